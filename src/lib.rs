@@ -1,0 +1,3 @@
+//! A reflective constraint propagation engine, and a debugger built on it.
+
+pub mod source;
