@@ -1,1 +1,3 @@
+//! The `investigator` command.
+
 fn main() {}
