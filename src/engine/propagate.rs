@@ -1,0 +1,155 @@
+//! The propagation loop.
+
+use std::ops::ControlFlow;
+
+use super::{
+    Cell, Culprit, Failed, Filtered, Life, PropagatorId, Space, SpaceStatus, Status, Stop, Store,
+    Var,
+};
+
+/// Work between two looks at the clock, in runs of the cheapest kind.
+const FULL_TANK: i32 = 4096;
+
+/// One run of one filter, as a [`Tracer`] sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Run<'a> {
+    propagator: PropagatorId,
+    result: Filtered,
+    history: &'a [(u32, Cell)],
+}
+
+impl Run<'_> {
+    /// The propagator that ran.
+    pub fn propagator(&self) -> PropagatorId {
+        self.propagator
+    }
+
+    /// What its filter returned.
+    pub fn result(&self) -> Filtered {
+        self.result
+    }
+
+    /// The variables that it narrowed, once for each change.
+    pub fn narrowed(&self) -> impl ExactSizeIterator<Item = Var> + Clone {
+        self.history.iter().map(|entry| Var(entry.0))
+    }
+}
+
+/// Watches propagation run by run. Propagation without one pays nothing for the possibility.
+pub trait Tracer {
+    /// Called just before a filter runs.
+    fn before(&mut self, _propagator: PropagatorId, _store: &Store) {}
+
+    /// Called just after. Breaking interrupts propagation.
+    fn after(&mut self, run: Run<'_>, store: &Store) -> ControlFlow<()>;
+}
+
+struct Untraced;
+
+impl Tracer for Untraced {
+    #[inline(always)]
+    fn after(&mut self, _run: Run<'_>, _store: &Store) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl Space {
+    /// Runs propagators until the space is stable or fails.
+    pub fn status(&mut self) -> SpaceStatus {
+        self.propagate(None, &mut Untraced)
+    }
+
+    /// As [`status`](Self::status), unless `stop` is requested first.
+    pub fn status_until(&mut self, stop: &Stop) -> SpaceStatus {
+        self.propagate(Some(stop), &mut Untraced)
+    }
+
+    /// As [`status_until`](Self::status_until), with `tracer` watching.
+    pub fn status_traced(&mut self, stop: &Stop, tracer: &mut dyn Tracer) -> SpaceStatus {
+        self.propagate(Some(stop), tracer)
+    }
+
+    fn propagate<T: Tracer + ?Sized>(
+        &mut self,
+        stop: Option<&Stop>,
+        tracer: &mut T,
+    ) -> SpaceStatus {
+        if self.store.failure.is_some() {
+            return SpaceStatus::Failed;
+        }
+        self.subscribe();
+        // A call is work too, so that a search in which nothing propagates can be stopped.
+        self.fuel -= 16;
+        loop {
+            if self.fuel < 0 && self.refuel(stop) {
+                return SpaceStatus::Interrupted;
+            }
+            let Some((id, cost)) = self.store.agenda.next() else {
+                return SpaceStatus::Stable;
+            };
+            self.runs += 1;
+            self.fuel -= 1 << (2 * cost);
+            tracer.before(id, &self.store);
+            let start = self.store.changes();
+            let result = self.propagators[id.index()].filter(&mut self.store);
+            let repeats = self.store.agenda.release(id);
+            let history = self.store.cells.history.get(start..).unwrap_or_default();
+            let narrowed = !history.is_empty();
+            let flow = tracer.after(
+                Run {
+                    propagator: id,
+                    result,
+                    history,
+                },
+                &self.store,
+            );
+            match result {
+                Ok(Status::Fixpoint) if !repeats => {}
+                Ok(Status::Fixpoint | Status::Unfinished) => {
+                    if narrowed {
+                        self.store.agenda.schedule(id.0);
+                    }
+                }
+                Ok(Status::Entailed) => self.store.agenda.set_life(id, Life::Entailed),
+                Ok(Status::Replaced) => self.replace(id),
+                Err(Failed) => {
+                    self.blame(Culprit::Propagator(id));
+                    return SpaceStatus::Failed;
+                }
+            }
+            if flow.is_break() {
+                return SpaceStatus::Interrupted;
+            }
+        }
+    }
+
+    /// Does the housekeeping of a long propagation, and says whether to stop.
+    #[cold]
+    fn refuel(&mut self, stop: Option<&Stop>) -> bool {
+        self.compact_history();
+        let stopped = stop.is_some_and(Stop::is_requested);
+        self.fuel = if stopped { -1 } else { FULL_TANK };
+        stopped
+    }
+
+    #[cold]
+    pub(super) fn replace(&mut self, id: PropagatorId) {
+        if let Some(successor) = self.store.replacement.take() {
+            self.store.agenda.set_life(id, Life::Replaced);
+            self.post(successor, self.origin(id));
+            self.subscribe();
+        }
+    }
+
+    /// Brings every [`Life`] in a stable space up to date.
+    ///
+    /// A propagator sleeps through changes that cannot make it prune, and so may not have noticed
+    /// that it is entailed. This runs each active one once more.
+    pub fn settle(&mut self, stop: &Stop) -> SpaceStatus {
+        if self.store.failure.is_none() {
+            self.propagator_ids()
+                .for_each(|id| self.store.agenda.schedule(id.0));
+        }
+        self.status_until(stop)
+    }
+}

@@ -1,0 +1,274 @@
+//! Array access with a variable index.
+
+use std::sync::Arc;
+
+use super::ranges::{self, bits};
+use super::{IntStore, IntVar, text};
+use crate::engine::{
+    Constraint, Cost, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake,
+};
+
+/// `values[index] = result`, where the first value has the index `first`. Domain consistent.
+pub fn element_of_constants(
+    values: Arc<[i64]>,
+    first: i64,
+    index: IntVar,
+    result: IntVar,
+) -> Constraint {
+    Arc::new(Element {
+        items: values,
+        first,
+        index,
+        result,
+    })
+}
+
+/// `vars[index] = result`, where the first variable has the index `first`. Domain consistent.
+pub fn element(vars: Arc<[IntVar]>, first: i64, index: IntVar, result: IntVar) -> Constraint {
+    Arc::new(Element {
+        items: vars,
+        first,
+        index,
+        result,
+    })
+}
+
+/// What an array holds.
+trait Item: Copy + Send + Sync + 'static {
+    fn var(self) -> Option<IntVar>;
+    fn window(self, store: &Store, base: i64) -> u64;
+    fn can_equal(self, store: &Store, result: IntVar) -> bool;
+    fn add_values(self, store: &Store, ranges: &mut Vec<(i64, i64)>);
+    /// Filters `self = result`.
+    fn equate(self, store: &mut Store, result: IntVar) -> Narrowed;
+    fn describe(items: &[Self], names: &dyn Names) -> String;
+    fn constants(items: &[Self]) -> Vec<i64>;
+}
+
+impl Item for i64 {
+    fn var(self) -> Option<IntVar> {
+        None
+    }
+
+    #[inline(always)]
+    fn window(self, _store: &Store, base: i64) -> u64 {
+        let bit = self.wrapping_sub(base) as u64;
+        u64::from(bit < 64) << (bit % 64)
+    }
+
+    #[inline(always)]
+    fn can_equal(self, store: &Store, result: IntVar) -> bool {
+        store.contains(result, self)
+    }
+
+    fn add_values(self, _store: &Store, ranges: &mut Vec<(i64, i64)>) {
+        ranges.push((self, self));
+    }
+
+    fn equate(self, store: &mut Store, result: IntVar) -> Narrowed {
+        store.fix(result, self)
+    }
+
+    fn describe(items: &[Self], _names: &dyn Names) -> String {
+        text::numbers(items)
+    }
+
+    fn constants(items: &[Self]) -> Vec<i64> {
+        items.to_vec()
+    }
+}
+
+impl Item for IntVar {
+    fn var(self) -> Option<IntVar> {
+        Some(self)
+    }
+
+    #[inline(always)]
+    fn window(self, store: &Store, base: i64) -> u64 {
+        store.window(self, base)
+    }
+
+    #[inline(always)]
+    fn can_equal(self, store: &Store, result: IntVar) -> bool {
+        store.can_equal(self, result, 0)
+    }
+
+    fn add_values(self, store: &Store, ranges: &mut Vec<(i64, i64)>) {
+        ranges.extend(store.ranges(self));
+    }
+
+    fn equate(self, store: &mut Store, result: IntVar) -> Narrowed {
+        store.keep_shared(result, self, 0)?;
+        store.keep_shared(self, result, 0)
+    }
+
+    fn describe(items: &[Self], names: &dyn Names) -> String {
+        text::list(names, items)
+    }
+
+    fn constants(_items: &[Self]) -> Vec<i64> {
+        Vec::new()
+    }
+}
+
+struct Element<T> {
+    items: Arc<[T]>,
+    first: i64,
+    index: IntVar,
+    result: IntVar,
+}
+
+impl<T: Item> Element<T> {
+    /// Removes the indices whose items are not `supported`.
+    #[inline(always)]
+    fn filter_index(
+        &self,
+        store: &mut Store,
+        mut supported: impl FnMut(&Store, T) -> bool,
+    ) -> Narrowed {
+        let mut from = store.min(self.index);
+        while let Some(base) = store.next_value(self.index, from) {
+            let items = &self.items[(base - self.first) as usize..];
+            let unsupported = bits(store.window(self.index, base)).fold(0, |unsupported, bit| {
+                unsupported | u64::from(!supported(store, items[bit])) << bit
+            });
+            store.remove_window(self.index, base, unsupported)?;
+            from = base + 64;
+        }
+        Ok(())
+    }
+
+    fn filter_both(&self, store: &mut Store) -> Narrowed {
+        let (low, high) = store.bounds(self.result);
+        if high - low < 64 {
+            let (wanted, mut offered) = (store.window(self.result, low), 0);
+            self.filter_index(store, |store, item| {
+                let shared = item.window(store, low) & wanted;
+                offered |= shared;
+                shared != 0
+            })?;
+            return store.remove_window(self.result, low, !offered);
+        }
+        store.with_scratch(|store, offered: &mut Vec<(i64, i64)>| {
+            offered.clear();
+            self.filter_index(store, |store, item| {
+                let supported = item.can_equal(store, self.result);
+                if supported {
+                    item.add_values(store, offered);
+                }
+                supported
+            })?;
+            ranges::normalize(offered);
+            store.keep_ranges(self.result, offered)
+        })
+    }
+}
+
+impl<T: Item> Propagator for Element<T> {
+    fn name(&self) -> &'static str {
+        "element"
+    }
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        self.items
+            .iter()
+            .map_while(|item| item.var())
+            .for_each(|var| parameters.add(var, Wake::Any));
+        parameters.add_all(&[self.index, self.result], Wake::Any);
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Linear
+    }
+
+    fn filter(&self, store: &mut Store) -> Filtered {
+        store.keep_between(
+            self.index,
+            self.first,
+            self.first.saturating_add(self.items.len() as i64 - 1),
+        )?;
+        if !store.is_fixed(self.index) {
+            self.filter_both(store)?;
+        }
+        let Some(index) = store.value(self.index) else {
+            let is_constant = self.items[0].var().is_none() && self.index != self.result;
+            return Ok(Status::entailed_if(
+                is_constant && store.is_fixed(self.result),
+            ));
+        };
+        self.items[(index - self.first) as usize].equate(store, self.result)?;
+        Ok(Status::entailed_if(store.is_fixed(self.result)))
+    }
+
+    fn describe(&self, names: &dyn Names) -> String {
+        let position = text::plus(
+            &text::operand(names, self.index),
+            1 - i128::from(self.first),
+        );
+        format!(
+            "{}[{position}] = {}",
+            T::describe(&self.items, names),
+            text::operand(names, self.result)
+        )
+    }
+
+    fn constants(&self) -> Vec<i64> {
+        T::constants(&self.items)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::int::testing::{Strength, Subject, check, values_of};
+
+    fn selects(values: &[i64], position: i64, result: i64) -> bool {
+        usize::try_from(position).is_ok_and(|position| values.get(position) == Some(&result))
+    }
+
+    #[test]
+    fn constants_agree_with_enumeration() {
+        for length in [0..7, 60..140] {
+            check(|case| {
+                let values: Arc<[i64]> = (0..case.random.usize(length.clone()))
+                    .map(|_| case.any_value())
+                    .collect();
+                let (first, index) = (case.random.i64(-1..=1), case.int(-2, length.end as i64));
+                let result = if case.random.bool() {
+                    case.any_int()
+                } else {
+                    case.int(-3, 3)
+                };
+                let constraint = element_of_constants(values.clone(), first, index, result);
+                Subject::new(constraint, Strength::Domain, move |s| {
+                    selects(&values, s.min(index) - first, s.min(result))
+                })
+            });
+        }
+    }
+
+    #[test]
+    fn variables_agree_with_enumeration() {
+        for is_wide in [false, true] {
+            check(|case| {
+                let vars = if is_wide {
+                    vec![case.any_int(), case.any_int()]
+                } else {
+                    case.ints(3, 0, 4)
+                };
+                let (index, result) = (
+                    case.int(0, 4),
+                    if is_wide {
+                        case.any_int()
+                    } else {
+                        case.int(0, 4)
+                    },
+                );
+                let constraint = element(vars.as_slice().into(), 1, index, result);
+                Subject::new(constraint, Strength::Domain, move |s| {
+                    selects(&values_of(s, &vars), s.min(index) - 1, s.min(result))
+                })
+            });
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! Bounds reasoning on a sum.
+//!
+//! With every term at its least, a sum is some *slack* below its limit. No term can then rise by
+//! more than the slack. The same holds downwards.
+
+use std::any::Any;
+
+use super::merge_aliases;
+use super::sums::{Number, Sum};
+use crate::engine::{
+    Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake,
+};
+use crate::int::{Comparison, Condition, Formula, IntStore, Linear, Term};
+
+/// Keeps `term` within `slack` of its least value, or with `from_least` false of its greatest.
+#[inline(always)]
+fn tighten<N: Number>(store: &mut Store, term: Term, slack: N, from_least: bool) -> Narrowed {
+    let (low, high) = store.bounds(term.var);
+    let factor = N::from(term.coefficient).max(-N::from(term.coefficient));
+    if factor * N::from(high - low) <= slack {
+        return Ok(());
+    }
+    let steps = if factor == N::from(1) {
+        slack
+    } else {
+        slack / factor
+    }
+    .narrow();
+    if (term.coefficient > 0) == from_least {
+        store.remove_above(term.var, low + steps)
+    } else {
+        store.remove_below(term.var, high - steps)
+    }
+}
+
+fn linear(sum: &impl Sum, comparison: Comparison, constant: impl Number) -> Linear {
+    Linear {
+        terms: sum.terms().to_vec(),
+        comparison,
+        constant: constant.into(),
+    }
+}
+
+fn wake_all(sum: &impl Sum, parameters: &mut Parameters, wake: Wake) {
+    sum.terms()
+        .iter()
+        .for_each(|term| parameters.add(term.var, wake));
+}
+
+/// The part of a [`Propagator`] that follows from its method `linear`.
+macro_rules! described_by_linear {
+    () => {
+        fn name(&self) -> &'static str {
+            "linear"
+        }
+
+        fn describe(&self, names: &dyn Names) -> String {
+            self.linear().describe(names)
+        }
+
+        fn meaning(&self) -> Option<Box<dyn Any>> {
+            Formula::Linear(self.linear()).boxed()
+        }
+
+        fn on_alias(&self, store: &mut Store) -> Filtered {
+            Ok(merge_aliases(store, Formula::Linear(self.linear()), None))
+        }
+    };
+}
+pub(super) use described_by_linear;
+
+/// `sum ≤ constant`
+pub(super) struct Inequality<S: Sum> {
+    pub sum: S,
+    pub constant: S::Number,
+}
+
+impl<S: Sum> Inequality<S> {
+    fn linear(&self) -> Linear {
+        linear(&self.sum, Comparison::AtMost, self.constant)
+    }
+
+    /// Imposes the inequality, or with `at_most` false its negation.
+    #[inline(always)]
+    fn impose(&self, store: &mut Store, at_most: bool) -> Filtered {
+        let reach = self.sum.reach(store);
+        let slack = if at_most {
+            self.constant - reach.low
+        } else {
+            reach.high - self.constant - 1.into()
+        };
+        if slack < 0.into() {
+            return Err(Failed);
+        }
+        if reach.widest > slack {
+            self.sum
+                .for_open(store, |store, term| tighten(store, term, slack, at_most))?;
+        }
+        // With no slack, that fixed every term.
+        Ok(Status::entailed_if(
+            reach.high - reach.low <= slack || slack == 0.into(),
+        ))
+    }
+}
+
+impl<S: Sum> Propagator for Inequality<S> {
+    described_by_linear!();
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        for term in self.sum.terms() {
+            parameters.add(
+                term.var,
+                if term.coefficient > 0 {
+                    Wake::Lower
+                } else {
+                    Wake::Upper
+                },
+            );
+        }
+    }
+
+    fn cost(&self) -> Cost {
+        self.sum.cost()
+    }
+
+    fn filter(&self, store: &mut Store) -> Filtered {
+        self.impose(store, true)
+    }
+}
+
+impl<S: Sum> Condition for Inequality<S> {
+    #[inline]
+    fn truth(&self, store: &mut Store) -> Option<bool> {
+        let reach = self.sum.reach(store);
+        let holds = reach.high <= self.constant;
+        (holds || reach.low > self.constant).then_some(holds)
+    }
+
+    fn refute(&self, store: &mut Store) -> Filtered {
+        self.impose(store, false)
+    }
+
+    fn parameters_both_ways(&self, parameters: &mut Parameters) {
+        wake_all(&self.sum, parameters, Wake::Bounds);
+    }
+}
+
+/// `sum = constant`, or with `HOLDS` false its negation.
+pub(super) struct Equation<S: Sum, const HOLDS: bool> {
+    pub sum: S,
+    pub constant: S::Number,
+}
+
+impl<S: Sum, const HOLDS: bool> Equation<S, HOLDS> {
+    fn linear(&self) -> Linear {
+        linear(
+            &self.sum,
+            if HOLDS {
+                Comparison::Equal
+            } else {
+                Comparison::NotEqual
+            },
+            self.constant,
+        )
+    }
+
+    fn make_equal(&self, store: &mut Store) -> Filtered {
+        // Most equations settle in a round or two. The others must let the engine have its turn.
+        const ROUNDS: usize = 4;
+        for _ in 0..ROUNDS {
+            let reach = self.sum.reach(store);
+            let (up, down) = (self.constant - reach.low, reach.high - self.constant);
+            if up.min(down) < 0.into() {
+                return Err(Failed);
+            }
+            if reach.widest <= up.min(down) {
+                return Ok(Status::entailed_if(reach.low == reach.high));
+            }
+            let (slack, from_least) = (up.min(down), up <= down);
+            self.sum
+                .for_open(store, |store, term| tighten(store, term, slack, from_least))?;
+            if slack == 0.into() {
+                return Ok(Status::Entailed);
+            }
+        }
+        Ok(Status::Unfinished)
+    }
+
+    fn make_unequal(&self, store: &mut Store) -> Filtered {
+        let reach = self.sum.reach(store);
+        if self.constant < reach.low || self.constant > reach.high {
+            return Ok(Status::Entailed);
+        }
+        if reach.low == reach.high {
+            return Err(Failed);
+        }
+        if reach.widest < reach.high - reach.low {
+            return Ok(Status::Fixpoint);
+        }
+        let rise = self.constant - reach.low;
+        self.sum.for_open(store, |store, term| {
+            let ((low, high), coefficient) =
+                (store.bounds(term.var), S::Number::from(term.coefficient));
+            if low == high || rise % coefficient != 0.into() {
+                return Ok(());
+            }
+            store.remove(
+                term.var,
+                if term.coefficient > 0 { low } else { high } + (rise / coefficient).narrow(),
+            )
+        })?;
+        Ok(Status::Entailed)
+    }
+}
+
+impl<S: Sum, const HOLDS: bool> Propagator for Equation<S, HOLDS> {
+    described_by_linear!();
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        wake_all(
+            &self.sum,
+            parameters,
+            if HOLDS { Wake::Bounds } else { Wake::Fixed },
+        );
+    }
+
+    fn cost(&self) -> Cost {
+        self.sum.cost()
+    }
+
+    fn filter(&self, store: &mut Store) -> Filtered {
+        if HOLDS {
+            self.make_equal(store)
+        } else {
+            self.make_unequal(store)
+        }
+    }
+}
+
+impl<S: Sum, const HOLDS: bool> Condition for Equation<S, HOLDS> {
+    #[inline]
+    fn truth(&self, store: &mut Store) -> Option<bool> {
+        let reach = self.sum.reach(store);
+        let possible = reach.low <= self.constant && self.constant <= reach.high;
+        (!possible || reach.low == reach.high).then_some(possible == HOLDS)
+    }
+
+    fn refute(&self, store: &mut Store) -> Filtered {
+        if HOLDS {
+            self.make_unequal(store)
+        } else {
+            self.make_equal(store)
+        }
+    }
+
+    fn parameters_both_ways(&self, parameters: &mut Parameters) {
+        wake_all(&self.sum, parameters, Wake::Bounds);
+    }
+}

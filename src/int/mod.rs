@@ -1,0 +1,47 @@
+//! Integers and Booleans: variables, constraints and branchings.
+//!
+//! Values lie within ±[`LIMIT`], so the sum or difference of any two fits in an `i64`; anything
+//! larger is computed in an `i128`. A Boolean is an integer in `0..=1`, so it takes part in sums as
+//! it is.
+//!
+//! Each function here builds one [`Constraint`](crate::engine::Constraint) and narrows nothing, so
+//! that whatever a model says can be switched off again. Post the result with
+//! [`Space::post`](crate::engine::Space::post).
+//!
+//! To add a constraint, write a [`Propagator`](crate::engine::Propagator) in terms of [`IntStore`].
+//! To add one that can be reified, write a [`Condition`].
+
+mod all_different;
+mod arithmetic;
+mod boolean;
+mod branch;
+mod compare;
+mod domain;
+mod element;
+mod extremum;
+mod formula;
+mod holes;
+mod linear;
+mod member;
+pub mod ranges;
+mod reified;
+mod store;
+#[cfg(test)]
+pub(crate) mod testing;
+pub(crate) mod text;
+mod variable;
+
+pub use all_different::all_different;
+pub use arithmetic::{absolute, divide, modulo, power, times};
+pub use boolean::{clause, clause_reified, parity};
+pub use branch::{IntBranching, ValueChoice, VariableChoice};
+pub use compare::{equal, equal_reified, less_equal, not_equal};
+pub use domain::is_boolean;
+pub use element::{element, element_of_constants};
+pub use extremum::{maximum, minimum};
+pub use formula::{Comparison, Formula, Linear, Term};
+pub use linear::Overflow;
+pub use member::{member, member_reified};
+pub use reified::{Condition, Control, reify};
+pub use store::IntStore;
+pub use variable::{Consistency, IntVar, LIMIT, Literal};

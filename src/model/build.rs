@@ -1,0 +1,327 @@
+//! Writing a model in Rust.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::panic::Location;
+use std::path::Path;
+
+use super::{Array, Axis, Expression, Int, Model, Proposition, Role};
+use crate::engine::{Constraint, PropagatorId, Var};
+use crate::int::{IntBranching, IntStore, IntVar, LIMIT, Overflow, ValueChoice, VariableChoice};
+use crate::search::{Goal, Search};
+use crate::source::{Diagnostic, File, Frame, Origin, Span, read_text};
+
+/// A mistake in how a model is built.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Misuse {
+    /// A handle was made by another model.
+    #[error("this uses a variable of another model")]
+    ForeignVariable,
+    /// A value, or a bound on one, is too large.
+    #[error("a value here does not fit: integers lie within ±{LIMIT}")]
+    TooLarge,
+    /// A variable or an expression can have no value.
+    #[error("there is no value that this could take")]
+    Empty,
+    /// A constraint that can only be imposed was negated or combined.
+    #[error("`{0}` can be posted, but not negated or used as a condition")]
+    NotReifiable(&'static str),
+}
+
+impl From<Overflow> for Misuse {
+    fn from(_: Overflow) -> Self {
+        Self::TooLarge
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Building {
+    /// Where whatever is added now comes from.
+    scope: Origin,
+    mistake: Option<Diagnostic>,
+    leaves_open: bool,
+}
+
+/// Declaring variables.
+impl Model {
+    /// An integer variable.
+    #[track_caller]
+    pub fn int(&mut self, name: &str, domain: RangeInclusive<i64>) -> Int {
+        self.int_array(name, [], domain)[0]
+    }
+
+    /// A Boolean variable: an integer that is 0 or 1, and converts into a [`Proposition`].
+    #[track_caller]
+    pub fn bool(&mut self, name: &str) -> Int {
+        self.bool_array(name, [])[0]
+    }
+
+    /// `count` integer variables, named `name[0]`, `name[1]` and so on.
+    #[track_caller]
+    pub fn ints(&mut self, name: &str, count: usize, domain: RangeInclusive<i64>) -> Vec<Int> {
+        self.int_array(name, [Axis::new(0, count)], domain)
+    }
+
+    /// An array of integer variables, with the last index changing fastest.
+    #[track_caller]
+    pub fn int_array(
+        &mut self,
+        name: &str,
+        axes: impl Into<Vec<Axis>>,
+        domain: RangeInclusive<i64>,
+    ) -> Vec<Int> {
+        let (low, high) = domain.into_inner();
+        self.declare(name, axes.into(), None, |model| {
+            model.declared_int(low, high)
+        })
+    }
+
+    /// An array of Boolean variables.
+    #[track_caller]
+    pub fn bool_array(&mut self, name: &str, axes: impl Into<Vec<Axis>>) -> Vec<Int> {
+        self.declare(name, axes.into(), None, |model| {
+            let var = model.problem.space.new_bool(model.building.scope);
+            (model.handle(var), var.var())
+        })
+    }
+
+    /// An array of variables whose values 1, 2 and so on are shown as `values`.
+    #[track_caller]
+    pub fn enum_array(
+        &mut self,
+        name: &str,
+        axes: impl Into<Vec<Axis>>,
+        values: &[&str],
+    ) -> Vec<Int> {
+        self.declare(name, axes.into(), Some(values), |model| {
+            model.declared_int(1, values.len() as i64)
+        })
+    }
+
+    fn declared_int(&mut self, low: i64, high: i64) -> (Int, Var) {
+        let var = self.introduce(low.into(), high.into());
+        // A stand-in lets building go on, so that the mistake can be reported at the end.
+        let var = self
+            .note(var)
+            .unwrap_or_else(|| self.problem.space.new_bool(Origin::ROOT));
+        (self.handle(var), var.var())
+    }
+
+    /// Declares a named array of any kind of variable. `new` makes each element and its handle.
+    #[track_caller]
+    pub fn declare<H>(
+        &mut self,
+        name: &str,
+        axes: Vec<Axis>,
+        values: Option<&[&str]>,
+        mut new: impl FnMut(&mut Self) -> (H, Var),
+    ) -> Vec<H> {
+        let frame = Frame::declaration(name, self.caller());
+        self.within(frame, |model| {
+            let count = axes.iter().map(|axis| axis.length).product();
+            let (handles, elements) = (0..count).map(|_| new(model)).unzip();
+            let mut array = Array::new(name, axes, elements, model.building.scope);
+            array.value_names =
+                values.map(|values| values.iter().map(|&value| value.into()).collect());
+            model.catalog.add(array);
+            handles
+        })
+    }
+}
+
+/// Posting constraints.
+impl Model {
+    /// Requires a proposition to hold.
+    #[track_caller]
+    pub fn post(&mut self, proposition: impl Into<Proposition>) {
+        let frame = Frame::expression("post", self.caller());
+        self.within(frame, |model| {
+            let posted = proposition.into().impose(model);
+            model.note(posted);
+        });
+    }
+
+    /// Runs `body` as a named node of the tree of procedures.
+    #[track_caller]
+    pub fn procedure<R>(&mut self, name: &str, body: impl FnOnce(&mut Self) -> R) -> R {
+        let frame = Frame::call(name, self.caller());
+        self.within(frame, body)
+    }
+
+    /// Runs `body` for each of `items`. The debugger shows what it posts with `variable = item`.
+    #[track_caller]
+    pub fn for_each<T: Display>(
+        &mut self,
+        variable: &str,
+        items: impl IntoIterator<Item = T>,
+        mut body: impl FnMut(&mut Self, T),
+    ) {
+        let span = self.caller();
+        self.within(Frame::call("forall", span), |model| {
+            for item in items {
+                model.within(Frame::binding(variable, &item.to_string(), span), |model| {
+                    body(model, item)
+                });
+            }
+        });
+    }
+
+    /// Gives the text of a source file, so that it can be shown wherever the program runs. Call it
+    /// first, as `model.embed_source(file!(), include_str!("this_file.rs"))`. Other files are read
+    /// from disk if they are there.
+    pub fn embed_source(&mut self, file: &str, text: &str) {
+        self.sources.add_file(file, text);
+    }
+}
+
+/// Searching.
+impl Model {
+    /// Branches on `vars`, after any earlier branchings.
+    #[track_caller]
+    pub fn branch(&mut self, vars: &[Int], variable: VariableChoice, value: ValueChoice) {
+        let frame = Frame::call("branch", self.caller());
+        self.within(frame, |model| {
+            let vars: Result<Vec<IntVar>, Misuse> = vars.iter().map(|x| x.var_in(model)).collect();
+            if let Some(vars) = model.note(vars) {
+                model
+                    .problem
+                    .strategy
+                    .branch(IntBranching::new(vars, variable, value));
+            }
+        });
+    }
+
+    /// Asks for the solution with the least value of `objective`.
+    #[track_caller]
+    pub fn minimize(&mut self, objective: impl Into<Expression>) {
+        self.optimize(objective.into(), Goal::Minimize);
+    }
+
+    /// Asks for the solution with the greatest value of `objective`.
+    #[track_caller]
+    pub fn maximize(&mut self, objective: impl Into<Expression>) {
+        self.optimize(objective.into(), Goal::Maximize);
+    }
+
+    #[track_caller]
+    fn optimize(&mut self, objective: Expression, goal: fn(Var) -> Goal) {
+        let frame = Frame::declaration("objective", self.caller());
+        self.within(frame, |model| {
+            let var = objective.to_var(model);
+            if let Some(var) = model.note(var) {
+                model.problem.goal = goal(var.var());
+            }
+        });
+    }
+
+    /// Lets search stop once the model's own branchings are done, as in the thesis. What it then
+    /// calls a solution may have open variables, and propagators that could still fail.
+    pub fn leave_the_rest_open(&mut self) {
+        self.building.leaves_open = true;
+    }
+
+    /// Returns the first mistake made in building, or else the model, ready to be searched: with
+    /// branchings for the variables that have none, and its structure shared between clones.
+    pub fn finish(mut self) -> Result<Self, Diagnostic> {
+        if let Some(mistake) = self.building.mistake.take() {
+            return Err(mistake);
+        }
+        if !self.building.leaves_open && self.problem.strategy.completion.is_empty() {
+            let named = self
+                .catalog
+                .arrays()
+                .iter()
+                .flat_map(|array| &array.elements);
+            self.problem.branch_on_the_rest(named.copied());
+        }
+        self.problem.space.share();
+        Ok(self)
+    }
+
+    /// The solutions or, with an objective, ever better ones.
+    pub fn solutions(&self) -> Result<Search, Diagnostic> {
+        Ok(Search::new(self.clone().finish()?.problem))
+    }
+}
+
+/// For code that adds new kinds of expression, proposition or variable.
+impl Model {
+    /// Where whatever is added now comes from.
+    pub fn scope(&self) -> Origin {
+        self.building.scope
+    }
+
+    /// A number that differs between models, for handles to carry.
+    pub fn identity(&self) -> u32 {
+        self.identity
+    }
+
+    /// A handle for one of this model's variables.
+    pub fn handle(&self, var: IntVar) -> Int {
+        Int {
+            var,
+            model: self.identity,
+        }
+    }
+
+    /// An unnamed variable for the value of a subexpression.
+    pub fn introduce(&mut self, low: i128, high: i128) -> Result<IntVar, Misuse> {
+        let fit = |bound: i128| {
+            i64::try_from(bound)
+                .ok()
+                .filter(|bound| (-LIMIT..=LIMIT).contains(bound))
+        };
+        match (fit(low), fit(high)) {
+            _ if low > high => Err(Misuse::Empty),
+            (Some(low), Some(high)) => {
+                Ok(self.problem.space.new_int(low, high, self.building.scope))
+            }
+            _ => Err(Misuse::TooLarge),
+        }
+    }
+
+    /// Posts one propagator in the present scope.
+    pub fn add(&mut self, constraint: Constraint, role: Role) -> PropagatorId {
+        let id = self.problem.space.post(constraint, self.building.scope);
+        self.set_role(id, role);
+        id
+    }
+
+    /// Keeps the first mistake for [`finish`](Self::finish), with the place of the present scope.
+    pub fn note<T>(&mut self, result: Result<T, Misuse>) -> Option<T> {
+        let report = |misuse: Misuse| {
+            let place = self
+                .sources
+                .user_span(self.building.scope)
+                .map(|span| self.sources.place(span));
+            self.building
+                .mistake
+                .get_or_insert(Diagnostic::error(misuse.to_string()).at(place));
+        };
+        result.map_err(report).ok()
+    }
+
+    /// Runs `body` in a new node of the tree of procedures.
+    pub fn within<R>(&mut self, frame: Frame, body: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = self.building.scope;
+        self.building.scope = self.sources.new_child(outer, frame);
+        let result = body(self);
+        self.building.scope = outer;
+        result
+    }
+
+    /// The span of the call that `#[track_caller]` points to.
+    #[track_caller]
+    pub fn caller(&mut self) -> Span {
+        let location = Location::caller();
+        let name = location.file();
+        let file = self.sources.find_file(name).unwrap_or_else(|| {
+            let text = read_text(Path::new(name)).ok();
+            self.sources
+                .add(File::new(name, text.map(Into::into)).at_path(name))
+        });
+        self.sources
+            .rust_call_span(file, location.line(), location.column())
+    }
+}

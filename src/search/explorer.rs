@@ -1,0 +1,194 @@
+//! Search that records a tree, under a user's control.
+
+use rustc_hash::FxHashSet;
+
+use super::dive::{Dive, Event, Observer, Visit};
+use super::guide::Guide;
+use super::{Goal, NodeId, NodeKind, Problem, Replayer, Tree};
+use crate::engine::{Decision, Space, Stop};
+
+/// Why [`Explorer::explore`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pause {
+    /// This node is a solution.
+    Solution(NodeId),
+    /// The watcher asked to pause at this node.
+    Watched(NodeId),
+    /// Nothing is left to explore there, except behind stop nodes.
+    Exhausted,
+    /// It was stopped on request, perhaps in the middle of a propagation.
+    Stopped,
+    /// The tree has as many nodes as it can number, about four thousand million.
+    Full,
+}
+
+/// Grows a [`Tree`]. Every call must be given the same tree.
+///
+/// The tree is complete in itself between calls, so a worker can hold a lock on it for a moment at
+/// a time: pass a [`Stop`] with a short deadline, and call again with the same node.
+pub struct Explorer {
+    guide: Guide,
+    dive: Dive,
+    replayer: Replayer,
+    /// The node that exploration was asked for from, while the dive is busy below it.
+    diving_from: Option<NodeId>,
+    stop_nodes: FxHashSet<NodeId>,
+}
+
+struct Recorder<'a> {
+    tree: &'a mut Tree,
+    goal: Goal,
+    watch: &'a mut dyn FnMut(NodeId, &Space) -> bool,
+}
+
+const MOST_NODES: usize = u32::MAX as usize - (1 << 17);
+
+impl Observer for Recorder<'_> {
+    #[inline]
+    fn visit(&mut self, node: u32, visit: Visit, space: &Space, bound: Option<Decision>) -> u32 {
+        self.tree
+            .record(NodeId(node), visit, space, bound, self.goal)
+    }
+
+    #[inline]
+    fn wants_pause(&mut self, node: u32, space: &Space) -> bool {
+        (self.watch)(NodeId(node), space) || self.tree.node_count() >= MOST_NODES
+    }
+}
+
+impl Explorer {
+    /// An explorer for a [new](Tree::new) tree.
+    pub fn new(problem: &Problem) -> Self {
+        Self {
+            guide: Guide::new(problem.goal, problem.strategy.clone()),
+            dive: Dive::new(Space::new()),
+            replayer: Replayer::new(problem),
+            diving_from: None,
+            stop_nodes: FxHashSet::default(),
+        }
+    }
+
+    /// Sets the nodes that exploration does not enter from above.
+    pub fn set_stop_nodes(&mut self, nodes: impl IntoIterator<Item = NodeId>) {
+        self.stop_nodes = nodes.into_iter().collect();
+        self.diving_from = None;
+    }
+
+    /// Explores the unexplored nodes at and below `from`, depth first, up to the next solution.
+    ///
+    /// `watch` sees each choice and failure just after it is recorded, and returns whether to pause
+    /// there. From a root, this is the search that [`Search`](super::Search) does, restarts included,
+    /// and it carries on in the latest run. From any other node it does not restart.
+    ///
+    /// Recomputing the space to start from is ended only by `cancel`; the exploration itself also
+    /// by `pause`. Pass a short deadline only in `pause`, which should follow `cancel`.
+    pub fn explore(
+        &mut self,
+        tree: &mut Tree,
+        from: NodeId,
+        cancel: &Stop,
+        pause: &Stop,
+        watch: &mut dyn FnMut(NodeId, &Space) -> bool,
+    ) -> Pause {
+        let is_whole = tree.parent(from).is_none();
+        let mut recorder = Recorder {
+            tree,
+            goal: self.guide.goal,
+            watch,
+        };
+        loop {
+            let tree = &mut *recorder.tree;
+            let top = if is_whole {
+                tree.roots()[tree.roots().len() - 1]
+            } else {
+                from
+            };
+            let cutoff = if is_whole && self.stop_nodes.is_empty() {
+                self.guide.cutoff
+            } else {
+                u64::MAX
+            };
+            if tree.node_count() >= MOST_NODES {
+                return Pause::Full;
+            }
+            if self.diving_from != Some(top) {
+                let Some(node) = tree
+                    .unexplored(top, |node| self.stop_nodes.contains(&node))
+                    .next()
+                else {
+                    return Pause::Exhausted;
+                };
+                let Some(space) = self.space_above(tree, node, cancel, pause) else {
+                    return Pause::Stopped;
+                };
+                self.dive.space = space;
+                self.dive.start(
+                    &self.guide,
+                    node.0,
+                    tree.step(node).decision,
+                    tree.ancestors(node).count() as u32 - 1,
+                );
+                self.diving_from = Some(top);
+            }
+            let event = self.dive.run(&mut self.guide, &mut recorder, pause, cutoff);
+            let (tree, latest) = (&mut *recorder.tree, NodeId(self.dive.node));
+            let is_spent = self.guide.statistics.failures >= cutoff && !tree.is_closed(top);
+            if matches!(event, Event::Cutoff | Event::Exhausted) {
+                self.diving_from = None;
+                if is_spent {
+                    tree.skip_unexplored(top);
+                    tree.add_root();
+                    self.guide.count_restart();
+                }
+            }
+            tree.sum_up_from(latest);
+            tree.statistics = self.guide.statistics;
+            tree.statistics.propagations += self.replayer.base_propagations();
+            match event {
+                Event::Solution => {
+                    self.dive.leave_solution(&self.guide);
+                    self.diving_from.take_if(|_| tree.is_closed(top));
+                    return Pause::Solution(latest);
+                }
+                Event::Paused => return Pause::Watched(latest),
+                Event::Stopped => return Pause::Stopped,
+                Event::Cutoff | Event::Exhausted => {}
+            }
+        }
+    }
+
+    /// The space that `node`'s step is told to. The root's own propagation can be resumed, so
+    /// `pause` may end that.
+    fn space_above(
+        &mut self,
+        tree: &Tree,
+        node: NodeId,
+        cancel: &Stop,
+        pause: &Stop,
+    ) -> Option<Space> {
+        match tree.parent(node) {
+            Some(parent) => self.replayer.space(&tree.steps(parent), cancel),
+            None => self.replayer.space(&[], pause),
+        }
+    }
+
+    /// Explores only the nodes along `path` from the first root, and returns the last of them.
+    /// Gives `None` if there is no such node, or if `stop` was requested first.
+    pub fn explore_path(&mut self, tree: &mut Tree, path: &[u16], stop: &Stop) -> Option<NodeId> {
+        let mut reached = None;
+        for length in 0..=path.len() {
+            let node = tree.follow(
+                reached.unwrap_or(NodeId::ROOT),
+                &path[length.saturating_sub(1)..length],
+            )?;
+            if tree.kind(node) == NodeKind::Unexplored
+                && self.explore(tree, node, stop, stop, &mut |_, _| true) == Pause::Stopped
+            {
+                return None;
+            }
+            reached = Some(node);
+        }
+        reached
+    }
+}

@@ -1,0 +1,125 @@
+//! Search that records nothing.
+
+use super::dive::{Dive, Event, Observer};
+use super::guide::Guide;
+use super::{Problem, Statistics};
+use crate::engine::{Experience, Space, SpaceStatus, Stop, Tracer};
+
+/// Why [`Search::advance`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// [`Search::space`] is a solution: a new one or, with an objective, a better one.
+    Solution,
+    /// There is no further solution, so with an objective the last one was the best.
+    Exhausted,
+    /// It was stopped on request. Asking again carries on.
+    Stopped,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Root,
+    Searching,
+    AtSolution,
+}
+
+/// Finds the solutions of a problem, one at a time.
+pub struct Search {
+    dive: Dive,
+    guide: Guide,
+    stage: Stage,
+}
+
+impl Observer for &mut dyn Tracer {
+    fn tracer(&mut self) -> Option<&mut (dyn Tracer + '_)> {
+        Some(*self)
+    }
+}
+
+impl Search {
+    /// A search that has not begun.
+    pub fn new(problem: Problem) -> Self {
+        let Problem {
+            space,
+            goal,
+            strategy,
+        } = problem;
+        Self {
+            dive: Dive::new(if space.open_saves() == 0 {
+                space
+            } else {
+                space.clone()
+            }),
+            guide: Guide::new(goal, strategy),
+            stage: Stage::Root,
+        }
+    }
+
+    /// Searches on to the next solution.
+    pub fn advance(&mut self, stop: &Stop) -> Outcome {
+        self.run(stop, &mut ())
+    }
+
+    /// As [`advance`](Self::advance), with `tracer` watching every propagation.
+    pub fn advance_traced(&mut self, stop: &Stop, mut tracer: &mut dyn Tracer) -> Outcome {
+        self.run(stop, &mut tracer)
+    }
+
+    /// The space of the node that search is at.
+    pub fn space(&self) -> &Space {
+        &self.dive.space
+    }
+
+    /// The work done so far.
+    pub fn statistics(&self) -> Statistics {
+        self.guide.statistics
+    }
+
+    /// What has been learned. Swap it in and out to carry it from one search to a similar one.
+    pub fn experience_mut(&mut self) -> &mut Experience {
+        &mut self.guide.experience
+    }
+
+    fn run(&mut self, stop: &Stop, observer: &mut impl Observer) -> Outcome {
+        let Self { dive, guide, stage } = self;
+        if *stage == Stage::Root {
+            let status = guide
+                .strategy
+                .stabilize(&mut dive.space, stop, observer.tracer());
+            guide.statistics.propagations = dive.space.propagations();
+            if status == SpaceStatus::Interrupted {
+                return Outcome::Stopped;
+            }
+            dive.space.save();
+            dive.start(guide, 0, None, 0);
+        }
+        if std::mem::replace(stage, Stage::Searching) == Stage::AtSolution {
+            dive.leave_solution(guide);
+        }
+        loop {
+            match dive.run(guide, observer, stop, guide.cutoff) {
+                Event::Solution => {
+                    *stage = Stage::AtSolution;
+                    return Outcome::Solution;
+                }
+                Event::Exhausted => return Outcome::Exhausted,
+                Event::Stopped | Event::Paused => return Outcome::Stopped,
+                Event::Cutoff => {
+                    (0..dive.space.open_saves()).for_each(|_| dive.space.restore());
+                    dive.space.save();
+                    guide.count_restart();
+                    dive.start(guide, 0, None, 0);
+                }
+            }
+        }
+    }
+}
+
+/// Yields a copy of each solution, and never stops early.
+impl Iterator for Search {
+    type Item = Space;
+
+    fn next(&mut self) -> Option<Space> {
+        (self.run(&Stop::new(), &mut ()) == Outcome::Solution).then(|| self.space().clone())
+    }
+}

@@ -1,0 +1,165 @@
+//! What to search for, and how.
+
+use std::sync::Arc;
+
+use super::{Automatic, Restarts};
+use crate::engine::{Branching, Decision, Relation, Space, SpaceStatus, Stop, Tracer, Var};
+use crate::int::{IntBranching, IntStore, ValueChoice, VariableChoice};
+
+/// What counts as an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Any solution.
+    #[default]
+    Satisfy,
+    /// A solution with the least value of this variable.
+    Minimize(Var),
+    /// A solution with the greatest value of this variable.
+    Maximize(Var),
+}
+
+impl Goal {
+    /// The variable to optimise.
+    pub fn objective(self) -> Option<Var> {
+        match self {
+            Self::Satisfy => None,
+            Self::Minimize(var) | Self::Maximize(var) => Some(var),
+        }
+    }
+
+    /// The decision that asks for an objective better than `best`.
+    pub fn better_than(self, best: i64) -> Option<Decision> {
+        let relation = if matches!(self, Self::Minimize(_)) {
+            Relation::Below
+        } else {
+            Relation::Above
+        };
+        self.objective()
+            .map(|var| Decision::new(var, relation, best))
+    }
+
+    /// The objective's value in a solution. If it was left open, its best remaining value.
+    pub fn value_in(self, solution: &Space) -> Option<i64> {
+        let var = self.objective()?;
+        solution.domain(var).fixed_value(solution, var).or_else(|| {
+            let possible = solution.snapshot(var).possible;
+            Some(if matches!(self, Self::Minimize(_)) {
+                possible.first()?.0
+            } else {
+                possible.last()?.1
+            })
+        })
+    }
+}
+
+/// Code that runs at each fixpoint, before branching. It may narrow, post, discard and alias, and
+/// runs again at the fixpoint that follows if it woke anything. So that nodes replay, what it does
+/// must depend on the space alone.
+pub type Hook = Arc<dyn Fn(&mut Space) + Send + Sync>;
+
+/// How to search. A stable space in which no branching has anything to do is a solution.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Strategy {
+    /// The branchings, each used until it is done.
+    pub branchings: Vec<Arc<dyn Branching>>,
+    /// Branchings for variables that do not tell solutions apart. They come last, and without an
+    /// objective only one way to complete each solution is looked for.
+    pub completion: Vec<Arc<dyn Branching>>,
+    /// When to start again from the root.
+    pub restarts: Restarts,
+    /// Values to try first.
+    pub warm_starts: Vec<(Var, i64)>,
+    /// The seed of random choices.
+    pub seed: u64,
+    /// Code to run at each fixpoint.
+    pub hooks: Vec<Hook>,
+}
+
+impl Strategy {
+    /// Adds a branching after the others.
+    pub fn branch(&mut self, branching: impl Branching + 'static) {
+        self.branchings.push(Arc::new(branching));
+    }
+
+    /// Propagates and runs the hooks until neither has more to do.
+    #[inline]
+    pub(super) fn stabilize(
+        &self,
+        space: &mut Space,
+        stop: &Stop,
+        mut tracer: Option<&mut (dyn Tracer + '_)>,
+    ) -> SpaceStatus {
+        loop {
+            let status = match &mut tracer {
+                Some(tracer) => space.status_traced(stop, *tracer),
+                None => space.status_until(stop),
+            };
+            let is_disturbed_by = |hook: &Hook| {
+                hook(space);
+                !space.is_stable()
+            };
+            if status != SpaceStatus::Stable || !self.hooks.iter().any(is_disturbed_by) {
+                return status;
+            }
+        }
+    }
+}
+
+/// A space to start from, with a goal and a strategy.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The root, before any propagation.
+    pub space: Space,
+    /// What counts as an answer.
+    pub goal: Goal,
+    /// How to search.
+    pub strategy: Strategy,
+}
+
+impl Problem {
+    /// Any solution of `space`, with no branching yet.
+    pub fn new(space: Space) -> Self {
+        Self {
+            space,
+            ..Self::default()
+        }
+    }
+
+    /// Adds branchings that leave no variable open: [`Automatic`] on `distinct`, the variables that
+    /// tell solutions apart, then on the objective, then on all the rest. A strategy that had no
+    /// branching of its own also gets restarts.
+    pub fn branch_on_the_rest(&mut self, distinct: impl IntoIterator<Item = Var>) {
+        const FAILURES_PER_RUN: u64 = 100;
+        let Self {
+            space,
+            goal,
+            strategy,
+        } = self;
+        if strategy.branchings.is_empty() && strategy.restarts == Restarts::Never {
+            strategy.restarts = Restarts::Luby(FAILURES_PER_RUN);
+        }
+        let objective = goal.objective();
+        strategy.branch(Automatic::new(
+            space,
+            distinct.into_iter().filter(|&var| Some(var) != objective),
+        ));
+        if let Some(objective) = objective.and_then(|var| space.as_int(var)) {
+            let value = if matches!(goal, Goal::Minimize(_)) {
+                ValueChoice::Split
+            } else {
+                ValueChoice::ReverseSplit
+            };
+            strategy.branch(IntBranching::new(
+                [objective],
+                VariableChoice::InputOrder,
+                value,
+            ));
+        }
+        strategy
+            .completion
+            .push(Arc::new(Automatic::new(space, space.variables())));
+    }
+}
