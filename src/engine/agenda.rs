@@ -133,6 +133,10 @@ impl Agenda {
         self.history.len()
     }
 
+    pub fn copy_history_from(&mut self, source: &Self) {
+        self.history.clone_from(&source.history);
+    }
+
     pub fn forget_history(&mut self) {
         self.history.clear();
     }

@@ -53,7 +53,7 @@ impl Failure {
 }
 
 /// What [`Space::restore`] goes back to.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Save {
     cells: Moment,
     words: Moment,
@@ -250,6 +250,25 @@ impl Space {
             unsettled.0.iter().for_each(|&id| store.agenda.schedule(id));
             store.failure = unsettled.1;
         }
+    }
+
+    /// A clone of the space as it was at an open save: the latest but `newer`.
+    pub(crate) fn saved_copy(&self, newer: usize) -> Self {
+        let mut copy = self.clone();
+        copy.store
+            .cells
+            .history
+            .clone_from(&self.store.cells.history);
+        copy.store
+            .words
+            .history
+            .clone_from(&self.store.words.history);
+        copy.store.agenda.copy_history_from(&self.store.agenda);
+        copy.saves
+            .push(self.saves[self.saves.len() - 1 - newer].clone());
+        copy.restore();
+        copy.compact_history();
+        copy
     }
 
     /// How many saves are open.

@@ -200,6 +200,21 @@ impl Dive {
         }
     }
 
+    /// Gives up the rest of the oldest choice, as a dive of its own.
+    pub fn give_away(&mut self, guide: &Guide) -> Option<Self> {
+        self.frames
+            .first()
+            .filter(|frame| frame.next > 0 && !guide.only_completes(frame.cursor))?;
+        let unsaved = self.frames.last().is_some_and(|frame| frame.next == 0);
+        let mut gift = Self::new(
+            self.space
+                .saved_copy(self.frames.len() - usize::from(unsaved) - 1),
+        );
+        gift.space.save();
+        gift.frames.push(self.frames.remove(0));
+        Some(gift)
+    }
+
     /// Leaves a solution, and drops the choices that could only complete it in another way.
     pub fn leave_solution(&mut self, guide: &Guide) {
         while self

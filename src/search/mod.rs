@@ -14,6 +14,7 @@ mod replay;
 mod restarts;
 mod solver;
 mod strategy;
+mod team;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -2,6 +2,7 @@
 
 use super::dive::{Dive, Event, Observer};
 use super::guide::Guide;
+use super::team::Team;
 use super::{Problem, Statistics};
 use crate::engine::{Experience, Space, SpaceStatus, Stop, Tracer};
 
@@ -28,6 +29,8 @@ pub struct Search {
     dive: Dive,
     guide: Guide,
     stage: Stage,
+    threads: usize,
+    team: Option<Team>,
 }
 
 impl Observer for &mut dyn Tracer {
@@ -52,6 +55,20 @@ impl Search {
             }),
             guide: Guide::new(goal, strategy),
             stage: Stage::Root,
+            threads: 1,
+            team: None,
+        }
+    }
+
+    /// The same search, shared between up to `threads` threads, of at most 256.
+    ///
+    /// With more than one, the order of solutions and the statistics vary from one time to the next,
+    /// a tracer sees only the root, and the search cannot carry on after a stop.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self {
+            threads: threads.min(256),
+            ..self
         }
     }
 
@@ -72,7 +89,9 @@ impl Search {
 
     /// The work done so far.
     pub fn statistics(&self) -> Statistics {
-        self.guide.statistics
+        self.team
+            .as_ref()
+            .map_or(self.guide.statistics, Team::statistics)
     }
 
     /// What has been learned. Swap it in and out to carry it from one search to a similar one.
@@ -81,7 +100,13 @@ impl Search {
     }
 
     fn run(&mut self, stop: &Stop, observer: &mut impl Observer) -> Outcome {
-        let Self { dive, guide, stage } = self;
+        let Self {
+            dive,
+            guide,
+            stage,
+            threads,
+            team,
+        } = self;
         if *stage == Stage::Root {
             let status = guide
                 .strategy
@@ -90,11 +115,17 @@ impl Search {
             if status == SpaceStatus::Interrupted {
                 return Outcome::Stopped;
             }
+            if *threads > 1 {
+                *team = Team::start(dive.space.clone(), guide, *threads);
+            }
             dive.space.save();
             dive.start(guide, 0, None, 0);
         }
         if std::mem::replace(stage, Stage::Searching) == Stage::AtSolution {
             dive.leave_solution(guide);
+        }
+        if let Some(team) = team {
+            return team.advance(stop, &mut dive.space);
         }
         loop {
             match dive.run(guide, observer, stop, guide.cutoff) {

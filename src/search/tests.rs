@@ -117,6 +117,39 @@ fn search_finds_every_solution_once_or_the_best() {
 }
 
 #[test]
+fn parallel_search_gives_the_same_answers() {
+    for seed in 0..60 {
+        let (problem, vars, solutions) = random_problem(seed);
+        let found: Vec<Space> = Search::new(problem.clone())
+            .with_threads(2 + seed as usize % 3)
+            .collect();
+        assert_right_answers(&problem, &vars, &found, &solutions);
+    }
+}
+
+#[test]
+fn parallel_search_visits_each_node_of_a_whole_tree_once() {
+    let mut problem = Problem::new(Space::new());
+    let vars = [(); 7].map(|()| problem.space.new_int(1, 7, Origin::ROOT));
+    let distinct = int::all_different(&mut problem.space, &vars, Consistency::Value);
+    problem.space.post(distinct, Origin::ROOT);
+    problem.strategy.branch(IntBranching::new(
+        vars,
+        VariableChoice::InputOrder,
+        ValueChoice::Min,
+    ));
+    let mut search = Search::new(problem).with_threads(3);
+    let found: BTreeSet<Vec<i64>> = search
+        .by_ref()
+        .map(|it| int::testing::values_of(&it, &vars))
+        .collect();
+    assert_eq!(
+        (found.len(), search.statistics().nodes),
+        (5040, 2 * 5040 - 1)
+    );
+}
+
+#[test]
 fn the_tree_has_the_counts_of_plain_search_and_every_node_replays() {
     for seed in 0..60 {
         let (mut problem, vars, _) = random_problem(seed);
