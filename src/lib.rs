@@ -1,8 +1,12 @@
 //! A reflective constraint propagation engine, and a debugger built on it.
 
+#[cfg(feature = "cli")]
+pub mod cli;
 pub mod engine;
 pub mod examples;
+mod flatzinc;
 pub mod int;
+pub mod minizinc;
 pub mod model;
 pub mod search;
 pub mod source;

@@ -1,3 +1,5 @@
 //! The `investigator` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    investigator::cli::main()
+}

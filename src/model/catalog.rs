@@ -104,6 +104,7 @@ impl Array {
 #[derive(Clone, Debug, Default)]
 pub struct Catalog {
     arrays: Vec<Array>,
+    labels: FxHashMap<Var, String>,
     /// Each variable's array and position. Plain solving never needs it.
     places: OnceLock<FxHashMap<Var, (u32, u32)>>,
 }
@@ -113,6 +114,11 @@ impl Catalog {
     pub fn add(&mut self, array: Array) {
         self.places.take();
         self.arrays.push(array);
+    }
+
+    /// Calls `var` by `label`, whichever arrays hold it.
+    pub fn set_label(&mut self, var: Var, label: String) {
+        self.labels.insert(var, label);
     }
 
     /// All named variables and arrays, in order.
@@ -138,8 +144,11 @@ impl Catalog {
 
     /// The name of `var`, if it has one.
     pub fn name(&self, var: Var) -> Option<String> {
-        self.place(var)
-            .map(|(array, position)| array.element_name(position))
+        let element = || {
+            self.place(var)
+                .map(|(array, position)| array.element_name(position))
+        };
+        self.labels.get(&var).cloned().or_else(element)
     }
 
     /// The name of one of the values of `var`, if it is of an enumerated type.

@@ -92,6 +92,8 @@ pub struct File {
     language: Language,
     library: bool,
     line_starts: OnceLock<Arc<[usize]>>,
+    /// Columns are then bytes, and a very long line costs nothing.
+    is_ascii: bool,
 }
 
 impl File {
@@ -102,6 +104,7 @@ impl File {
         Self {
             name,
             path: None,
+            is_ascii: text.as_deref().is_some_and(str::is_ascii),
             text,
             language,
             library: false,
@@ -164,6 +167,12 @@ impl File {
     /// The byte at which `position` starts. A column past the end of its line means that end.
     pub fn offset(&self, position: Position) -> Option<usize> {
         let line = self.line_range(position.line)?;
+        if self.is_ascii {
+            return Some(
+                line.end
+                    .min(line.start + position.column.saturating_sub(1) as usize),
+            );
+        }
         let mut characters = self.text()?[line.clone()].char_indices();
         let found = characters.nth(position.column.saturating_sub(1) as usize);
         Some(found.map_or(line.end, |(offset, _)| line.start + offset))
@@ -175,7 +184,12 @@ impl File {
         let offset = text.floor_char_boundary(offset);
         let starts = self.line_starts();
         let line = starts.partition_point(|&start| start <= offset);
-        let before = text[starts[line - 1]..offset].chars().count();
+        let before = &text[starts[line - 1]..offset];
+        let before = if self.is_ascii {
+            before.len()
+        } else {
+            before.chars().count()
+        };
         Position {
             line: line as u32,
             column: before as u32 + 1,

@@ -1,0 +1,13 @@
+% The builtins that MiniZinc 2.0 added. One with no body is left whole for the solver.
+
+predicate bool_clause_reif(array[int] of var bool: as, array[int] of var bool: bs, var bool: b);
+
+predicate array_int_maximum(var int: m, array[int] of var int: x);
+
+predicate array_int_minimum(var int: m, array[int] of var int: x);
+
+predicate array_float_maximum(var float: m, array[int] of var float: x) =
+  forall(element in x)(element <= m) /\ exists(element in x)(element >= m);
+
+predicate array_float_minimum(var float: m, array[int] of var float: x) =
+  forall(element in x)(element >= m) /\ exists(element in x)(element <= m);

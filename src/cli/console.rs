@@ -1,0 +1,68 @@
+//! The terminal: colour, diagnostics, signals, and output that may be cut off.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::engine::Stop;
+use crate::source::Diagnostic;
+
+/// Why a command ended early.
+#[derive(Debug)]
+pub(super) enum Abort {
+    Error(Diagnostic),
+    /// Whoever was reading the output has gone, as `head` does. That is no error.
+    ClosedPipe,
+}
+
+/// How a command ended.
+pub(super) type Outcome = Result<ExitCode, Abort>;
+
+impl From<Diagnostic> for Abort {
+    fn from(error: Diagnostic) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl From<io::Error> for Abort {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Diagnostic::error(format!("cannot write the output: {error}")).into(),
+        }
+    }
+}
+
+/// Whether to write colours to `stream`: only to a terminal, and never under `NO_COLOR`.
+pub(super) fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    stream.is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+/// Writes to standard output. Unlike `print!`, this does not panic on a closed pipe.
+pub(super) fn print(text: &str) -> Result<(), Abort> {
+    let mut output = io::stdout().lock();
+    output.write_all(text.as_bytes())?;
+    Ok(output.flush()?)
+}
+
+/// Writes a line to standard error, if that is still there.
+pub(super) fn remark(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Writes an error or a warning to standard error.
+pub(super) fn report(diagnostic: &Diagnostic) {
+    remark(&diagnostic.render(wants_colour(&io::stderr())));
+}
+
+/// A request to stop that SIGINT and SIGTERM make, in place of ending the process.
+pub(super) fn stop_on_signals() -> Stop {
+    let stop = Stop::new();
+    for signal in [SIGINT, SIGTERM] {
+        // Without the handler, the signal still ends the process.
+        let _ = signal_hook::flag::register(signal, stop.flag());
+    }
+    stop
+}

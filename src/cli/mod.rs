@@ -1,0 +1,71 @@
+//! The command line. Each command is a file with its arguments and a `run`.
+
+mod arguments;
+mod console;
+mod examples;
+mod register;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::arguments::ModelArguments;
+use self::console::{Abort, Outcome};
+
+/// The exit code of any error.
+const ERROR: u8 = 2;
+
+const EXAMPLES: &str = "\
+Examples:
+  investigator roster.mzn week.dzn       Open a model in the window
+  investigator conflicts roster.mzn      Say why it has no solution
+  investigator solve -a queens.mzn -D 'n = 8'
+                                         Print all solutions
+  investigator example:money             Open a built-in example";
+
+/// Shows why a constraint model has no solution, gives a wrong one, or never ends.
+#[derive(Debug, Parser)]
+#[command(name = "investigator", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    #[command(flatten)]
+    model: ModelArguments,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Solve a model, as a FlatZinc solver does
+    Solve(solve::Solve),
+    /// Make this solver and its window known to MiniZinc
+    Register(register::Register),
+    /// List the built-in examples
+    Examples,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        Some(Command::Solve(solve)) => solve.run(),
+        Some(Command::Register(register)) => register.run(),
+        Some(Command::Examples) => examples::run(),
+        None => open(&arguments.model),
+    };
+    match outcome {
+        Ok(code) => code,
+        Err(Abort::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Abort::Error(error)) => {
+            console::report(&error);
+            ExitCode::from(ERROR)
+        }
+    }
+}
+
+/// With no command.
+fn open(_model: &ModelArguments) -> Outcome {
+    console::print(&Arguments::command().render_help().to_string())?;
+    Ok(ExitCode::from(ERROR))
+}

@@ -1,0 +1,36 @@
+//! `investigator register`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, ValueHint};
+
+use super::console::{Outcome, print};
+use crate::minizinc;
+use crate::source::Diagnostic;
+
+#[derive(Args, Debug)]
+pub(super) struct Register {
+    /// Where to write the files [default: where MiniZinc looks for the user's solvers]
+    #[arg(long, value_hint = ValueHint::DirPath)]
+    dir: Option<PathBuf>,
+}
+
+impl Register {
+    pub fn run(self) -> Outcome {
+        let executable = std::env::current_exe().map_err(|error| {
+            Diagnostic::error(format!("cannot find this program's own path: {error}"))
+        })?;
+        let [solver, window] = minizinc::register(&executable, self.dir.as_deref())?;
+        let (solver, window) = (solver.display(), window.display());
+        let name = if self.dir.is_some() {
+            solver.to_string()
+        } else {
+            "investigator".to_owned()
+        };
+        print(&format!(
+            "wrote {solver}\nwrote {window}\nsolve with: minizinc --solver {name} MODEL\n"
+        ))?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,309 @@
+//! `investigator solve`: the solver protocol of the FlatZinc specification.
+
+use std::io::{BufWriter, StdoutLock, Write};
+use std::mem::ManuallyDrop;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use super::arguments::ModelArguments;
+use super::console::{self, Abort, Outcome};
+use crate::engine::{Space, Stop};
+use crate::minizinc::{Loaded, Purpose};
+use crate::search::{self, Goal, Search, Statistics};
+
+const EXAMPLES: &str = "\
+Examples:
+  investigator solve golomb.mzn 10.dzn         Print the best solution
+  investigator solve -a -s queens.mzn -D 'n = 8'
+                                               Print all solutions, and statistics
+  investigator solve -f -t 60000 model.fzn     Search freely, for a minute at most";
+
+/// How long the model's `output` may take over the last solution, once search has been stopped.
+const GRACE: Duration = Duration::from_secs(5);
+
+#[derive(Args, Debug)]
+#[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
+pub(super) struct Solve {
+    #[command(flatten)]
+    model: ModelArguments,
+
+    /// Print all solutions or, with an objective, each better one
+    #[arg(short = 'a', long = "all-solutions", visible_alias = "all")]
+    all: bool,
+
+    /// Stop after N solutions; 0 is no limit
+    #[arg(short = 'n', long = "num-solutions", value_name = "N")]
+    count: Option<u64>,
+
+    /// With an objective, print each better solution
+    #[arg(short = 'i', long)]
+    intermediate: bool,
+
+    /// Ignore the model's search annotations
+    #[arg(short = 'f', long = "free-search")]
+    free: bool,
+
+    /// Print statistics
+    #[arg(short = 's', long)]
+    statistics: bool,
+
+    /// Stop after MS milliseconds with the best solution so far; 0 is no limit
+    #[arg(short = 't', long, value_name = "MS")]
+    time_limit: Option<u64>,
+
+    /// The number of threads that may be used
+    #[arg(short = 'p', long = "parallel", value_name = "N", default_value_t = 1)]
+    threads: usize,
+
+    /// The seed of random choices
+    #[arg(
+        short = 'r',
+        long = "random-seed",
+        value_name = "SEED",
+        default_value_t = 0,
+        allow_negative_numbers = true
+    )]
+    seed: i128,
+
+    /// Report progress on standard error
+    #[arg(short = 'v', long)]
+    verbose: bool,
+}
+
+/// What a search came to.
+struct Verdict {
+    solutions: u64,
+    objective: Option<i64>,
+    exhausted: bool,
+}
+
+impl Solve {
+    pub fn run(self) -> Outcome {
+        let began = Instant::now();
+        let mut stop = console::stop_on_signals();
+        if let Some(limit @ 1..) = self.time_limit {
+            stop = stop.after(Duration::from_millis(limit));
+        }
+        let purpose = if self.free {
+            Purpose::SolveFreely
+        } else {
+            Purpose::Solve
+        };
+        let mut loaded = match self.model.input().load(purpose, &stop) {
+            Err(_) if stop.is_requested() => {
+                return console::print("=====UNKNOWN=====\n").map(|()| ExitCode::SUCCESS);
+            }
+            loaded => loaded?,
+        };
+        loaded.model.warnings.iter().for_each(console::report);
+        let (variables, propagators) = (
+            loaded.model.space().variables().len(),
+            loaded.model.space().propagator_ids().len(),
+        );
+        self.progress(began, || {
+            format!("loaded {variables} variables and {propagators} propagators")
+        });
+
+        // Showing a solution by the catalog needs the model's own space.
+        let keeps_space = !loaded.model.catalog.arrays().is_empty();
+        let mut problem = if keeps_space {
+            loaded.model.problem.clone()
+        } else {
+            std::mem::take(&mut loaded.model.problem)
+        };
+        problem.strategy.seed = self.seed as u64;
+        let goal = problem.goal;
+        let loading = began.elapsed();
+        // The process is about to end, and freeing a large space takes time.
+        let mut search = ManuallyDrop::new(Search::new(problem));
+        let mut writer = Writer {
+            loaded: &loaded,
+            waiting: None,
+            output: BufWriter::with_capacity(1 << 16, std::io::stdout().lock()),
+        };
+        let verdict = self.search(&mut search, goal, &mut writer, &stop, began)?;
+
+        writer.write_status(&verdict)?;
+        if self.statistics {
+            let sizes = [("variables", variables), ("propagators", propagators)];
+            writer.write_statistics(
+                search.statistics(),
+                &verdict,
+                sizes,
+                loading,
+                began.elapsed() - loading,
+            )?;
+        }
+        writer.output.flush()?;
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn search(
+        &self,
+        search: &mut Search,
+        goal: Goal,
+        writer: &mut Writer,
+        stop: &Stop,
+        began: Instant,
+    ) -> Result<Verdict, Abort> {
+        let optimises = goal.objective().is_some();
+        let wanted = match self.count {
+            Some(count @ 1..) => count,
+            None if !self.all && !optimises => 1,
+            _ => u64::MAX,
+        };
+        let prints_each = !optimises || self.all || self.intermediate || self.count.is_some();
+        let mut verdict = Verdict {
+            solutions: 0,
+            objective: None,
+            exhausted: false,
+        };
+        let mut best = None;
+        while verdict.solutions < wanted {
+            match writer.advance(search, stop)? {
+                search::Outcome::Solution => verdict.solutions += 1,
+                outcome => {
+                    verdict.exhausted = outcome == search::Outcome::Exhausted;
+                    break;
+                }
+            }
+            verdict.objective = goal.value_in(search.space());
+            if let Some(objective) = verdict.objective {
+                self.progress(began, || {
+                    format!(
+                        "objective {objective} after {} nodes",
+                        search.statistics().nodes
+                    )
+                });
+            }
+            match &mut best {
+                _ if prints_each => writer.write_solution(search.space(), stop)?,
+                Some(best) => Space::clone_from(best, search.space()),
+                None => best = Some(search.space().clone()),
+            }
+        }
+        if let Some(best) = best {
+            writer.write_solution(&best, stop)?;
+        }
+        self.progress(began, || {
+            format!("search ended after {} nodes", search.statistics().nodes)
+        });
+        Ok(verdict)
+    }
+
+    fn progress(&self, began: Instant, message: impl Fn() -> String) {
+        if self.verbose {
+            console::remark(&format!(
+                "% {:.3} s: {}",
+                began.elapsed().as_secs_f64(),
+                message()
+            ));
+        }
+    }
+}
+
+struct Writer<'a> {
+    loaded: &'a Loaded,
+    output: BufWriter<StdoutLock<'static>>,
+    /// Ends the wait of what is in the buffer.
+    waiting: Option<Stop>,
+}
+
+impl Writer<'_> {
+    /// Searches on. Solutions that come thick and fast share a write, but none waits for long.
+    fn advance(&mut self, search: &mut Search, stop: &Stop) -> Result<search::Outcome, Abort> {
+        const PATIENCE: Duration = Duration::from_millis(20);
+        if !self.output.buffer().is_empty() {
+            let waiting = self.waiting.get_or_insert_with(|| stop.after(PATIENCE));
+            let outcome = if waiting.is_requested() {
+                search::Outcome::Stopped
+            } else {
+                search.advance(waiting)
+            };
+            if outcome != search::Outcome::Stopped {
+                return Ok(outcome);
+            }
+            self.waiting = None;
+            self.output.flush()?;
+        }
+        Ok(if stop.is_requested() {
+            search::Outcome::Stopped
+        } else {
+            search.advance(stop)
+        })
+    }
+
+    fn write_solution(&mut self, solution: &Space, stop: &Stop) -> Result<(), Abort> {
+        let model = &self.loaded.model;
+        let flat = model
+            .output
+            .is_none()
+            .then(|| self.loaded.flat_solution(solution))
+            .flatten();
+        let text = match flat.map_or_else(|| model.show(solution, stop), Ok) {
+            Err(_) if stop.is_requested() => model.show(solution, &Stop::new().after(GRACE))?,
+            text => text?,
+        };
+        let gap = if text.is_empty() || text.ends_with('\n') {
+            ""
+        } else {
+            "\n"
+        };
+        Ok(writeln!(self.output, "{text}{gap}----------")?)
+    }
+
+    fn write_status(&mut self, verdict: &Verdict) -> Result<(), Abort> {
+        let status = match (verdict.exhausted, verdict.solutions) {
+            (true, 0) => "=====UNSATISFIABLE=====",
+            (true, _) => "==========",
+            (false, 0) => "=====UNKNOWN=====",
+            (false, _) => return Ok(()),
+        };
+        writeln!(self.output, "{status}")?;
+        let warning = match verdict.objective {
+            _ if !verdict.exhausted => None,
+            Some(best) => self.loaded.optimum_warning(best),
+            None => self.loaded.bound_warning.clone(),
+        };
+        if let Some(warning) = warning {
+            self.output.flush()?;
+            console::report(&warning);
+        }
+        Ok(())
+    }
+
+    fn write_statistics(
+        &mut self,
+        statistics: Statistics,
+        verdict: &Verdict,
+        sizes: [(&str, usize); 2],
+        loading: Duration,
+        solving: Duration,
+    ) -> Result<(), Abort> {
+        let times = [("initTime", loading), ("solveTime", solving)]
+            .map(|(name, time)| (name, format!("{:.6}", time.as_secs_f64())));
+        let counts = [
+            ("solutions", verdict.solutions),
+            ("propagations", statistics.propagations),
+            ("nodes", statistics.nodes),
+            ("failures", statistics.failures),
+            ("restarts", statistics.restarts),
+            ("peakDepth", statistics.peak_depth.into()),
+        ];
+        let rows = times
+            .into_iter()
+            .chain(sizes.map(|(name, size)| (name, size.to_string())))
+            .chain(counts.map(|(name, count)| (name, count.to_string())))
+            .chain(
+                verdict
+                    .objective
+                    .map(|objective| ("objective", objective.to_string())),
+            );
+        for (name, value) in rows {
+            writeln!(self.output, "%%%mzn-stat: {name}={value}")?;
+        }
+        Ok(writeln!(self.output, "%%%mzn-stat-end")?)
+    }
+}

@@ -1,0 +1,140 @@
+//! Tells total definitions from constraints.
+//!
+//! Flattening gives each subexpression a variable, and a constraint that defines it. If that has a
+//! result for every value of its inputs, it rules nothing out, so it is never to blame. A partial one
+//! can be: a division, an array access, a result with a declared range.
+
+use rustc_hash::FxHashMap;
+
+use super::intervals::{Interval, Intervals};
+use super::program::{Constraint, Kind, Program, Slice, Value};
+
+pub(super) struct Definitions<'p> {
+    program: &'p Program<'p>,
+    intervals: Intervals<'p>,
+    /// Which variables already have their definition. A second one is a constraint.
+    defined: Vec<bool>,
+    /// Whether a domain holds every element of an array.
+    covered: FxHashMap<(Slice, Vec<(i64, i64)>), bool>,
+}
+
+impl<'p> Definitions<'p> {
+    pub fn new(program: &'p Program<'p>) -> Self {
+        Self {
+            program,
+            intervals: Intervals::declared(program),
+            defined: vec![false; program.variables.len()],
+            covered: FxHashMap::default(),
+        }
+    }
+
+    /// The variable of which `constraint` is the total definition, if there is one.
+    pub fn defined_by(&mut self, constraint: &Constraint) -> Option<usize> {
+        // The compiler does not mark a cardinality as a definition.
+        let result = match (constraint.name, self.program.values(constraint.arguments)) {
+            ("set_card", &[_, Value::Variable(size)])
+                if self.program.variables[size as usize].introduced =>
+            {
+                size
+            }
+            _ => constraint.defines?,
+        };
+        let is_first = self.is_total(constraint, result)
+            && !std::mem::replace(&mut self.defined[result as usize], true);
+        is_first.then_some(result as usize)
+    }
+
+    fn is_total(&mut self, constraint: &Constraint, result: u32) -> bool {
+        let (program, output) = (self.program, Value::Variable(result));
+        let arguments = program.values(constraint.arguments);
+        let kind = program.variables[result as usize].kind;
+        if let Some((terms, total)) = self.intervals.linear(constraint) {
+            let mut own = terms.iter().filter(|term| term.1 == output);
+            let is_unit = own.next().is_some_and(|term| term.0.abs() == 1) && own.next().is_none();
+            let images = self.intervals.solve_linear(&terms, total);
+            return is_unit
+                && total.low == total.high
+                && images
+                    .iter()
+                    .any(|&(value, image)| value == output && self.holds(result, image));
+        }
+        match (constraint.name, arguments) {
+            (name, [index, array @ Value::Array(elements), last]) if name.ends_with("_element") => {
+                let places = Interval::new(1, program.elements(array).len() as i128);
+                let index = self.intervals.of(*index);
+                *last == output
+                    && index.meet(places) == index
+                    && (kind != Kind::Int || self.holds_all(result, *elements))
+            }
+            ("int_div" | "int_mod", &[_, divisor, _]) if self.may_be_zero(divisor) => false,
+            ("int_pow", &[_, exponent, _]) if self.intervals.of(exponent).low < 0 => false,
+            ("set_card", &[set, _]) => self.domain(set).is_some_and(|ranges| {
+                let size = ranges
+                    .iter()
+                    .map(|&(low, high)| i128::from(high) - i128::from(low) + 1)
+                    .sum();
+                self.holds(result, Interval::new(0, size))
+            }),
+            ("bool_not" | "bool_eq" | "bool_xor" | "array_bool_xor", _) => true,
+            (name, [.., last]) if kind == Kind::Bool => {
+                *last == output && !name.ends_with("_imp") && name != "bool_clause"
+            }
+            ("set_union" | "set_intersect" | "set_diff" | "set_symdiff", [.., last]) => {
+                *last == output && program.variables[result as usize].introduced
+            }
+            _ => self
+                .intervals
+                .image(constraint)
+                .is_some_and(|(value, image)| value == output && self.holds(result, image)),
+        }
+    }
+
+    fn domain(&self, value: Value) -> Option<&'p [(i64, i64)]> {
+        let Value::Variable(index) = value else {
+            return None;
+        };
+        let Value::Set(ranges) = self.program.variables[index as usize].domain? else {
+            return None;
+        };
+        Some(self.program.ranges(ranges))
+    }
+
+    fn may_be_zero(&self, value: Value) -> bool {
+        self.intervals.of(value).contains(0)
+            && self
+                .domain(value)
+                .is_none_or(|ranges| crate::int::ranges::contains(ranges, 0))
+    }
+
+    /// Whether the domain of `result` has all of `image`.
+    fn holds(&self, result: u32, image: Interval) -> bool {
+        self.domain(Value::Variable(result)).is_none_or(|ranges| {
+            let first = ranges.partition_point(|&(_, high)| i128::from(high) < image.low);
+            ranges
+                .get(first)
+                .is_some_and(|&range| Interval::around(&[range]).meet(image) == image)
+        })
+    }
+
+    fn holds_all(&mut self, result: u32, elements: Slice) -> bool {
+        let Some(domain) = self.domain(Value::Variable(result)) else {
+            return true;
+        };
+        let key = (elements, domain.to_vec());
+        if let Some(&known) = self.covered.get(&key) {
+            return known;
+        }
+        let covered =
+            self.program
+                .values(elements)
+                .iter()
+                .all(|&element| match self.domain(element) {
+                    Some(ranges) => ranges
+                        .iter()
+                        .all(|&range| self.holds(result, Interval::around(&[range]))),
+                    None => self.holds(result, self.intervals.of(element)),
+                });
+        self.covered.insert(key, covered);
+        covered
+    }
+}

@@ -1,0 +1,220 @@
+//! One compilation of a [`Project`].
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use super::enums::Enums;
+use super::flattened::{Flattened, Purpose, SourceFile};
+use super::library;
+use super::messages::{self, Message};
+use super::probe::Probe;
+use super::process::{Process, minizinc, scratch_error};
+use super::project::{Project, Role, mirror};
+use crate::engine::Stop;
+use crate::source::{Diagnostic, read_text};
+
+const ENUMS_FILE: &str = "investigator-enums.mzn";
+const NAMES_FILE: &str = "investigator-names.mzn";
+
+/// This many warnings are kept. A fault in a loop repeats its warning for every pass.
+const MAX_WARNINGS: usize = 20;
+
+impl Project {
+    /// Compiles the project to FlatZinc. Requesting `stop` ends the compiler and gives an error.
+    pub fn flatten(&self, purpose: Purpose, stop: &Stop) -> Result<Flattened, Diagnostic> {
+        let scratch = tempfile::Builder::new()
+            .prefix("investigator")
+            .tempdir()
+            .map_err(scratch_error)?;
+        // The compiler reports files with links resolved.
+        let folder = if cfg!(unix) {
+            scratch.path().canonicalize().map_err(scratch_error)?
+        } else {
+            scratch.path().into()
+        };
+        self.write_to(&folder).map_err(scratch_error)?;
+        let executable = std::env::current_exe().unwrap_or_else(|_| "investigator".into());
+        let solver = library::write_solver(&folder, &executable).map_err(scratch_error)?;
+        Compilation {
+            project: self,
+            purpose,
+            folder,
+            solver,
+            stop,
+        }
+        .run()
+    }
+}
+
+struct Compilation<'a> {
+    project: &'a Project,
+    purpose: Purpose,
+    folder: PathBuf,
+    solver: PathBuf,
+    stop: &'a Stop,
+}
+
+impl Compilation<'_> {
+    fn run(&self) -> Result<Flattened, Diagnostic> {
+        let probe = (self.purpose == Purpose::Debug).then(|| Probe::new(self.project));
+        let types = match &probe {
+            Some(probe) if !probe.enums.is_empty() => Some(self.start_types()?),
+            _ => None,
+        };
+        let (mut succeeded, mut messages) = self.compile(probe.as_ref())?;
+        let in_probe = |file: &str| file.ends_with(ENUMS_FILE) || file.ends_with(NAMES_FILE);
+        if !succeeded && messages.iter().flat_map(Message::files).any(in_probe) {
+            (succeeded, messages) = self.compile(None)?;
+        }
+        let files = self.user_files();
+        if !succeeded {
+            return Err(messages::failure(&messages, &files).unwrap_or_else(|| self.crash()));
+        }
+        if let Some(types) = types {
+            types.wait(self.stop)?;
+        }
+        let warnings = messages.iter().filter(|message| message.kind == "warning");
+        let mut flattened = Flattened {
+            name: self.project.name().to_owned(),
+            purpose: self.purpose,
+            flatzinc: self.flatzinc()?.into(),
+            project: Some(self.project.clone()),
+            output_model: Some(self.output("model.ozn").into()),
+            enums: Enums::new(&messages, &self.output("types.out")),
+            collapse: messages
+                .iter()
+                .find(|message| message.is_inconsistency())
+                .map(Message::path),
+            warnings: warnings
+                .take(MAX_WARNINGS)
+                .map(|warning| warning.diagnostic(&files))
+                .collect(),
+            files,
+        };
+        flattened.gather_sources();
+        Ok(flattened)
+    }
+
+    fn compile(&self, probe: Option<&Probe>) -> Result<(bool, Vec<Message>), Diagnostic> {
+        let mut command = self.command("compile")?;
+        command.args(["--compile", "--json-stream"]);
+        command.arg("--fzn").arg(self.folder.join("model.fzn"));
+        command.arg("--ozn").arg(self.folder.join("model.ozn"));
+        if self.purpose == Purpose::Debug {
+            command
+                .args(["-g", "--keep-paths", "--output-paths-to-file"])
+                .arg(self.folder.join("model.paths"));
+        }
+        if let Some(probe) = probe {
+            command.arg(self.write(ENUMS_FILE, &probe.enums)?);
+        }
+        self.add_files(&mut command);
+        if let Some(probe) = probe {
+            command.arg(self.write(NAMES_FILE, &probe.names)?);
+        }
+        let status = self.start(&mut command)?.wait(self.stop)?;
+        let output = self.output("compile.out") + "\n" + &self.output("compile.err");
+        Ok((status.success(), messages::parse(&output)))
+    }
+
+    /// Asks, beside the compilation, which declarations range over which enums.
+    fn start_types(&self) -> Result<Process, Diagnostic> {
+        let mut command = self.command("types")?;
+        self.add_files(command.arg("--model-types-only"));
+        self.start(&mut command)
+    }
+
+    /// The compiler, set to leave what it prints in `NAME.out` and `NAME.err`.
+    fn command(&self, name: &str) -> Result<Command, Diagnostic> {
+        let log = |extension| {
+            File::create(self.folder.join(name).with_extension(extension)).map_err(scratch_error)
+        };
+        let mut command = minizinc();
+        command
+            .stdin(Stdio::null())
+            .stdout(log("out")?)
+            .stderr(log("err")?);
+        command.arg("--solver").arg(&self.solver);
+        Ok(command)
+    }
+
+    fn add_files(&self, command: &mut Command) {
+        for file in self
+            .project
+            .files()
+            .iter()
+            .filter(|file| file.role != Role::Included)
+        {
+            command.arg(file.copy_in(&self.folder));
+        }
+        for definition in &self.project.definitions {
+            command.arg("-D").arg(definition);
+        }
+        // The originals come last, for files that replace ones of the standard library.
+        let folders = &self.project.include_folders;
+        for folder in folders
+            .iter()
+            .map(|folder| mirror(&self.folder, folder))
+            .chain(folders.clone())
+        {
+            command.arg("-I").arg(folder);
+        }
+    }
+
+    fn start(&self, command: &mut Command) -> Result<Process, Diagnostic> {
+        Process::start(command, &format!("open {}", self.project.name()))
+    }
+
+    fn write(&self, name: &str, text: &str) -> Result<PathBuf, Diagnostic> {
+        let path = self.folder.join(name);
+        std::fs::write(&path, text).map_err(scratch_error)?;
+        Ok(path)
+    }
+
+    fn flatzinc(&self) -> Result<String, Diagnostic> {
+        let path = self.folder.join("model.fzn");
+        if path.exists() {
+            read_text(&path)
+        } else {
+            Err(self.crash())
+        }
+    }
+
+    /// What the compiler wrote to a file, or nothing if it wrote none.
+    fn output(&self, name: impl AsRef<Path>) -> String {
+        read_text(&self.folder.join(name)).unwrap_or_default()
+    }
+
+    fn user_files(&self) -> Vec<SourceFile> {
+        let files = self.project.files().iter().map(|file| SourceFile {
+            key: file.copy_in(&self.folder).to_string_lossy().into_owned(),
+            name: file.name.clone(),
+            path: Some(file.path.clone()),
+            text: Some(file.text.clone()),
+            library: false,
+        });
+        files.collect()
+    }
+
+    /// The error for a compiler that failed without a message in the expected form.
+    fn crash(&self) -> Diagnostic {
+        let copies = mirror(&self.folder, Path::new(""))
+            .to_string_lossy()
+            .into_owned();
+        let said = self
+            .output("compile.err")
+            .replace(copies.trim_end_matches('/'), "");
+        let mut error = Diagnostic::error(format!(
+            "`minizinc` failed to compile {}",
+            self.project.name()
+        ));
+        error.notes.extend(
+            said.lines()
+                .filter(|line| !line.trim().is_empty())
+                .take(8)
+                .map(str::to_owned),
+        );
+        error.with_help("check that `minizinc --version` is 2.6 or later, and that `minizinc -c` accepts the model")
+    }
+}

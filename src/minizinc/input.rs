@@ -1,0 +1,110 @@
+//! What the user asks to open.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::source::{Diagnostic, Language};
+
+/// A model and its data, as given on a command line.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Input {
+    /// MiniZinc models and their data in any order, one FlatZinc file, or `example:NAME`.
+    pub files: Vec<PathBuf>,
+    /// Further data, such as `n = 8`: the compiler's `-D`.
+    pub definitions: Vec<String>,
+    /// Where else to look for included files: the compiler's `-I`.
+    pub include_folders: Vec<PathBuf>,
+}
+
+impl Input {
+    /// These files, and nothing else.
+    pub fn new(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self {
+            files: files.into_iter().map(Into::into).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The first file that is not data.
+    pub fn model(&self) -> Option<&Path> {
+        self.models().next()
+    }
+
+    pub(super) fn models(&self) -> impl Iterator<Item = &Path> {
+        self.files
+            .iter()
+            .map(PathBuf::as_path)
+            .filter(|path| !is_data(path))
+    }
+
+    pub(super) fn data(&self) -> impl Iterator<Item = &Path> {
+        self.files
+            .iter()
+            .map(PathBuf::as_path)
+            .filter(|path| is_data(path))
+    }
+
+    /// The name in `example:NAME`, if that is what was given.
+    pub(super) fn example(&self) -> Result<Option<&str>, Diagnostic> {
+        let name = self
+            .files
+            .iter()
+            .find_map(|path| path.to_str()?.strip_prefix("example:"));
+        if name.is_some() && (self.files.len() > 1 || !self.definitions.is_empty()) {
+            return Err(Diagnostic::error(
+                "a built-in example takes no data and no other model",
+            ));
+        }
+        Ok(name)
+    }
+
+    /// The FlatZinc file if that is what was given, and `None` for MiniZinc.
+    pub(super) fn flatzinc(&self) -> Result<Option<&Path>, Diagnostic> {
+        let is_known = |path: &Path| is_flatzinc(path) || has_extension(path, &["mzn"]);
+        if let Some(unknown) = self.models().find(|path| !is_known(path)) {
+            let cause = if unknown.is_dir() {
+                "is a folder"
+            } else {
+                "is not a kind of file that can be opened"
+            };
+            return Err(
+                Diagnostic::error(format!("{} {cause}", unknown.display())).with_help(
+                    "a model ends in .mzn, .fzn or .fzn.json, and its data in .dzn or .json",
+                ),
+            );
+        }
+        if self.model().is_none() {
+            return Err(Diagnostic::error("no model was given").with_help(
+                "name the .mzn file as well as its data; FlatZinc as JSON must end in .fzn.json",
+            ));
+        }
+        match self.models().find(|path| is_flatzinc(path)) {
+            Some(flat) if self.files.len() > 1 || !self.definitions.is_empty() => {
+                Err(Diagnostic::error(format!(
+                    "{} is already flattened, so it takes no data and no other model",
+                    flat.display()
+                ))
+                .with_help("give it alone, or give the .mzn file that it came from"))
+            }
+            flat => Ok(flat),
+        }
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| {
+        extensions
+            .iter()
+            .any(|known| found.eq_ignore_ascii_case(known))
+    })
+}
+
+fn is_flatzinc(path: &Path) -> bool {
+    Language::of(&path.to_string_lossy()) == Language::FlatZinc
+}
+
+fn is_data(path: &Path) -> bool {
+    has_extension(path, &["dzn", "json"]) && !is_flatzinc(path)
+}

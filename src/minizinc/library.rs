@@ -1,0 +1,127 @@
+//! The solver library and configuration that make this a MiniZinc solver.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+
+use serde_json::json;
+
+use super::process::{Process, minizinc};
+use crate::source::Diagnostic;
+
+macro_rules! embed {
+    ($($name:literal,)*) => {
+        &[$(($name, include_str!(concat!("../../assets/mznlib/", $name))),)*]
+    };
+}
+
+/// Every file of `assets/mznlib`. Each tells the compiler to leave some constraints whole.
+const LIBRARY: &[(&str, &str)] = embed![
+    "fzn_all_different_int.mzn",
+    "redefinitions-2.0.mzn",
+    "redefinitions-2.2.1.mzn",
+];
+
+/// The name of the library's folder, by which its files are also told from the user's.
+pub(super) const LIBRARY_FOLDER: &str = "investigator-lib";
+
+/// Writes the library and `investigator.msc` into `folder`, and gives the path of the latter.
+pub(super) fn write_solver(folder: &Path, executable: &Path) -> io::Result<PathBuf> {
+    let library = folder.join(LIBRARY_FOLDER);
+    std::fs::create_dir_all(&library)?;
+    for (name, text) in LIBRARY {
+        std::fs::write(library.join(name), text)?;
+    }
+    let configuration = json!({
+        "id": "org.constraint-investigator.investigator",
+        "name": "Constraint Investigator",
+        "version": env!("CARGO_PKG_VERSION"),
+        "mznlib": library.to_string_lossy(),
+        "executable": [executable.to_string_lossy(), "solve"],
+        "tags": ["cp", "int", "set"],
+        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
+        "supportsFzn": true,
+        "needsSolns2Out": true,
+    });
+    let path = folder.join("investigator.msc");
+    std::fs::write(&path, format!("{configuration:#}\n"))?;
+    Ok(path)
+}
+
+/// The entry that makes the MiniZinc IDE hand the model itself to the window.
+fn write_window(folder: &Path, executable: &Path) -> io::Result<PathBuf> {
+    let configuration = json!({
+        "id": "org.constraint-investigator.window",
+        "name": "Constraint Investigator (window)",
+        "version": env!("CARGO_PKG_VERSION"),
+        "executable": executable.to_string_lossy(),
+        "supportsMzn": true,
+        "supportsFzn": false,
+        "needsSolns2Out": false,
+        "isGUIApplication": true,
+    });
+    let path = folder.join("investigator-window.msc");
+    std::fs::write(&path, format!("{configuration:#}\n"))?;
+    Ok(path)
+}
+
+/// Makes `executable` known to MiniZinc, as a solver and as an entry that opens the window.
+///
+/// The files go into `folder`, or else where MiniZinc looks for the user's solvers. Gives the paths
+/// of the two configurations.
+pub fn register(executable: &Path, folder: Option<&Path>) -> Result<[PathBuf; 2], Diagnostic> {
+    let folder = folder.map_or_else(user_solver_folder, |folder| Ok(folder.to_owned()))?;
+    let write = || {
+        let folder = std::path::absolute(&folder)?;
+        // A file that an earlier version left here would still take its constraint whole.
+        match std::fs::remove_dir_all(folder.join(LIBRARY_FOLDER)) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
+        Ok([
+            write_solver(&folder, executable)?,
+            write_window(&folder, executable)?,
+        ])
+    };
+    write().map_err(|error| {
+        Diagnostic::error(format!("cannot write to {}: {error}", folder.display()))
+            .with_help("choose another folder with --dir, and add it to MZN_SOLVER_PATH")
+    })
+}
+
+fn user_solver_folder() -> Result<PathBuf, Diagnostic> {
+    let mut command = minizinc();
+    command
+        .arg("--config-dirs")
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped());
+    let mut process = Process::start(&mut command, "find its folder of solvers")?;
+    let answer = process
+        .0
+        .stdout
+        .take()
+        .map(serde_json::from_reader::<_, serde_json::Value>);
+    let folder =
+        answer.and_then(|answer| Some(answer.ok()?["userSolverConfigDir"].as_str()?.into()));
+    folder.ok_or_else(|| {
+        Diagnostic::error("`minizinc --config-dirs` names no folder for the user's solvers")
+            .with_help("name one with --dir")
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::LIBRARY;
+
+    #[test]
+    fn every_file_of_the_library_is_embedded() {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/mznlib");
+        for entry in std::fs::read_dir(folder).unwrap() {
+            let name = entry.unwrap().file_name();
+            assert!(
+                LIBRARY.iter().any(|&(known, _)| name == known),
+                "{name:?} is not listed"
+            );
+        }
+    }
+}

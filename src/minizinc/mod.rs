@@ -1,0 +1,38 @@
+//! Opens MiniZinc and FlatZinc models.
+//!
+//! An [`Input`] names the files. Flattening it runs the user's `minizinc` on a private copy of them,
+//! a [`Project`], and gives a [`Flattened`] model. Loading that gives a [`Model`](crate::model::Model)
+//! in which every variable and propagator knows its place in the source.
+//!
+//! ```no_run
+//! use investigator::engine::Stop;
+//! use investigator::minizinc::{Input, Purpose};
+//!
+//! let input = Input::new(["roster.mzn", "week.dzn"]);
+//! let loaded = input.load(Purpose::Debug, &Stop::new())?;
+//! # Ok::<(), investigator::source::Diagnostic>(())
+//! ```
+
+mod compile;
+mod enums;
+mod flattened;
+mod input;
+mod items;
+mod library;
+mod load;
+mod messages;
+mod names;
+mod origins;
+mod path;
+mod printer;
+mod probe;
+mod process;
+mod project;
+mod tokens;
+
+pub use flattened::{Flattened, Purpose};
+pub use input::Input;
+pub use items::{Item, ItemKind, items};
+pub use library::register;
+pub use load::Loaded;
+pub use project::{Project, UserFile};

@@ -1,0 +1,84 @@
+//! Runs `minizinc` as a process that can be cancelled and never outlives its handle.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus};
+use std::time::Duration;
+
+use crate::engine::Stop;
+use crate::source::Diagnostic;
+
+/// How long to sleep between looks at the process and at the request to stop.
+pub(super) const POLL: Duration = Duration::from_millis(2);
+
+fn chosen_program() -> Option<OsString> {
+    std::env::var_os("MINIZINC").filter(|path| !path.is_empty())
+}
+
+/// The compiler: `MINIZINC` if that is set, and otherwise `minizinc` on the `PATH`.
+pub(super) fn minizinc() -> Command {
+    Command::new(chosen_program().unwrap_or_else(|| "minizinc".into()))
+}
+
+/// A running process. Dropping it ends the process.
+#[derive(Debug)]
+pub(super) struct Process(pub Child);
+
+impl Process {
+    /// Starts `command`. `purpose` completes "it is needed to".
+    pub fn start(command: &mut Command, purpose: &str) -> Result<Self, Diagnostic> {
+        command.spawn().map(Self).map_err(|error| {
+            let subject = match chosen_program() {
+                Some(path) => format!(
+                    "`minizinc` (which MINIZINC says is {})",
+                    Path::new(&path).display()
+                ),
+                None => "`minizinc`".to_owned(),
+            };
+            let cause = match error.kind() {
+                io::ErrorKind::NotFound => "was not found".to_owned(),
+                _ => format!("could not be started: {error}"),
+            };
+            Diagnostic::error(format!("{subject} {cause}, and it is needed to {purpose}"))
+                .with_help("install it (Debian: apt install minizinc), or set MINIZINC to its path")
+        })
+    }
+
+    /// Waits for the process to end, unless `stop` is requested first.
+    pub fn wait(mut self, stop: &Stop) -> Result<ExitStatus, Diagnostic> {
+        loop {
+            if stop.is_requested() {
+                return Err(Diagnostic::error(
+                    "compilation was stopped before it finished",
+                ));
+            }
+            match self.0.try_wait() {
+                Ok(Some(status)) => return Ok(status),
+                Ok(None) => std::thread::sleep(POLL),
+                Err(error) => {
+                    return Err(Diagnostic::error(format!(
+                        "lost touch with `minizinc`: {error}"
+                    )));
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Both fail only if the process has already gone.
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// The error for a temporary file that could not be written or read.
+pub(super) fn scratch_error(error: io::Error) -> Diagnostic {
+    Diagnostic::error(format!(
+        "cannot use the temporary folder {}: {error}",
+        std::env::temp_dir().display()
+    ))
+    .with_help("free some space there, or set TMPDIR to another folder")
+}
