@@ -78,12 +78,14 @@ impl Enums {
         self.members.get(name)?.get(index).map(String::as_str)
     }
 
-    /// The enum that a loop runs over, given the text from its variable on: `d, e in DAY where …`.
-    /// The first name in the generator decides; a local name, or arithmetic, decides nothing.
-    pub fn of_generator(&self, text: &str) -> Option<&str> {
-        let words = tokens(text).map(|(token, _)| token).take(64);
-        let mut words = words.skip_while(|&token| !matches!(token, "in" | "="));
-        words.next().filter(|&token| token == "in")?;
+    /// The enum that the loop over `variable` runs over. The compiler places a loop at its variable
+    /// (`d, e in DAY`) or at its set (`DAY`), and `text` starts there. The first name in the set
+    /// decides; a local name, or arithmetic, decides nothing.
+    pub fn of_generator(&self, variable: &str, text: &str) -> Option<&str> {
+        let mut words = tokens(text).map(|(token, _)| token).take(64).peekable();
+        if words.next_if_eq(&variable).is_some() {
+            words.find(|token| matches!(*token, "in" | "="))?;
+        }
         let mut words =
             words.filter(|token| !matches!(*token, "(" | "{" | "[" | "min" | "max" | "reverse"));
         let first = words.next()?;

@@ -14,6 +14,7 @@
 //! ```
 
 mod compile;
+mod defined;
 mod enums;
 mod flattened;
 mod input;

@@ -1,16 +1,17 @@
 //! Gives each flat variable the name that the modeller would use.
 //!
-//! That is its declared name, such as `roster[N1, Tue]`, or else the source text that it stands for,
-//! with the values of the loop variables filled in.
+//! That is its declared name, such as `roster[N1, Tue]`; or else its definition, if that is short;
+//! or else the source text that it stands for, with the values of the loop variables filled in.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::defined::by_definition;
 use super::enums::Enums;
 use super::path::frames;
 use super::tokens::tokens;
 use crate::engine::Var;
 use crate::flatzinc::{NAMING_PREDICATE, Poster, Program, Value, unescape};
-use crate::model::{Array, Axis};
+use crate::model::{Array, Axis, Role};
 use crate::source::{FrameKind, Language, Origin, Sources, Span};
 
 /// Longer source text is cut short in a name.
@@ -89,8 +90,24 @@ pub(super) fn name_variables(
         })
         .collect();
     number_repeats(&mut labels);
-    for (var, label) in labels {
-        model.catalog.set_label(var, label);
+    for (var, label) in &labels {
+        model.catalog.set_label(*var, label.clone());
+    }
+    let definitions = model
+        .space()
+        .propagator_ids()
+        .filter_map(|id| match model.role(id) {
+            Role::Definition(var) => Some((var, id)),
+            Role::Constraint => None,
+        });
+    let definitions: FxHashMap<_, _> = definitions.collect();
+    for (var, _) in labels {
+        if let Some(label) = definitions
+            .get(&var)
+            .and_then(|&id| by_definition(model, var, id))
+        {
+            model.catalog.set_label(var, label);
+        }
     }
 }
 

@@ -224,9 +224,11 @@ impl<'a> Origins<'a> {
                 span,
             ),
             _ => match detail.split_once('=').filter(|_| kind.contains('=')) {
-                Some((variable, value)) => {
-                    Frame::binding(variable, self.member(span, value).unwrap_or(value), span)
-                }
+                Some((variable, value)) => Frame::binding(
+                    variable,
+                    self.member(span, variable, value).unwrap_or(value),
+                    span,
+                ),
                 None => Frame::expression(label, span),
             },
         };
@@ -244,14 +246,15 @@ impl<'a> Origins<'a> {
     }
 
     /// The enum member that the loop variable at `span` stands for when it is `value`.
-    fn member(&mut self, span: Span, value: &str) -> Option<&'a str> {
+    fn member(&mut self, span: Span, variable: &str, value: &str) -> Option<&'a str> {
         let file = self.sources.file(span.file);
         let found = self
             .generators
             .entry((span.file, span.start))
             .or_insert_with(|| {
                 let text = file.text().filter(|_| !file.is_library())?;
-                self.enums.of_generator(&text[file.offset(span.start)?..])
+                self.enums
+                    .of_generator(variable, &text[file.offset(span.start)?..])
             });
         self.enums.member((*found)?, value.parse().ok()?)
     }

@@ -1,0 +1,29 @@
+//! Tests of the library and the command as a user meets them. They need `minizinc`.
+
+#[cfg(feature = "cli")]
+mod command;
+mod minizinc;
+mod mutation;
+mod random_models;
+#[cfg(feature = "cli")]
+mod solve;
+
+use std::path::PathBuf;
+
+/// The path of a file under `tests/models`.
+fn model(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/models")
+        .join(name)
+}
+
+/// A temporary folder that holds these files.
+fn folder_with<T: AsRef<[u8]>>(files: &[(&str, T)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
+    }
+    folder
+}

@@ -1,0 +1,345 @@
+//! `investigator solve` and `register`.
+
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Command, Stdio};
+
+use crate::command::{Ran, investigator, run};
+use crate::{folder_with, model};
+
+fn solve_file(name: &str, text: &str, flags: &[&str]) -> Ran {
+    let folder = folder_with(&[(name, text)]);
+    run(investigator()
+        .current_dir(&folder)
+        .arg("solve")
+        .args(flags)
+        .arg(name))
+}
+
+fn solve(flatzinc: &str, flags: &[&str]) -> Ran {
+    solve_file("m.fzn", flatzinc, flags)
+}
+
+/// `count` pigeons in one hole fewer, which no propagation here refutes. With `escape`, a pigeon may
+/// stay outside, and the goal is that none does.
+fn pigeons(count: usize, escape: bool) -> String {
+    let mut text: String = (0..count)
+        .map(|i| format!("var 1..{}: p{i};\n", count - 1))
+        .collect();
+    text += &format!(
+        "var {}: outside :: output_var;\n",
+        if escape { "0..1" } else { "0..0" }
+    );
+    for (i, j) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        text += &format!("constraint int_lin_ne([1,-1,100],[p{i},p{j},outside],0);\n");
+    }
+    text + "solve :: int_search([outside],input_order,indomain_max,complete) minimize outside;"
+}
+
+#[test]
+fn flags_choose_which_solutions_are_printed() {
+    let any = "var 1..3: x :: output_var; solve satisfy;";
+    let best = "var 1..3: x :: output_var; solve :: int_search([x],input_order,indomain_min,complete) maximize x;";
+    let cases = [
+        (any, "", "x = 1; - "),
+        (any, "-n 2", "x = 1; - x = 2; - "),
+        (any, "-a", "x = 1; - x = 2; - x = 3; - = "),
+        (best, "", "x = 3; - = "),
+        (best, "-i", "x = 1; - x = 2; - x = 3; - = "),
+        (best, "-n 1", "x = 1; - "),
+        (best, "-f -r -5 -p 2 -t 0", "x = 3; - = "),
+    ];
+    for (text, flags, expected) in cases {
+        let ran = solve(text, &flags.split_whitespace().collect::<Vec<_>>());
+        let brief = ran
+            .output
+            .replace("----------", "-")
+            .replace("==========", "=")
+            .replace('\n', " ");
+        assert_eq!((brief.as_str(), ran.code), (expected, Some(0)), "{flags}");
+    }
+}
+
+#[test]
+fn statistics_follow_the_status() {
+    let output = solve(&pigeons(3, false), &["-s"]).output;
+    assert!(
+        output.starts_with("=====UNSATISFIABLE=====\n") && output.ends_with("%%%mzn-stat-end\n")
+    );
+    for statistic in [
+        "nodes=3\n",
+        "failures=2\n",
+        "propagations=",
+        "peakDepth=1\n",
+        "solveTime=",
+    ] {
+        assert!(
+            output.contains(&format!("%%%mzn-stat: {statistic}")),
+            "{statistic} in {output}"
+        );
+    }
+}
+
+#[test]
+fn a_time_limit_gives_the_best_so_far_and_claims_nothing() {
+    assert_eq!(
+        solve(&pigeons(20, false), &["-t", "100"]).output,
+        "=====UNKNOWN=====\n"
+    );
+    assert_eq!(
+        solve(&pigeons(20, true), &["-t", "1500"]).output,
+        "outside = 1;\n----------\n"
+    );
+}
+
+#[test]
+fn a_time_limit_holds_inside_one_propagation() {
+    let text = "var 1..4000000000000000: x; var 1..4000000000000000: y; var 1..2: z;
+        constraint int_times(x,z,y); constraint int_lt(y,x); solve satisfy;";
+    let output = solve(text, &["-t", "100"]).output;
+    assert!(
+        ["=====UNKNOWN=====\n", "=====UNSATISFIABLE=====\n"].contains(&output.as_str()),
+        "{output}"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_ends_search_with_the_best_so_far() {
+    for signal in ["-INT", "-TERM"] {
+        let folder = folder_with(&[("m.fzn", pigeons(20, true))]);
+        let mut command = investigator();
+        command
+            .current_dir(&folder)
+            .args(["solve", "-v", "m.fzn"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let mut progress = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(progress.any(|line| line.unwrap().contains("objective 1")));
+        assert!(
+            Command::new("kill")
+                .args([signal, &child.id().to_string()])
+                .status()
+                .unwrap()
+                .success()
+        );
+        let done = child.wait_with_output().unwrap();
+        assert_eq!(
+            (done.stdout.as_slice(), done.status.code()),
+            (&b"outside = 1;\n----------\n"[..], Some(0))
+        );
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let folder = folder_with(&[(
+        "m.fzn",
+        "var 1..1000000000: x :: output_var; solve satisfy;",
+    )]);
+    let mut command = investigator();
+    command
+        .current_dir(&folder)
+        .args(["solve", "-a", "m.fzn"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 4])
+        .unwrap();
+    let done = child.wait_with_output().unwrap();
+    assert_eq!((done.stderr.len(), done.status.code()), (0, Some(0)));
+}
+
+#[test]
+fn the_edge_models_give_the_answers_in_their_headers() {
+    let cases: [(&str, &[&str]); 6] = [
+        ("digit-product", &["1, 3, 6];", "2, 2, 4];"]),
+        ("größe & co", &[]),
+        ("no-tasks", &["x = 1;", "x = 2;"]),
+        ("timestamps", &["leave = 1800003600000;"]),
+        ("unbounded-product", &["a = 7;\nb = 11;\nc = 13;"]),
+        ("wide-sum", &["crates = 20;\nboxes = 20;"]),
+    ];
+    for (name, solutions) in cases {
+        let flags = if name == "timestamps" {
+            None
+        } else {
+            Some("-a")
+        };
+        let ran = run(investigator()
+            .arg("solve")
+            .args(flags)
+            .arg(model(&format!("edges/{name}.mzn"))));
+        assert_eq!(
+            ran.output.matches("----------").count(),
+            solutions.len(),
+            "{ran:?}"
+        );
+        assert!(
+            solutions
+                .iter()
+                .all(|solution| ran.output.contains(solution)),
+            "{ran:?}"
+        );
+        assert!(
+            ran.output.ends_with("=====\n") && !ran.output.contains("UNKNOWN"),
+            "{ran:?}"
+        );
+        assert!(!ran.errors.contains("artificial"), "{ran:?}");
+    }
+}
+
+#[test]
+fn a_claim_that_rests_on_an_artificial_bound_says_so() {
+    let endless = solve("var int: x :: output_var; solve minimize x;", &[]);
+    assert!(
+        endless.output.starts_with("x = -2147483646;")
+            && endless.errors.contains("`x` is unbounded"),
+        "{endless:?}"
+    );
+    let from_below = solve(
+        "var int: x :: output_var; constraint int_le(3,x); solve minimize x;",
+        &[],
+    );
+    assert_eq!(
+        (from_below.output.as_str(), from_below.errors.as_str()),
+        ("x = 3;\n----------\n==========\n", "")
+    );
+}
+
+#[test]
+fn the_artificial_bound_widens_for_a_model_that_needs_it() {
+    let product = "var 100000..100000: a; var int: x :: output_var; constraint int_times(a,a,x); solve satisfy;";
+    assert!(solve(product, &[]).output.starts_with("x = 10000000000;"));
+    let sum = "var 1..100000: y; var int: x :: output_var; constraint int_lin_le([1,-100000],[x,y],0); solve maximize x;";
+    let ran = solve(sum, &[]);
+    assert!(
+        ran.output.starts_with("x = 10000000000;") && ran.errors.is_empty(),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn errors_name_their_place_and_exit_with_2() {
+    let cases = [
+        (
+            "m.fzn",
+            "var 1..3: x;\nconstraint frob(x);\nsolve satisfy;",
+            "the constraint `frob` is not supported",
+            "m.fzn:2:12",
+        ),
+        (
+            "m.fzn",
+            "var 1..3: x;\nconstraint int_le(x);\nsolve satisfy;",
+            "takes 2 arguments, not 1",
+            "m.fzn:2:12",
+        ),
+        (
+            "m.fzn",
+            "var 1..9000000000000000000: x; solve satisfy;",
+            "too large",
+            "m.fzn:1:29",
+        ),
+        (
+            "m.fzn",
+            "var 4000000000..5000000000: x; var int: y;\nconstraint int_times(x,x,y); solve satisfy;",
+            "too large",
+            "m.fzn:2:12",
+        ),
+        (
+            "m.mzn",
+            "predicate frob(var int: x);\nvar 1..3: x;\nconstraint frob(x);",
+            "`frob` is not supported",
+            "m.mzn:3:12",
+        ),
+        (
+            "m.mzn",
+            "var 1..3: x;\nconstraint x < y;",
+            "undefined identifier",
+            "m.mzn:2:16",
+        ),
+        (
+            "m.mzn",
+            "int: n; var 1..n: x;",
+            "the parameter `n` has no value",
+            "m.mzn:1:1",
+        ),
+        ("m.txt", "", "not a kind of file", "m.txt"),
+    ];
+    for (name, text, cause, place) in cases {
+        let ran = solve_file(name, text, &[]);
+        assert!(
+            ran.errors.contains(cause) && ran.errors.contains(place) && ran.code == Some(2),
+            "{ran:?}"
+        );
+    }
+}
+
+#[test]
+fn an_unknown_search_annotation_gets_a_warning() {
+    let ran = solve(
+        "var 1..3: x :: output_var; solve :: guess(x) :: warm_start([x],[2]) satisfy;",
+        &[],
+    );
+    assert!(
+        ran.errors
+            .contains("warning: the search annotation `guess`"),
+        "{ran:?}"
+    );
+    assert_eq!(ran.output, "x = 2;\n----------\n");
+}
+
+#[test]
+fn a_missing_compiler_is_named() {
+    let ran = run(investigator()
+        .env("MINIZINC", "/nowhere/minizinc")
+        .arg("solve")
+        .arg(model("faulty/roster.mzn")));
+    assert!(
+        ran.errors.contains("was not found") && ran.errors.contains("apt install minizinc"),
+        "{ran:?}"
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_compiler_that_does_not_end_is_cancelled_and_leaves_nothing_behind() {
+    let slow = "constraint forall(i, j, k in 1..100000 where i + j + k < 0)(false);";
+    let folder = folder_with(&[("m.mzn", slow), ("scratch/.keep", "")]);
+    let scratch = folder.path().join("scratch");
+    let ran = run(investigator()
+        .current_dir(&folder)
+        .env("TMPDIR", &scratch)
+        .args(["solve", "-t", "300", "m.mzn"]));
+    assert_eq!(ran.output, "=====UNKNOWN=====\n");
+    assert_eq!(std::fs::read_dir(&scratch).unwrap().count(), 1);
+    let mut commands = std::fs::read_dir("/proc")
+        .unwrap()
+        .filter_map(|entry| std::fs::read_to_string(entry.ok()?.path().join("cmdline")).ok());
+    assert!(!commands.any(|command| command.contains(scratch.to_str().unwrap())));
+}
+
+#[test]
+fn minizinc_can_use_the_registered_solver() {
+    let folder = folder_with(&[(
+        "m.mzn",
+        "var 1..9: x; constraint x * x = 49; output [\"root \\(x)\"];",
+    )]);
+    assert_eq!(
+        run(investigator()
+            .current_dir(&folder)
+            .args(["register", "--dir", "solvers"]))
+        .code,
+        Some(0)
+    );
+    let mut minizinc = Command::new("minizinc");
+    minizinc
+        .current_dir(&folder)
+        .env("MZN_SOLVER_PATH", folder.path().join("solvers"));
+    let ran = run(minizinc.args(["--solver", "investigator", "-a", "m.mzn"]));
+    assert_eq!(ran.output, "root 7\n----------\n==========\n", "{ran:?}");
+}
