@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::{Control, IntVar, Literal, text};
+use super::{Control, IntVar, Literal, Rectangle, Task, text};
 use crate::engine::Names;
 
 /// `coefficient · var`
@@ -52,6 +52,26 @@ pub enum Formula {
     Maximum(IntVar, Vec<IntVar>),
     /// The first variable is the least of the others.
     Minimum(IntVar, Vec<IntVar>),
+    /// The tasks never demand more than the capacity.
+    Cumulative {
+        /// What uses the resource.
+        tasks: Vec<Task>,
+        /// How much there is of it.
+        capacity: IntVar,
+    },
+    /// No two tasks, each a start and a duration, overlap.
+    Disjunctive(Vec<(IntVar, IntVar)>),
+    /// No two rectangles overlap.
+    NoOverlap(Vec<Rectangle>),
+    /// The successors form one cycle.
+    Circuit {
+        /// The node after each node.
+        successors: Vec<IntVar>,
+        /// The number of the first node.
+        first: i64,
+        /// If not, a node may stay out by being its own successor.
+        visits_all: bool,
+    },
     /// A formula under the control of a literal.
     Reified(Box<Formula>, Control),
 }

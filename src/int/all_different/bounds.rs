@@ -3,13 +3,108 @@
 //! An interval of `k` values that holds the whole domains of `k` variables is used up, and no other
 //! variable can have a bound in it. To find all such intervals, variables are taken in order of
 //! their upper bounds, and each is given the least free value from its lower bound on. If that
-//! fills a block of taken values up to its upper bound, the block is a Hall interval.
+//! fills a block of taken values up to its upper bound, the block is a Hall interval. This raises
+//! lower bounds; the mirror image lowers upper bounds, and is skipped if there is no Hall interval.
+//!
+//! Where the open variables span at most 128 values, the free values are the bits of a word.
 
+use super::Distinct;
 use crate::engine::{Failed, Narrowed, Store};
 use crate::int::{IntStore, IntVar};
 
+pub(super) fn narrow(store: &mut Store, distinct: &Distinct) -> Narrowed {
+    let (low, high) = distinct
+        .open_vars(store)
+        .fold((i64::MAX, i64::MIN), |(low, high), x| {
+            (low.min(store.min(x)), high.max(store.max(x)))
+        });
+    match high - low {
+        ..64 => narrow_in_word(store, &distinct.vars, low),
+        64..128 => narrow_in_double_word(store, &distinct.vars, low),
+        _ => store.with_scratch(|store, blocks: &mut Blocks| {
+            if blocks.raise_lower_bounds(store, &distinct.vars, 1)? {
+                blocks.raise_lower_bounds(store, &distinct.vars, -1)?;
+            }
+            Ok(())
+        }),
+    }
+}
+
+macro_rules! narrow_in {
+    ($name:ident, $word:ty) => {
+        /// Bit `i` stands for the value `base + i`.
+        fn $name(store: &mut Store, vars: &[IntVar], base: i64) -> Narrowed {
+            const BITS: usize = <$word>::BITS as usize;
+            const LAST: usize = BITS - 1;
+            const END: u8 = u8::MAX;
+            let (mut open, mut count, mut free) = ([(0u8, 0u8, 0u32); BITS], 0, <$word>::MAX);
+            for (position, &x) in vars.iter().enumerate() {
+                let (low, high) = store.bounds(x);
+                let bit = (low - base) as u64;
+                if low != high {
+                    *open.get_mut(count).ok_or(Failed)? =
+                        (bit as u8, (high - base) as u8, position as u32);
+                    count += 1;
+                } else if bit < BITS as u64 {
+                    free &= !(1 << bit);
+                }
+            }
+            let open = &mut open[..count];
+            for is_mirrored in [false, true] {
+                // A bucket sort: each upper bound has a chain of its variables.
+                let (mut highs, mut first, mut next): ($word, _, _) = (0, [END; BITS], [END; BITS]);
+                for (index, &(_, high, _)) in open.iter().enumerate() {
+                    highs |= 1 << (high as usize & LAST);
+                    next[index & LAST] =
+                        std::mem::replace(&mut first[high as usize & LAST], index as u8);
+                }
+                let (mut left, mut hall): ($word, $word) = (free, 0);
+                while highs != 0 {
+                    let up_to_high = highs ^ (highs - 1);
+                    let mut index = first[highs.trailing_zeros() as usize & LAST];
+                    highs &= highs - 1;
+                    while let Some(&(low, _, position)) = open.get(index as usize) {
+                        index = next[index as usize & LAST];
+                        let low = low as usize & LAST;
+                        let candidates = left & up_to_high & (<$word>::MAX << low);
+                        if candidates == 0 {
+                            return Err(Failed);
+                        }
+                        if hall >> low & 1 != 0 {
+                            let bound = low as i64 + i64::from((hall >> low).trailing_ones());
+                            let x = vars[position as usize];
+                            if is_mirrored {
+                                store.remove_above(x, base + LAST as i64 - bound)?;
+                            } else {
+                                store.remove_below(x, base + bound)?;
+                            }
+                        }
+                        let others = candidates & (candidates - 1);
+                        left ^= candidates ^ others;
+                        if others == 0 {
+                            let start = BITS as u32 - (left & up_to_high).leading_zeros();
+                            hall |= up_to_high & (<$word>::MAX << start);
+                        }
+                    }
+                }
+                if hall == 0 || is_mirrored {
+                    break;
+                }
+                free = free.reverse_bits();
+                for (low, high, _) in open.iter_mut() {
+                    (*low, *high) = (LAST as u8 - *high, LAST as u8 - *low);
+                }
+            }
+            Ok(())
+        }
+    };
+}
+
+narrow_in!(narrow_in_word, u64);
+narrow_in!(narrow_in_double_word, u128);
+
 #[derive(Default)]
-struct Scratch {
+struct Blocks {
     /// Each variable's upper and lower bound.
     intervals: Vec<(i64, i64, IntVar)>,
     /// The blocks of taken values, and the Hall intervals: both sorted, and not touching.
@@ -17,16 +112,15 @@ struct Scratch {
     hall: Vec<(i64, i64)>,
 }
 
-pub(super) fn narrow(store: &mut Store, vars: &[IntVar]) -> Narrowed {
-    store.with_scratch(|store, scratch: &mut Scratch| {
-        scratch.raise_lower_bounds(store, vars, 1)?;
-        scratch.raise_lower_bounds(store, vars, -1)
-    })
-}
-
-impl Scratch {
-    /// With `sign` −1, this sees the variables negated and so lowers their upper bounds.
-    fn raise_lower_bounds(&mut self, store: &mut Store, vars: &[IntVar], sign: i64) -> Narrowed {
+impl Blocks {
+    /// With `sign` −1, this sees the variables negated and so lowers their upper bounds. It says
+    /// whether an open variable is in a Hall interval.
+    fn raise_lower_bounds(
+        &mut self,
+        store: &mut Store,
+        vars: &[IntVar],
+        sign: i64,
+    ) -> Result<bool, Failed> {
         let Self {
             intervals,
             taken,
@@ -41,9 +135,11 @@ impl Scratch {
                 (-low, -high, x)
             }
         }));
-        intervals.sort_unstable_by_key(|interval| interval.0);
+        // Among equal upper bounds a fixed variable goes first, so that an open one fills the block.
+        intervals.sort_unstable_by_key(|&(high, low, _)| (high, low != high));
         taken.clear();
         hall.clear();
+        let mut matters = false;
         for &(high, low, x) in intervals.iter() {
             let block = take_from(taken, low);
             if block.1 > high {
@@ -60,11 +156,12 @@ impl Scratch {
                 }
             }
             if block.1 == high {
+                matters |= low != high;
                 hall.truncate(hall.partition_point(|used| used.0 < block.0));
                 hall.push(block);
             }
         }
-        Ok(())
+        Ok(matters)
     }
 }
 

@@ -1,88 +1,152 @@
 //! No two variables are equal.
+//!
+//! Every strength removes the values of fixed variables from the rest. The stronger ones then look
+//! for *Hall sets*: `k` variables with only `k` values between them, which no other can have.
 
 mod bounds;
+mod domain;
 
 use std::any::Any;
 use std::sync::Arc;
 
-use super::ranges::{bits, full_words};
-use super::{Consistency, Formula, IntStore, IntVar, text};
+use super::subset::Subset;
+use super::{Consistency, Formula, IntStore, IntVar, ranges, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
-    Store, Wake,
+    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store,
+    Wake,
 };
 
 /// No two of `vars` are equal. Every strength removes a fixed variable's value from the others.
 pub fn all_different(store: &mut Store, vars: &[IntVar], consistency: Consistency) -> Constraint {
-    let open = store.allocate(full_words(vars.len()));
     let mut sorted = vars.to_vec();
     sorted.sort_unstable();
     let has_repeat = sorted.windows(2).any(|pair| pair[0] == pair[1]);
     Arc::new(AllDifferent {
-        vars: vars.into(),
-        open,
+        distinct: Distinct::new(store, vars),
         consistency,
         has_repeat,
     })
 }
 
-struct AllDifferent {
-    vars: Box<[IntVar]>,
-    /// A bit for each variable whose value has not been removed from the others.
-    open: Slot,
+/// No two of `vars` are equal, unless to a value in the [normalized](ranges::normalized) ranges
+/// `shared`. Bounds strength is the same as value strength here.
+pub fn all_different_except(
+    store: &mut Store,
+    vars: &[IntVar],
+    shared: &[(i64, i64)],
     consistency: Consistency,
-    has_repeat: bool,
+) -> Constraint {
+    if shared.is_empty() {
+        return all_different(store, vars, consistency);
+    }
+    Arc::new(AllDifferent {
+        distinct: Distinct {
+            shared: shared.into(),
+            ..Distinct::new(store, vars)
+        },
+        consistency: if consistency == Consistency::Domain {
+            consistency
+        } else {
+            Consistency::Value
+        },
+        has_repeat: false,
+    })
 }
 
-impl AllDifferent {
-    #[inline(always)]
-    fn for_open(
-        &self,
-        store: &mut Store,
-        mut visit: impl FnMut(&mut Store, usize) -> Narrowed,
-    ) -> Narrowed {
-        for word in 0..self.vars.len().div_ceil(64) {
-            for bit in bits(store.word(self.open.offset(word))) {
-                visit(store, 64 * word + bit)?;
-            }
+/// The reasoning, apart from the propagator: circuits and inverse functions use it too.
+pub(super) struct Distinct {
+    pub vars: Box<[IntVar]>,
+    /// The variables whose values have not been removed from the others.
+    open: Subset,
+    /// The values that any number of variables may take.
+    shared: Box<[(i64, i64)]>,
+}
+
+impl Distinct {
+    pub fn new(store: &mut Store, vars: &[IntVar]) -> Self {
+        Self {
+            vars: vars.into(),
+            open: Subset::full(store, vars.len()),
+            shared: Box::default(),
         }
-        Ok(())
+    }
+
+    fn open_vars<'a>(&'a self, store: &'a Store) -> impl Iterator<Item = IntVar> {
+        self.open.iter(store).map(|position| self.vars[position])
     }
 
     /// Removes the values of newly fixed variables from the rest, and counts those that stay open.
-    fn remove_fixed_values(&self, store: &mut Store) -> Result<usize, Failed> {
+    ///
+    /// Values that lie close together are removed in one step.
+    pub fn remove_fixed_values(&self, store: &mut Store) -> Result<usize, Failed> {
         loop {
-            let (before, mut open) = (store.changes(), 0);
-            self.for_open(store, |store, position| {
+            let (mut base, mut taken, mut open) = (0, 0u64, 0);
+            self.open.retain(store, |store, position| {
                 let Some(value) = store.value(self.vars[position]) else {
                     open += 1;
-                    return Ok(());
+                    return true;
                 };
-                let slot = self.open.offset(position / 64);
-                store.set_word(slot, store.word(slot) & !(1 << (position % 64)));
-                self.for_open(store, |store, other| store.remove(self.vars[other], value))
+                if !self.shared.is_empty() && ranges::contains(&self.shared, value) {
+                    return false;
+                }
+                if taken == 0 {
+                    base = value - 32;
+                }
+                let bit = value.wrapping_sub(base) as u64;
+                // A second variable with this value stays, and fails when the value is removed.
+                let is_new = bit < 64 && taken >> bit & 1 == 0;
+                taken |= u64::from(is_new) << (bit % 64);
+                !is_new
+            });
+            if taken == 0 {
+                return Ok(open);
+            }
+            let mut any_fixed = false;
+            self.open.for_each(store, |store, position| {
+                let x = self.vars[position];
+                if taken == 1 << 32 {
+                    store.remove(x, base + 32)?;
+                } else {
+                    store.remove_window(x, base, taken)?;
+                }
+                any_fixed |= store.is_fixed(x);
+                Ok(())
             })?;
-            if store.changes() == before {
+            if !any_fixed {
                 return Ok(open);
             }
         }
     }
+
+    /// Removes every value that is in no solution. Fixed values must have been removed, which left
+    /// `open` variables.
+    pub fn remove_unmatched_values(&self, store: &mut Store, open: usize) -> Narrowed {
+        domain::narrow(store, self, open)
+    }
+}
+
+struct AllDifferent {
+    distinct: Distinct,
+    consistency: Consistency,
+    has_repeat: bool,
 }
 
 impl Propagator for AllDifferent {
     fn name(&self) -> &'static str {
-        "all_different"
+        if self.distinct.shared.is_empty() {
+            "all_different"
+        } else {
+            "all_different_except"
+        }
     }
 
     fn parameters(&self, parameters: &mut Parameters) {
-        parameters.add_all(
-            &self.vars,
-            if self.consistency == Consistency::Value {
-                Wake::Fixed
-            } else {
-                Wake::Bounds
-            },
-        );
+        let wake = match self.consistency {
+            Consistency::Value => Wake::Fixed,
+            Consistency::Bounds => Wake::Bounds,
+            Consistency::Domain => Wake::Any,
+        };
+        parameters.add_all(&self.distinct.vars, wake);
     }
 
     fn cost(&self) -> Cost {
@@ -98,63 +162,101 @@ impl Propagator for AllDifferent {
             return Err(Failed);
         }
         let before = store.changes();
-        let open = self.remove_fixed_values(store)?;
+        let open = self.distinct.remove_fixed_values(store)?;
         if open < 2 || self.consistency == Consistency::Value {
             return Ok(Status::entailed_if(open < 2));
         }
+        // If that narrowed anything, cheaper propagators get their turn first.
         if store.changes() == before {
-            bounds::narrow(store, &self.vars)?;
+            if self.consistency == Consistency::Bounds {
+                bounds::narrow(store, &self.distinct)?;
+            } else {
+                self.distinct.remove_unmatched_values(store, open)?;
+            }
         }
-        // Cheaper propagators get their turn before bounds are looked at again.
         Ok(Status::Unfinished)
     }
 
     fn describe(&self, names: &dyn Names) -> String {
-        format!("all_different({})", text::list(names, &self.vars))
+        let vars = text::list(names, &self.distinct.vars);
+        match &*self.distinct.shared {
+            [] => format!("all_different({vars})"),
+            shared => format!(
+                "all_different_except({vars}, {})",
+                text::set(shared, &|value| value.to_string())
+            ),
+        }
     }
 
     fn meaning(&self) -> Option<Box<dyn Any>> {
-        Formula::AllDifferent(self.vars.to_vec()).boxed()
+        let formula = Formula::AllDifferent(self.distinct.vars.to_vec());
+        formula.boxed().filter(|_| self.distinct.shared.is_empty())
     }
 
     fn on_alias(&self, _store: &mut Store) -> Filtered {
-        Err(Failed)
+        if self.distinct.shared.is_empty() {
+            Err(Failed)
+        } else {
+            Ok(Status::Unfinished)
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::int::ranges;
-    use crate::int::testing::{Strength, Subject, check, values_of};
+    use crate::int::testing::{Case, Strength, Subject, check, values_of};
+    use crate::source::Origin;
+
+    /// Small variables, perhaps with a far one that takes them past one word or two.
+    fn draw(case: &mut Case) -> Vec<IntVar> {
+        let mut vars = case.ints(5, -2, 3);
+        match case.random.u8(..5) {
+            0 => return vec![case.any_int(), case.any_int(), case.any_int()],
+            1 | 2 => {
+                let far = [60, 61, 124, 125, 900][case.random.usize(..5)];
+                vars.push(case.space.new_int(far, far + 1, Origin::ROOT));
+            }
+            _ => {}
+        }
+        vars
+    }
+
+    fn differ(values: &[i64], shared: &[(i64, i64)]) -> bool {
+        (0..values.len())
+            .all(|at| ranges::contains(shared, values[at]) || !values[..at].contains(&values[at]))
+    }
 
     #[test]
     fn every_strength_agrees_with_enumeration() {
         for (consistency, strength) in [
             (Consistency::Value, Strength::Check),
             (Consistency::Bounds, Strength::Bounds),
+            (Consistency::Domain, Strength::Domain),
         ] {
-            for is_wide in [false, true] {
-                check(|case| {
-                    let vars = if is_wide {
-                        vec![case.any_int(), case.any_int(), case.any_int()]
-                    } else {
-                        case.ints(5, -2, 3)
-                    };
-                    Subject::new(
-                        all_different(&mut case.space, &vars, consistency),
-                        strength,
-                        move |s| {
-                            let distinct = ranges::of_values(values_of(s, &vars));
-                            distinct
-                                .iter()
-                                .map(|range| range.1 - range.0 + 1)
-                                .sum::<i64>()
-                                == vars.len() as i64
-                        },
-                    )
-                });
-            }
+            check(|case| {
+                let vars = draw(case);
+                let constraint = all_different(&mut case.space, &vars, consistency);
+                Subject::new(constraint, strength, move |s| {
+                    differ(&values_of(s, &vars), &[])
+                })
+            });
+        }
+    }
+
+    #[test]
+    fn shared_values_agree_with_enumeration() {
+        for (consistency, strength) in [
+            (Consistency::Value, Strength::Check),
+            (Consistency::Domain, Strength::Domain),
+        ] {
+            check(|case| {
+                let (vars, shared) = (draw(case), [(0, case.random.i64(0..=1))]);
+                let constraint = all_different_except(&mut case.space, &vars, &shared, consistency);
+                Subject::new(constraint, strength, move |s| {
+                    differ(&values_of(s, &vars), &shared)
+                })
+            });
         }
     }
 }

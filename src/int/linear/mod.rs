@@ -3,6 +3,7 @@
 mod filter;
 mod plus;
 mod sums;
+mod supports;
 #[cfg(test)]
 mod tests;
 

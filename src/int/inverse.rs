@@ -1,0 +1,193 @@
+//! Two arrays that are each other's inverse function.
+
+use std::sync::Arc;
+
+use super::all_different::Distinct;
+use super::ranges::{bits, full_words};
+use super::{Consistency, IntStore, IntVar, text};
+use crate::engine::{
+    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
+    Store, Wake,
+};
+
+/// `forward[i] = j` exactly when `backward[j] = i`. Each array comes with its first index.
+///
+/// Every strength mirrors each removal in the other array. Domain strength is domain consistent.
+pub fn inverse(
+    store: &mut Store,
+    forward: (&[IntVar], i64),
+    backward: (&[IntVar], i64),
+    consistency: Consistency,
+) -> Constraint {
+    let distinct = (consistency == Consistency::Domain).then(|| Distinct::new(store, forward.0));
+    let sides = [forward, backward].map(|(vars, first)| Side {
+        vars: vars.into(),
+        first,
+        seen: store.allocate(vars.iter().flat_map(|_| full_words(vars.len()))),
+    });
+    Arc::new(Inverse { sides, distinct })
+}
+
+struct Inverse {
+    sides: [Side; 2],
+    distinct: Option<Distinct>,
+}
+
+struct Side {
+    vars: Box<[IntVar]>,
+    first: i64,
+    /// For each variable, a bit for each value whose loss the other side has not been told of.
+    seen: Slot,
+}
+
+impl Side {
+    /// Tells `other` what has changed here.
+    fn mirror(&self, store: &mut Store, other: &Self) -> Narrowed {
+        let words = self.vars.len().div_ceil(64);
+        for (at, &x) in self.vars.iter().enumerate() {
+            let index = self.first.saturating_add(at as i64);
+            store.keep_between(
+                x,
+                other.first,
+                other.first.saturating_add(self.vars.len() as i64 - 1),
+            )?;
+            for word in 0..words {
+                let slot = self.seen.offset(at * words + word);
+                let gone = store.word(slot) & !store.window(x, other.first + 64 * word as i64);
+                if gone != 0 {
+                    store.set_word(slot, store.word(slot) & !gone);
+                    bits(gone)
+                        .try_for_each(|bit| store.remove(other.vars[64 * word + bit], index))?;
+                }
+            }
+            if let Some(value) = store.value(x) {
+                store.fix(other.vars[(value - other.first) as usize], index)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Propagator for Inverse {
+    fn name(&self) -> &'static str {
+        "inverse"
+    }
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        self.sides
+            .iter()
+            .for_each(|side| parameters.add_all(&side.vars, Wake::Any));
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Quadratic
+    }
+
+    fn filter(&self, store: &mut Store) -> Filtered {
+        let [forward, backward] = &self.sides;
+        if forward.vars.len() != backward.vars.len() {
+            return Err(Failed);
+        }
+        let (start, all_fixed) = (
+            store.changes(),
+            forward.vars.iter().all(|&x| store.is_fixed(x)),
+        );
+        forward.mirror(store, backward)?;
+        for (side, other) in [(backward, forward), (forward, backward)]
+            .into_iter()
+            .cycle()
+        {
+            let before = store.changes();
+            side.mirror(store, other)?;
+            if store.changes() == before {
+                break;
+            }
+        }
+        let Some(distinct) = self.distinct.as_ref().filter(|_| !all_fixed) else {
+            return Ok(Status::entailed_if(all_fixed));
+        };
+        if store.changes() == start {
+            let open = distinct.remove_fixed_values(store)?;
+            distinct.remove_unmatched_values(store, open)?;
+        }
+        Ok(Status::Unfinished)
+    }
+
+    fn describe(&self, names: &dyn Names) -> String {
+        let [forward, backward] = self
+            .sides
+            .each_ref()
+            .map(|side| text::list(names, &side.vars));
+        format!("inverse({forward}, {backward})")
+    }
+
+    fn constants(&self) -> Vec<i64> {
+        self.sides.iter().map(|side| side.first).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::{Space, SpaceStatus};
+    use crate::int::LIMIT;
+    use crate::int::testing::{Case, Strength, Subject, check, values_of};
+    use crate::source::Origin;
+
+    #[test]
+    fn inverses_agree_with_enumeration() {
+        for (consistency, strength) in [
+            (Consistency::Value, Strength::Check),
+            (Consistency::Domain, Strength::Domain),
+        ] {
+            check(|case| {
+                let count = case.random.i64(0..=4);
+                let [f, g] = [(); 2].map(|()| [1, 1, 0, -LIMIT, LIMIT - 5][case.random.usize(..5)]);
+                let array = |case: &mut Case, count: i64, first: i64| -> Vec<IntVar> {
+                    let spill = i64::from(case.random.u8(..4) == 0);
+                    (0..count)
+                        .map(|_| case.int(first, first + count - 1 + spill))
+                        .collect()
+                };
+                let forward = array(case, count, g);
+                let backward = match case.random.u8(..8) {
+                    0 => array(case, count + 1, f),
+                    1 => forward.clone(),
+                    _ => array(case, count, f),
+                };
+                let constraint =
+                    inverse(&mut case.space, (&forward, f), (&backward, g), consistency);
+                Subject::new(constraint, strength, move |s| {
+                    let undoes = |a: &[IntVar], a_first: i64, b: &[IntVar], b_first: i64| {
+                        (values_of(s, a).into_iter().zip(a_first..)).all(|(value, index)| {
+                            usize::try_from(value - b_first)
+                                .ok()
+                                .and_then(|at| b.get(at))
+                                .is_some_and(|&x| s.min(x) == index)
+                        })
+                    };
+                    undoes(&forward, f, &backward, g) && undoes(&backward, g, &forward, f)
+                })
+            });
+        }
+    }
+
+    #[test]
+    fn removals_are_mirrored_beyond_one_word() {
+        let mut space = Space::new();
+        let [f, g] = [(); 2].map(|()| {
+            (0..100)
+                .map(|_| space.new_int(1, 100, Origin::ROOT))
+                .collect::<Vec<_>>()
+        });
+        let constraint = inverse(&mut space, (&f, 1), (&g, 1), Consistency::Domain);
+        space.post(constraint, Origin::ROOT);
+        space.keep_between(f[70], 80, 81).unwrap();
+        space.keep_between(f[71], 80, 81).unwrap();
+        assert_eq!(space.status(), SpaceStatus::Stable);
+        assert_eq!(
+            (space.bounds(g[79]), space.size(g[0]), space.size(f[0])),
+            ((71, 72), 98, 98)
+        );
+    }
+}

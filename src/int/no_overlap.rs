@@ -1,0 +1,276 @@
+//! Rectangles that must not overlap.
+//!
+//! Of any two, one is left of, right of, below or above the other. When only one axis can still
+//! part them, each is kept off the stretch of that axis that the other is sure to cover. A run looks
+//! only at the pairs in which a rectangle has changed.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::{Formula, IntStore, IntVar, text};
+use crate::engine::{
+    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
+    Store, Wake,
+};
+
+/// A rectangle with its sides along the axes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Rectangle {
+    /// Its left edge.
+    pub x: IntVar,
+    /// Its lower edge.
+    pub y: IntVar,
+    /// Its size along the first axis.
+    pub width: IntVar,
+    /// Its size along the second axis.
+    pub height: IntVar,
+}
+
+/// No two `rectangles` overlap, and one without area cannot cut through another either. This is
+/// MiniZinc's `diffn`. It reasons on pairs.
+pub fn no_overlap(store: &mut Store, rectangles: &[Rectangle]) -> Constraint {
+    Arc::new(NoOverlap::new(store, rectangles, true))
+}
+
+/// As [`no_overlap`], but a rectangle with a side of 0 can be anywhere.
+pub fn no_overlap_nonstrict(store: &mut Store, rectangles: &[Rectangle]) -> Constraint {
+    Arc::new(NoOverlap::new(store, rectangles, false))
+}
+
+struct NoOverlap {
+    rectangles: Box<[Rectangle]>,
+    is_strict: bool,
+    /// Each rectangle's freedom when its pairs were last looked at.
+    freedoms: Slot,
+}
+
+/// A freedom too great to count, which therefore never shows that nothing has changed.
+const UNKNOWN: u64 = u64::MAX;
+
+/// A rectangle along one axis.
+#[derive(Clone, Copy)]
+struct Extent {
+    latest_start: i64,
+    earliest_end: i64,
+    start: IntVar,
+    size: IntVar,
+}
+
+impl Extent {
+    #[inline]
+    fn new(store: &Store, start: IntVar, size: IntVar) -> Self {
+        Self {
+            latest_start: store.max(start),
+            earliest_end: store.min(start) + store.min(size),
+            start,
+            size,
+        }
+    }
+
+    #[inline(always)]
+    fn can_precede(&self, other: &Self) -> bool {
+        self.earliest_end <= other.latest_start
+    }
+
+    #[inline(always)]
+    fn must_overlap(&self, other: &Self) -> bool {
+        !self.can_precede(other) & !other.can_precede(self)
+    }
+
+    #[inline]
+    fn part_from(&self, store: &mut Store, other: &Self) -> Narrowed {
+        match (self.can_precede(other), other.can_precede(self)) {
+            (true, true) => {
+                self.avoid(store, other)?;
+                other.avoid(store, self)
+            }
+            (true, false) => self.precede(store, other),
+            (false, true) => other.precede(store, self),
+            (false, false) => Err(Failed),
+        }
+    }
+
+    #[inline]
+    fn precede(&self, store: &mut Store, other: &Self) -> Narrowed {
+        store.remove_below(other.start, self.earliest_end)?;
+        store.remove_above(self.start, other.latest_start - store.min(self.size))?;
+        store.remove_above(self.size, other.latest_start - store.min(self.start))
+    }
+
+    #[inline]
+    fn avoid(&self, store: &mut Store, other: &Self) -> Narrowed {
+        let (low, high) = (
+            other.latest_start - store.min(self.size) + 1,
+            other.earliest_end - 1,
+        );
+        if low <= high {
+            store.remove_range(self.start, low, high)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    axes: [Extent; 2],
+    has_changed: bool,
+}
+
+impl NoOverlap {
+    fn new(store: &mut Store, rectangles: &[Rectangle], is_strict: bool) -> Self {
+        let freedoms = store.allocate(rectangles.iter().map(|_| UNKNOWN));
+        Self {
+            rectangles: rectangles.into(),
+            is_strict,
+            freedoms,
+        }
+    }
+
+    fn filter_with(&self, store: &mut Store, shapes: &mut Vec<Shape>) -> Filtered {
+        shapes.clear();
+        let mut all_fixed = true;
+        for (
+            at,
+            &Rectangle {
+                x,
+                y,
+                width,
+                height,
+            },
+        ) in self.rectangles.iter().enumerate()
+        {
+            let ranges = [x, y, width, height].map(|var| (store.max(var) - store.min(var)) as u64);
+            let freedom = ranges.into_iter().fold(0, u64::saturating_add);
+            all_fixed &= freedom == 0;
+            if !self.is_strict && (store.contains(width, 0) || store.contains(height, 0)) {
+                continue;
+            }
+            let has_changed = freedom == UNKNOWN || freedom != store.word(self.freedoms.offset(at));
+            if has_changed {
+                store.set_word(self.freedoms.offset(at), freedom);
+            }
+            shapes.push(Shape {
+                axes: [Extent::new(store, x, width), Extent::new(store, y, height)],
+                has_changed,
+            });
+        }
+        for (at, shape) in shapes.iter().enumerate().filter(|it| it.1.has_changed) {
+            let [x, y] = &shape.axes;
+            for other in shapes[..at]
+                .iter()
+                .filter(|other| !other.has_changed)
+                .chain(&shapes[at + 1..])
+            {
+                let [other_x, other_y] = &other.axes;
+                if x.must_overlap(other_x) {
+                    y.part_from(store, other_y)?;
+                } else if y.must_overlap(other_y) {
+                    x.part_from(store, other_x)?;
+                }
+            }
+        }
+        Ok(if all_fixed {
+            Status::Entailed
+        } else {
+            Status::Unfinished
+        })
+    }
+}
+
+impl Propagator for NoOverlap {
+    fn name(&self) -> &'static str {
+        if self.is_strict {
+            "diffn"
+        } else {
+            "diffn_nonstrict"
+        }
+    }
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        for rectangle in &self.rectangles {
+            parameters.add_all(&[rectangle.x, rectangle.y], Wake::Bounds);
+            parameters.add_all(
+                &[rectangle.width, rectangle.height],
+                if self.is_strict {
+                    Wake::Lower
+                } else {
+                    Wake::Any
+                },
+            );
+        }
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Quadratic
+    }
+
+    fn filter(&self, store: &mut Store) -> Filtered {
+        store.with_scratch(|store, shapes| self.filter_with(store, shapes))
+    }
+
+    fn describe(&self, names: &dyn Names) -> String {
+        let parts: [fn(&Rectangle) -> IntVar; 4] =
+            [|it| it.x, |it| it.y, |it| it.width, |it| it.height];
+        let lists = parts
+            .map(|part| text::list(names, &self.rectangles.iter().map(part).collect::<Vec<_>>()));
+        format!("{}({})", self.name(), lists.join(", "))
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        Formula::NoOverlap(self.rectangles.to_vec()).boxed()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::int::testing::{Case, Strength, Subject, check};
+    use crate::source::Origin;
+
+    #[test]
+    fn rectangles_agree_with_enumeration() {
+        for is_strict in [false, true] {
+            check(|case| {
+                let size = |case: &mut Case| match case.random.i64(0..12) {
+                    0 => case.any_int(),
+                    1 => case.int(0, 3),
+                    other => case.space.new_int(other / 3, other / 3, Origin::ROOT),
+                };
+                let place = |case: &mut Case| {
+                    if case.random.u8(..12) == 0 {
+                        case.any_int()
+                    } else {
+                        case.int(0, 3)
+                    }
+                };
+                let rectangles: Vec<_> = (0..[0, 1, 2, 2, 2, 3, 3, 3, 3][case.random.usize(..9)])
+                    .map(|_| Rectangle {
+                        x: place(case),
+                        y: place(case),
+                        width: size(case),
+                        height: size(case),
+                    })
+                    .collect();
+                let constraint = if is_strict {
+                    no_overlap
+                } else {
+                    no_overlap_nonstrict
+                }(&mut case.space, &rectangles);
+                Subject::new(constraint, Strength::Check, move |s| {
+                    let clears = |a: &Rectangle, b: &Rectangle| {
+                        let is_flat = s.min(a.width) == 0 || s.min(a.height) == 0;
+                        s.min(a.x) + s.min(a.width) <= s.min(b.x)
+                            || s.min(a.y) + s.min(a.height) <= s.min(b.y)
+                            || (is_flat && !is_strict)
+                    };
+                    (rectangles.iter().enumerate()).all(|(at, a)| {
+                        rectangles[..at]
+                            .iter()
+                            .all(|b| clears(a, b) || clears(b, a))
+                    })
+                })
+            });
+        }
+    }
+}
