@@ -37,6 +37,8 @@ pub(crate) struct Poster<'p> {
     constants: FxHashMap<i64, IntVar>,
     pub(super) shared_ints: FxHashMap<Slice, Arc<[IntVar]>>,
     pub(super) shared_constants: FxHashMap<Slice, Arc<[i64]>>,
+    /// The tables indexed so far, by their width and their cells.
+    pub(super) tables: FxHashMap<(usize, Arc<[i64]>), Arc<int::Table>>,
 }
 
 impl<'p> Poster<'p> {
@@ -50,6 +52,7 @@ impl<'p> Poster<'p> {
             constants: FxHashMap::default(),
             shared_ints: FxHashMap::default(),
             shared_constants: FxHashMap::default(),
+            tables: FxHashMap::default(),
         }
     }
 

@@ -27,6 +27,9 @@ pub enum Misuse {
     /// A constraint that can only be imposed was negated or combined.
     #[error("`{0}` can be posted, but not negated or used as a condition")]
     NotReifiable(&'static str),
+    /// Lists that go together differ in length.
+    #[error("the lists of this `{0}` must be equally long")]
+    UnequalLengths(&'static str),
 }
 
 impl From<Overflow> for Misuse {

@@ -21,6 +21,7 @@
 mod build;
 mod catalog;
 mod expression;
+mod globals;
 mod proposition;
 #[cfg(test)]
 mod tests;
@@ -31,6 +32,10 @@ use std::sync::atomic::{AtomicU32, Ordering};
 pub use build::Misuse;
 pub use catalog::{Array, Axis, Catalog};
 pub use expression::{Expression, Int, element, maximum, minimum, sum};
+pub use globals::{
+    all_different_except, bin_packing, circuit, count, cumulative, disjunctive, global_cardinality,
+    inverse, lex_less, lex_less_equal, no_overlap, regular, subcircuit, table, value_precede,
+};
 pub use proposition::{Proposition, all, all_different, all_different_by, any};
 
 use crate::engine::{Names, PropagatorId, Space, Stop, Var};

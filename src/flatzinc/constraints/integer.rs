@@ -47,8 +47,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     builtin("array_int_element", 3, element),
     builtin("array_var_int_element", 3, element),
-    builtin("fzn_all_different_int", 1, all_different),
-    builtin("all_different_int", 1, all_different),
 ];
 
 /// `x comparison y + offset`
@@ -95,6 +93,9 @@ pub(super) fn weighted_sum(call: &mut Call, comparison: Comparison) -> Built {
 pub(super) fn post_linear(call: &mut Call, linear: Linear) -> Built {
     Ok(match call.control {
         Some(control) => linear.reified(call.store(), control)?,
+        None if call.consistency() == Some(Consistency::Domain) => {
+            linear.domain_constraint(call.store())?
+        }
         None => linear.constraint(call.store())?,
     })
 }
@@ -132,12 +133,4 @@ pub(super) fn element(call: &mut Call) -> Built {
         Ok(values) => int::element_of_constants(values, 1, index, result),
         Err(_) => int::element(call.shared_ints(1)?, 1, index, result),
     })
-}
-
-fn all_different(call: &mut Call) -> Built {
-    let (vars, consistency) = (
-        call.ints(0)?,
-        call.consistency().unwrap_or(Consistency::Bounds),
-    );
-    Ok(int::all_different(call.store(), &vars, consistency))
 }

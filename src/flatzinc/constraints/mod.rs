@@ -4,6 +4,7 @@
 //! whole, also declare it without a body in `assets/mznlib`.
 
 mod boolean;
+mod global;
 mod integer;
 
 use rustc_hash::FxHashMap;
@@ -12,7 +13,7 @@ use super::call::Call;
 use super::refusal::Refusal;
 use crate::engine::Constraint;
 
-const FAMILIES: &[&[Builtin]] = &[integer::BUILTINS, boolean::BUILTINS];
+const FAMILIES: &[&[Builtin]] = &[integer::BUILTINS, boolean::BUILTINS, global::BUILTINS];
 
 /// The propagator for one flat constraint.
 pub(super) type Built = Result<Constraint, Refusal>;

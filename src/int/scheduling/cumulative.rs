@@ -164,9 +164,13 @@ impl Scratch {
     fn drop_distant_windows(&mut self) {
         let movable = self.windows.iter().filter(|window| !window.is_placed());
         let (from, until) = movable.fold((i64::MAX, i64::MIN), |(from, until), window| {
-            (from.min(window.earliest_start), until.max(window.latest_end))
+            (
+                from.min(window.earliest_start),
+                until.max(window.latest_end),
+            )
         });
-        self.windows.retain(|window| from < window.latest_end && window.earliest_start < until);
+        self.windows
+            .retain(|window| from < window.latest_end && window.earliest_start < until);
     }
 
     fn no_two_fit(&self, capacity: i64) -> bool {

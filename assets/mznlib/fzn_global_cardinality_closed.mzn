@@ -1,0 +1,7 @@
+% The standard library limits the sum of the counts even where a value is counted twice.
+
+include "fzn_global_cardinality.mzn";
+
+predicate fzn_global_cardinality_closed(array[int] of var int: xs, array[int] of int: cover, array[int] of var int: count) =
+  investigator_cardinality(xs, cover, count, true) /\
+  if card(array2set(cover)) < length(cover) then sum(count) <= length(xs) else true endif;
