@@ -1,14 +1,19 @@
 //! Which propagators are alive, and which of them wait to run.
+//!
+//! Both are bitsets, so one instruction wakes up to 64 propagators and passes over the dead ones.
+//! Within one cost, propagators run as a lift serves floors: up through the order of creation, then
+//! down again. That is as fair as a queue, reads memory in order, and carries a bound along a chain
+//! of constraints in one sweep, whichever way the chain was written.
 
-use std::collections::VecDeque;
-
-use super::{Cost, PropagatorId};
+use super::trail::{Moment, Trailed};
+use super::{Cost, PropagatorId, bits};
 
 /// Whether a propagator takes part in propagation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Life {
     /// It runs when its parameters change.
+    #[default]
     Active,
     /// It is switched off, and can be switched on again.
     Inactive,
@@ -20,63 +25,178 @@ pub enum Life {
     Replaced,
 }
 
-const LIVES: [Life; 5] = [
-    Life::Active,
-    Life::Inactive,
-    Life::Entailed,
-    Life::Discarded,
-    Life::Replaced,
-];
+/// Room for every [`Cost`].
+const LEVELS: usize = 8;
 
-// One byte describes a propagator. Any bit from `QUEUED` up keeps it from being scheduled.
-const COST: u8 = 0b111;
-const REPEATS: u8 = 1 << 3;
-const QUEUED: u8 = 1 << 4;
-const LIFE_SHIFT: u8 = 5;
-const LIFE: u8 = 0b111 << LIFE_SHIFT;
+/// Propagators of one cost whose numbers lie within one word.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Batch {
+    members: u64,
+    word: u32,
+    level: u8,
+}
+
+impl Batch {
+    #[inline(always)]
+    pub fn of(id: PropagatorId, level: u8) -> Self {
+        Self {
+            members: 1 << (id.0 % 64),
+            word: id.0 / 64,
+            level,
+        }
+    }
+
+    /// Takes in the members of `other`, if they can share a batch.
+    pub fn absorb(&mut self, other: Self) -> bool {
+        let fits = (self.word, self.level) == (other.word, other.level);
+        self.members |= if fits { other.members } else { 0 };
+        fits
+    }
+
+    pub fn ids(self) -> impl Iterator<Item = PropagatorId> {
+        bits(self.members).map(move |bit| PropagatorId(self.word * 64 + bit as u32))
+    }
+}
+
+/// Where the lift of one cost is.
+#[derive(Clone, Copy, Debug)]
+struct Sweep {
+    /// The bits of the present word that it has yet to pass.
+    ahead: u64,
+    word: u32,
+    is_down: bool,
+}
+
+impl Default for Sweep {
+    fn default() -> Self {
+        Self {
+            ahead: u64::MAX,
+            word: 0,
+            is_down: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct AgendaMoment {
+    active: Moment,
+    fates: Moment,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Agenda {
-    flags: Vec<u8>,
-    queues: [VecDeque<u32>; 8],
-    /// A bit for each queue that is not empty.
+    active: Trailed<u64>,
+    /// The life of each propagator whenever it is not active. An active one has `Entailed` ready.
+    fates: Trailed<Life>,
+    levels: Vec<u8>,
+    /// The propagators that have a variable among their parameters twice.
+    repeats: Vec<u64>,
+    pending: Vec<[u64; LEVELS]>,
+    /// A bit for each word of `pending` that may not be 0.
+    summary: Vec<[u64; LEVELS]>,
+    /// A bit for each cost that may have something pending.
     waiting: u8,
-    /// Earlier lives, for undoing.
-    history: Vec<(u32, u8)>,
+    sweeps: [Sweep; LEVELS],
 }
 
 impl Agenda {
     /// Makes room for a new, inactive propagator.
     pub fn add(&mut self, cost: Cost) {
-        self.flags
-            .push(cost as u8 | (Life::Inactive as u8) << LIFE_SHIFT);
-    }
-
-    pub fn life(&self, id: PropagatorId) -> Life {
-        LIVES[usize::from(self.flags[id.index()] >> LIFE_SHIFT)]
+        let index = self.levels.len();
+        self.levels.push(cost as u8);
+        self.fates.values.push(Life::Inactive);
+        let words = index / 64 + 1;
+        self.active.values.resize(words, 0);
+        self.repeats.resize(words, 0);
+        self.repeats[index / 64] &= !(1 << (index % 64));
+        self.pending.resize(words, [0; LEVELS]);
+        self.summary.resize(words.div_ceil(64), [0; LEVELS]);
     }
 
     #[inline]
-    pub fn set_life(&mut self, id: PropagatorId, life: Life) {
-        let flags = &mut self.flags[id.index()];
-        self.history.push((id.0, *flags & LIFE));
-        *flags = *flags & !LIFE | (life as u8) << LIFE_SHIFT;
+    pub fn life(&self, id: PropagatorId) -> Life {
+        let is_active = self.active.values[id.index() / 64] >> (id.0 % 64) & 1 != 0;
+        if is_active {
+            Life::Active
+        } else {
+            self.fates.values[id.index()]
+        }
     }
 
-    /// Notes that a variable is among the propagator's parameters twice.
+    /// Changes a life. A propagator that becomes active is scheduled.
+    pub fn set_life(&mut self, id: PropagatorId, life: Life) {
+        let Batch {
+            members,
+            word,
+            level,
+        } = self.batch(id);
+        if life == Life::Active {
+            self.fates.set(id.index(), Life::Entailed);
+            self.active
+                .set(word as usize, self.active.values[word as usize] | members);
+            self.schedule(id);
+        } else {
+            self.fates.set(id.index(), life);
+            self.entail(id, level);
+        }
+    }
+
+    /// The quick way to end an active propagator's life by entailment.
+    #[inline(always)]
+    pub fn entail(&mut self, id: PropagatorId, level: u8) {
+        let Batch { members, word, .. } = Batch::of(id, level);
+        self.active
+            .set(word as usize, self.active.values[word as usize] & !members);
+        self.withdraw(id, level);
+    }
+
     pub fn set_repeats(&mut self, id: PropagatorId) {
-        self.flags[id.index()] |= REPEATS;
+        self.repeats[id.index() / 64] |= 1 << (id.0 % 64);
     }
 
     #[inline(always)]
-    pub fn schedule(&mut self, id: u32) {
-        let flags = &mut self.flags[id as usize];
-        if *flags < QUEUED {
-            let cost = *flags & COST;
-            *flags |= QUEUED;
-            self.queues[usize::from(cost)].push_back(id);
-            self.waiting |= 1 << cost;
+    pub fn repeats(&self, id: PropagatorId) -> bool {
+        self.repeats[id.index() / 64] >> (id.0 % 64) & 1 != 0
+    }
+
+    #[inline]
+    pub fn batch(&self, id: PropagatorId) -> Batch {
+        Batch::of(id, self.levels[id.index()])
+    }
+
+    /// How many members of `batch` are active.
+    pub fn count_active(&self, batch: Batch) -> usize {
+        (self.active.values[batch.word as usize] & batch.members).count_ones() as usize
+    }
+
+    #[inline]
+    pub fn schedule(&mut self, id: PropagatorId) {
+        self.schedule_all([self.batch(id)]);
+    }
+
+    /// Schedules the active members of `batches`, with no branch that depends on them.
+    #[inline(always)]
+    pub fn schedule_all(&mut self, batches: impl IntoIterator<Item = Batch>) {
+        let (active, pending, summary) = (
+            &self.active.values[..],
+            &mut self.pending[..],
+            &mut self.summary[..],
+        );
+        let mut waiting = self.waiting;
+        for batch in batches {
+            let (word, level) = (batch.word as usize, usize::from(batch.level) % LEVELS);
+            let woken = batch.members & active[word];
+            pending[word][level] |= woken;
+            summary[word / 64][level] |= u64::from(woken != 0) << (word % 64);
+            waiting |= u8::from(woken != 0) << level;
         }
+        self.waiting = waiting;
+    }
+
+    /// Takes a propagator off the agenda, where its own changes may have put it.
+    #[inline(always)]
+    pub fn withdraw(&mut self, id: PropagatorId, level: u8) {
+        self.pending[id.index() / 64][usize::from(level) % LEVELS] &= !(1 << (id.0 % 64));
     }
 
     #[inline]
@@ -84,80 +204,140 @@ impl Agenda {
         self.waiting == 0
     }
 
-    /// The next propagator to run, with its cost. It counts as queued until it is
-    /// [released](Self::release), so that it does not wake itself.
+    /// The next propagator to run, with its cost. It stays pending until it is withdrawn.
     #[inline(always)]
     pub fn next(&mut self) -> Option<(PropagatorId, u8)> {
         while self.waiting != 0 {
-            let cost = self.waiting.trailing_zeros() as u8 & COST;
-            let queue = &mut self.queues[usize::from(cost)];
-            if cost == Cost::NonMonotonic as u8 {
-                queue.make_contiguous().sort();
+            let level = self.waiting.trailing_zeros() as usize % LEVELS;
+            let sweep = &mut self.sweeps[level];
+            let found = self.pending[sweep.word as usize][level] & sweep.ahead;
+            if found == 0 {
+                self.move_on(level);
+                continue;
             }
-            let id = queue.pop_front()?;
-            self.waiting &= !(u8::from(queue.is_empty()) << cost);
-            let flags = &mut self.flags[id as usize];
-            if *flags & LIFE == 0 {
-                return Some((PropagatorId(id), cost));
+            let (lowest, highest) = (found.trailing_zeros(), found.ilog2());
+            let (bit, ahead) = std::hint::select_unpredictable(
+                sweep.is_down,
+                (highest, (1 << highest) - 1),
+                (lowest, !1 << lowest),
+            );
+            sweep.ahead = ahead;
+            let id = PropagatorId(sweep.word * 64 + bit);
+            if level == Cost::NonMonotonic as usize {
+                *sweep = Sweep::default();
             }
-            *flags &= !QUEUED;
+            return Some((id, level as u8));
         }
         None
     }
 
-    /// Ends a run, and says whether the propagator has a repeated parameter.
+    /// Takes a sweep that has passed all of its word to the next word with work, turning if need be.
     #[inline(always)]
-    pub fn release(&mut self, id: PropagatorId) -> bool {
-        let flags = &mut self.flags[id.index()];
-        *flags &= !QUEUED;
-        *flags & REPEATS != 0
-    }
-
-    /// The waiting propagators, in an order that scheduling them again preserves.
-    pub fn queued(&self) -> Vec<u32> {
-        self.queues.iter().flatten().copied().collect()
-    }
-
-    pub fn clear_queues(&mut self) {
-        while self.waiting != 0 {
-            let queue = &mut self.queues[self.waiting.trailing_zeros() as usize];
-            for &id in queue.iter() {
-                self.flags[id as usize] &= !QUEUED;
+    fn move_on(&mut self, level: usize) {
+        let Sweep { word, is_down, .. } = self.sweeps[level];
+        let word = word as usize;
+        let has_more = self.pending[word][level] != 0;
+        self.summary[word / 64][level] &= !(u64::from(!has_more) << (word % 64));
+        let (below, above) = (self.word_below(level, word), self.word_above(level, word));
+        let (onwards, back) = if is_down {
+            (below, above)
+        } else {
+            (above, below)
+        };
+        let turned = if has_more { Some(word) } else { back };
+        self.sweeps[level] = match onwards.or(turned) {
+            Some(next) => Sweep {
+                ahead: u64::MAX,
+                word: next as u32,
+                is_down: is_down == onwards.is_some(),
+            },
+            None => {
+                self.waiting &= !(1 << level);
+                Sweep::default()
             }
-            queue.clear();
-            self.waiting &= self.waiting - 1;
+        };
+    }
+
+    #[inline(always)]
+    fn word_above(&self, level: usize, word: usize) -> Option<usize> {
+        let (mut row, mut found) = (
+            word / 64,
+            self.summary[word / 64][level] & !1 << (word % 64),
+        );
+        while found == 0 {
+            row += 1;
+            found = self.summary.get(row)?[level];
         }
+        Some(row * 64 + found.trailing_zeros() as usize)
     }
 
-    pub fn history_length(&self) -> usize {
-        self.history.len()
+    #[inline(always)]
+    fn word_below(&self, level: usize, word: usize) -> Option<usize> {
+        let (mut row, mut found) = (
+            word / 64,
+            self.summary[word / 64][level] & ((1 << (word % 64)) - 1),
+        );
+        while found == 0 {
+            row = row.checked_sub(1)?;
+            found = self.summary[row][level];
+        }
+        Some(row * 64 + found.ilog2() as usize)
     }
 
-    pub fn copy_history_from(&mut self, source: &Self) {
-        self.history.clone_from(&source.history);
+    /// The propagators that wait to run.
+    pub fn pending(&self) -> Vec<Batch> {
+        let rows = self.pending.iter().zip(0..);
+        let batches = rows.flat_map(|(row, word)| {
+            row.iter().zip(0..).map(move |(&members, level)| Batch {
+                members,
+                word,
+                level,
+            })
+        });
+        batches.filter(|batch| batch.members != 0).collect()
+    }
+
+    pub fn now(&self) -> AgendaMoment {
+        AgendaMoment {
+            active: self.active.now(),
+            fates: self.fates.now(),
+        }
     }
 
     pub fn forget_history(&mut self) {
-        self.history.clear();
+        self.active.history.clear();
+        self.fates.history.clear();
     }
 
-    /// Empties the queues and goes back to an earlier length of history and number of propagators.
-    #[inline]
-    pub fn undo(&mut self, history: usize, propagators: usize) {
-        self.clear_queues();
-        for &(id, life) in self.history[history..].iter().rev() {
-            let flags = &mut self.flags[id as usize];
-            *flags = *flags & !LIFE | life;
+    /// Drops everything pending, and goes back to earlier lives.
+    #[inline(always)]
+    pub fn undo(&mut self, moment: AgendaMoment) {
+        for level in bits(std::mem::take(&mut self.waiting).into()).map(|level| level % LEVELS) {
+            for (index, row) in self.summary.iter_mut().enumerate() {
+                for word in bits(std::mem::take(&mut row[level])) {
+                    self.pending[index * 64 + word][level] = 0;
+                }
+            }
+            self.sweeps[level] = Sweep::default();
         }
-        self.history.truncate(history);
-        self.flags.truncate(propagators);
+        self.active.undo(moment.active);
+        self.fates.undo(moment.fates);
+        self.levels.truncate(self.fates.values.len());
     }
 
     /// Becomes a copy of `source`, with no history.
     pub fn copy_from(&mut self, source: &Self) {
-        self.flags.clone_from(&source.flags);
-        self.queues.clone_from(&source.queues);
-        self.waiting = source.waiting;
-        self.history.clear();
+        self.active.copy_from(&source.active);
+        self.fates.copy_from(&source.fates);
+        self.levels.clone_from(&source.levels);
+        self.repeats.clone_from(&source.repeats);
+        self.pending.clone_from(&source.pending);
+        self.summary.clone_from(&source.summary);
+        (self.waiting, self.sweeps) = (source.waiting, source.sweeps);
+    }
+
+    pub fn copy_history_from(&mut self, source: &Self) {
+        self.active.history.clone_from(&source.active.history);
+        self.fates.history.clone_from(&source.fates.history);
     }
 }

@@ -1,5 +1,6 @@
 //! Making two variables one.
 
+use super::agenda::Batch;
 use super::{Culprit, Failed, Life, PropagatorId, Space, Status, Var};
 use crate::source::Origin;
 
@@ -45,7 +46,7 @@ impl Space {
                 break;
             }
             match self.propagators[id.index()].on_alias(&mut self.store) {
-                Ok(Status::Fixpoint | Status::Unfinished) => self.store.agenda.schedule(id.0),
+                Ok(Status::Fixpoint | Status::Unfinished) => self.store.agenda.schedule(id),
                 Ok(Status::Entailed) => self.store.agenda.set_life(id, Life::Entailed),
                 Ok(Status::Replaced) => self.replace(id),
                 Err(Failed) => self.blame(Culprit::Propagator(id)),
@@ -63,6 +64,7 @@ impl Space {
             .filter(|&var| self.representative(var) == representative);
         let mut found: Vec<PropagatorId> = (aliases.chain([representative]))
             .flat_map(|var| self.store.subscriptions.subscribers(var))
+            .flat_map(Batch::ids)
             .filter(|&id| matches!(self.life(id), Life::Active | Life::Inactive))
             .collect();
         found.sort_unstable();

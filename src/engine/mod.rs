@@ -19,6 +19,7 @@
 
 mod agenda;
 mod alias;
+mod bits;
 mod branching;
 mod decision;
 mod domain;
@@ -35,8 +36,10 @@ mod subscriptions;
 #[cfg(test)]
 mod tests;
 mod trail;
+mod wake;
 
 pub use agenda::Life;
+pub use bits::bits;
 pub use branching::{Branching, Choice, Experience};
 pub use decision::{Decision, Relation};
 pub use domain::{Cell, Domain, Names, Snapshot, Unnamed, Var};
@@ -48,4 +51,4 @@ pub use reflect::{Key, Reflection};
 pub use space::{Culprit, Failure, Space, SpaceStatus};
 pub use stop::Stop;
 pub use store::{Slot, Store};
-pub use subscriptions::{Change, Wake};
+pub use wake::{Change, Wake};

@@ -38,6 +38,7 @@ impl Run<'_> {
 /// Watches propagation run by run. Propagation without one pays nothing for the possibility.
 pub trait Tracer {
     /// Called just before a filter runs.
+    #[inline(always)]
     fn before(&mut self, _propagator: PropagatorId, _store: &Store) {}
 
     /// Called just after. Breaking interrupts propagation.
@@ -92,7 +93,6 @@ impl Space {
             tracer.before(id, &self.store);
             let start = self.store.changes();
             let result = self.propagators[id.index()].filter(&mut self.store);
-            let repeats = self.store.agenda.release(id);
             let history = self.store.cells.history.get(start..).unwrap_or_default();
             let narrowed = !history.is_empty();
             let flow = tracer.after(
@@ -104,13 +104,15 @@ impl Space {
                 &self.store,
             );
             match result {
-                Ok(Status::Fixpoint) if !repeats => {}
-                Ok(Status::Fixpoint | Status::Unfinished) => {
-                    if narrowed {
-                        self.store.agenda.schedule(id.0);
-                    }
+                Ok(Status::Fixpoint | Status::Unfinished) if !narrowed => {
+                    self.store.agenda.withdraw(id, cost)
                 }
-                Ok(Status::Entailed) => self.store.agenda.set_life(id, Life::Entailed),
+                Ok(Status::Fixpoint) if !self.store.agenda.repeats(id) => {
+                    self.store.agenda.withdraw(id, cost)
+                }
+                // It is still pending.
+                Ok(Status::Fixpoint | Status::Unfinished) => {}
+                Ok(Status::Entailed) => self.store.agenda.entail(id, cost),
                 Ok(Status::Replaced) => self.replace(id),
                 Err(Failed) => {
                     self.blame(Culprit::Propagator(id));
@@ -134,8 +136,8 @@ impl Space {
 
     #[cold]
     pub(super) fn replace(&mut self, id: PropagatorId) {
+        self.store.agenda.set_life(id, Life::Replaced);
         if let Some(successor) = self.store.replacement.take() {
-            self.store.agenda.set_life(id, Life::Replaced);
             self.post(successor, self.origin(id));
             self.subscribe();
         }
@@ -148,7 +150,7 @@ impl Space {
     pub fn settle(&mut self, stop: &Stop) -> SpaceStatus {
         if self.store.failure.is_none() {
             self.propagator_ids()
-                .for_each(|id| self.store.agenda.schedule(id.0));
+                .for_each(|id| self.store.agenda.schedule(id));
         }
         self.status_until(stop)
     }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Names, Store, Var, Wake};
+use super::subscriptions::Tally;
+use super::{Names, Slot, Store, Var, Wake};
 
 /// A constraint that is ready to be [posted](super::Space::post).
 pub type Constraint = Arc<dyn Propagator>;
@@ -81,25 +82,40 @@ pub enum Cost {
 
 /// The parameters of a propagator, each with the changes that wake it.
 #[derive(Clone, Debug, Default)]
-pub struct Parameters(pub(super) Vec<(Var, Wake)>);
+pub struct Parameters {
+    pub(super) wakes: Vec<(Var, Wake)>,
+    pub(super) tallies: Vec<(Var, Tally)>,
+}
 
 impl Parameters {
     /// Adds a parameter.
     #[inline]
     pub fn add(&mut self, var: impl Into<Var>, wake: Wake) {
-        self.0.push((var.into(), wake));
+        self.wakes.push((var.into(), wake));
     }
 
     /// Adds parameters that wake on the same changes.
     pub fn add_all<V: Into<Var> + Copy>(&mut self, vars: &[V], wake: Wake) {
-        self.0.extend(vars.iter().map(|&var| (var.into(), wake)));
+        self.wakes
+            .extend(vars.iter().map(|&var| (var.into(), wake)));
+    }
+
+    /// Makes `coefficient · var` a term of a sum that the engine keeps up to date, so that a filter
+    /// need not add up all its terms at each run.
+    ///
+    /// The word at `slot` is the least that the sum can be, going by the bounds in each
+    /// [`Cell`](super::Cell), and the next word is the greatest. Both must fit in an `i64`.
+    pub fn tally(&mut self, slot: Slot, coefficient: i64, var: impl Into<Var>) {
+        self.tallies
+            .push((var.into(), Tally::new(slot, coefficient)));
     }
 
     /// Replaces the list by the parameters of `propagator`.
     pub(crate) fn read(&mut self, propagator: &dyn Propagator) -> &[(Var, Wake)] {
-        self.0.clear();
+        self.wakes.clear();
+        self.tallies.clear();
         propagator.parameters(self);
-        &self.0
+        &self.wakes
     }
 }
 

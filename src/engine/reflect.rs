@@ -68,7 +68,7 @@ impl Space {
     pub fn parameters(&self, id: PropagatorId) -> Vec<(Var, Wake)> {
         let mut parameters = Parameters::default();
         self.propagator(id).parameters(&mut parameters);
-        parameters.0
+        parameters.wakes
     }
 
     /// A propagator's [meaning](Propagator::meaning), if it has one of type `T`.
@@ -94,7 +94,6 @@ impl Space {
     pub fn activate(&mut self, id: PropagatorId) {
         if self.life(id) == Life::Inactive {
             self.store.agenda.set_life(id, Life::Active);
-            self.store.agenda.schedule(id.0);
         }
     }
 
@@ -183,7 +182,7 @@ impl Space {
         self.store
             .subscriptions
             .subscribers(var)
-            .filter(|&id| self.life(id) == Life::Active)
-            .count()
+            .map(|batch| self.store.agenda.count_active(batch))
+            .sum()
     }
 }

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
+use super::agenda::{AgendaMoment, Batch};
 use super::layered::Layered;
-use super::subscriptions::Subscriptions;
+use super::subscriptions::{Interest, Subscriptions};
 use super::trail::Moment;
 use super::{Constraint, Decision, Life, Parameters, PropagatorId, Store, Var};
 use crate::source::Origin;
@@ -57,10 +58,10 @@ impl Failure {
 struct Save {
     cells: Moment,
     words: Moment,
-    lives: usize,
+    lives: AgendaMoment,
     /// The sizes of the space's structure, and whatever else rarely differs between saves.
     structure: Structure,
-    unsettled: Option<Box<(Vec<u32>, Option<Failure>)>>,
+    unsettled: Option<Box<(Vec<Batch>, Option<Failure>)>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +113,7 @@ impl Space {
     pub fn post(&mut self, constraint: Constraint, origin: Origin) -> PropagatorId {
         let id = self.post_inactive(constraint, origin);
         self.activate(id);
+        self.forget_unneeded_history();
         id
     }
 
@@ -166,12 +168,13 @@ impl Space {
         self.propagators.share();
         self.origins.share();
         self.store.declarations.share();
-        self.note_repeats();
+        self.prepare_new();
         let agenda = &self.store.agenda;
         let may_run = (self.propagators.iter().zip(0..))
             .map(|(propagator, id)| (PropagatorId(id), &**propagator))
             .filter(|&(id, _)| matches!(agenda.life(id), Life::Active | Life::Inactive));
-        self.store.subscriptions = Subscriptions::build(self.store.variables().len(), may_run);
+        self.store.subscriptions =
+            Subscriptions::build(self.store.variables().len(), agenda, may_run);
         self.subscribed = self.propagators.len();
         self.compact_history();
     }
@@ -189,28 +192,45 @@ impl Space {
         if self.subscribed == 0 && self.saves.is_empty() {
             return self.share();
         }
-        self.note_repeats();
+        self.prepare_new();
         let mut parameters = Parameters::default();
         for index in self.subscribed..self.propagators.len() {
+            let batch = self.store.agenda.batch(PropagatorId(index as u32));
             for &(var, wake) in parameters.read(&*self.propagators[index]) {
                 self.store
                     .subscriptions
-                    .link(var, wake, PropagatorId(index as u32));
+                    .link(var, Interest::Wake(wake, batch));
+            }
+            for &(var, tally) in &parameters.tallies {
+                self.store.subscriptions.link(var, Interest::Tally(tally));
             }
         }
         self.subscribed = self.propagators.len();
     }
 
-    /// Finds the new propagators that have an open variable among their parameters twice.
-    fn note_repeats(&mut self) {
+    /// Starts the tallies of the new propagators, and finds those that have an open variable among
+    /// their parameters twice.
+    fn prepare_new(&mut self) {
         let mut parameters = Parameters::default();
         for index in self.subscribed..self.propagators.len() {
             parameters.read(&*self.propagators[index]);
-            parameters.0.sort_unstable_by_key(|parameter| parameter.0);
-            let mut pairs = parameters.0.windows(2);
-            if pairs.any(|pair| pair[0].0 == pair[1].0 && !self.store.is_determined(pair[0].0)) {
-                self.store.agenda.set_repeats(PropagatorId(index as u32));
+            let store = &mut self.store;
+            parameters
+                .tallies
+                .iter()
+                .for_each(|(_, tally)| tally.reset(&mut store.words));
+            for &(var, tally) in &parameters.tallies {
+                tally.count(0, store.cell(var).low, &mut store.words);
+                tally.count(1, store.cell(var).high, &mut store.words);
             }
+            parameters
+                .wakes
+                .sort_unstable_by_key(|parameter| parameter.0);
+            let mut pairs = parameters.wakes.windows(2);
+            if pairs.any(|pair| pair[0].0 == pair[1].0 && !store.is_determined(pair[0].0)) {
+                store.agenda.set_repeats(PropagatorId(index as u32));
+            }
+            self.forget_unneeded_history();
         }
     }
 
@@ -223,9 +243,9 @@ impl Space {
         self.saves.push(Save {
             cells: store.cells.now(),
             words: store.words.now(),
-            lives: store.agenda.history_length(),
+            lives: store.agenda.now(),
             structure: self.structure(),
-            unsettled: (!settled).then(|| Box::new((store.agenda.queued(), store.failure))),
+            unsettled: (!settled).then(|| Box::new((store.agenda.pending(), store.failure))),
         });
     }
 
@@ -242,12 +262,10 @@ impl Space {
         let store = &mut self.store;
         store.cells.undo(save.cells);
         store.words.undo(save.words);
-        store
-            .agenda
-            .undo(save.lives, save.structure.propagators as usize);
+        store.agenda.undo(save.lives);
         store.failure = None;
         if let Some(unsettled) = save.unsettled {
-            unsettled.0.iter().for_each(|&id| store.agenda.schedule(id));
+            store.agenda.schedule_all(unsettled.0);
             store.failure = unsettled.1;
         }
     }
@@ -304,14 +322,18 @@ impl Space {
 
     /// Drops the history that no open save needs.
     pub(super) fn compact_history(&mut self) {
-        let store = &mut self.store;
         if let Some(save) = self.saves.last() {
-            store.cells.compact(save.cells);
-            store.words.compact(save.words);
-        } else {
-            store.cells.history.clear();
-            store.words.history.clear();
-            store.agenda.forget_history();
+            self.store.cells.compact(save.cells);
+            self.store.words.compact(save.words);
+        }
+        self.forget_unneeded_history();
+    }
+
+    fn forget_unneeded_history(&mut self) {
+        if self.saves.is_empty() {
+            self.store.cells.history.clear();
+            self.store.words.history.clear();
+            self.store.agenda.forget_history();
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::source::Origin;
 
 /// The address of a word in the [`Store`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Slot(u32);
+pub struct Slot(pub(super) u32);
 
 impl Slot {
     /// The address `words` further on.
@@ -107,8 +107,9 @@ impl Store {
     /// calls this for every change, even one that only touched allocated words.
     #[inline(always)]
     pub fn narrow(&mut self, var: Var, cell: Cell, change: Change) {
-        self.cells.set(var.index(), cell);
-        self.subscriptions.wake(var, change, &mut self.agenda);
+        let old = self.cells.set(var.index(), cell);
+        self.subscriptions
+            .notify(var, change, [old, cell], &mut self.agenda, &mut self.words);
     }
 
     /// Fails the space because `var` would have no value left. Its domain stays as it is.

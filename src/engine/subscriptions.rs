@@ -1,85 +1,11 @@
-//! Who is woken by which change.
+//! Who is told of which change.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::agenda::Agenda;
-use super::{Parameters, Propagator, PropagatorId, Var};
-
-/// The changes of a parameter that wake a propagator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Wake {
-    /// The variable becomes fixed.
-    Fixed,
-    /// Its lower bound rises.
-    Lower,
-    /// Its upper bound falls.
-    Upper,
-    /// Either bound moves.
-    Bounds,
-    /// It changes in any way.
-    Any,
-    /// This value is decided: it is removed, or the variable takes it.
-    Value(i64),
-    /// This value or the next one is decided, as happens when a bound passes between them.
-    Threshold(i64),
-}
-
-/// What happened to a variable. A change with no event set lies inside the bounds: a hole in an
-/// integer domain, or a set's cardinality.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Change {
-    /// The lower bound rose.
-    pub lower: bool,
-    /// The upper bound fell.
-    pub upper: bool,
-    /// The variable became fixed.
-    pub fixed: bool,
-    /// A range that includes every value that was decided.
-    pub values: (i64, i64),
-}
-
-impl Wake {
-    /// Whether `change` wakes a propagator that waits for this.
-    pub fn is_woken_by(self, change: Change) -> bool {
-        let (low, high) = change.values;
-        match self {
-            Self::Fixed => change.fixed,
-            Self::Lower => change.lower,
-            Self::Upper => change.upper,
-            Self::Bounds => change.lower || change.upper,
-            Self::Any => true,
-            Self::Value(value) => low <= value && value <= high,
-            Self::Threshold(value) => low <= value.saturating_add(1) && value <= high,
-        }
-    }
-
-    /// The events that this waits for, in words.
-    pub fn describe(self) -> String {
-        match self {
-            Self::Fixed => "fixed".into(),
-            Self::Lower => "lower bound".into(),
-            Self::Upper => "upper bound".into(),
-            Self::Bounds => "bounds".into(),
-            Self::Any => "any change".into(),
-            Self::Value(value) => format!("value {value}"),
-            Self::Threshold(value) => format!("bound passes {value}"),
-        }
-    }
-
-    /// The group that this subscription is kept in, or else the values that it is kept under.
-    fn place(self) -> Result<usize, std::ops::RangeInclusive<i64>> {
-        match self {
-            Self::Fixed => Ok(FIXED),
-            Self::Lower => Ok(LOWER),
-            Self::Bounds => Ok(BOUNDS),
-            Self::Any => Ok(ANY),
-            Self::Upper => Ok(UPPER),
-            Self::Value(value) => Err(value..=value),
-            Self::Threshold(value) => Err(value..=value.saturating_add(1)),
-        }
-    }
-}
+use super::agenda::{Agenda, Batch};
+use super::trail::Trailed;
+use super::{Cell, Change, Parameters, Propagator, PropagatorId, Slot, Var, Wake};
 
 // A variable's subscribers lie in this order, so that those of any event are next to each other.
 const FIXED: usize = 0;
@@ -87,21 +13,70 @@ const LOWER: usize = 1;
 const BOUNDS: usize = 2;
 const ANY: usize = 3;
 const UPPER: usize = 4;
-const END: usize = 5;
+const GROUPS: usize = 5;
 
-/// Where one variable's subscribers lie in the shared tables.
+/// One term of a [tally](Parameters::tally).
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tally {
+    coefficient: i64,
+    /// The words that the variable's lower and upper bound count towards.
+    words: [u32; 2],
+}
+
+impl Tally {
+    pub fn new(slot: Slot, coefficient: i64) -> Self {
+        let (least, greatest) = (slot.0, slot.0 + 1);
+        Self {
+            coefficient,
+            words: if coefficient > 0 {
+                [least, greatest]
+            } else {
+                [greatest, least]
+            },
+        }
+    }
+
+    pub fn reset(self, words: &mut Trailed<u64>) {
+        for word in self.words {
+            words.set(word as usize, 0);
+        }
+    }
+
+    /// Counts a move of the lower bound, or with `side` 1 of the upper.
+    #[inline(always)]
+    pub fn count(self, side: usize, distance: i64, words: &mut Trailed<u64>) {
+        let word = self.words[side] as usize;
+        words.set(
+            word,
+            words.values[word].wrapping_add_signed(self.coefficient.wrapping_mul(distance)),
+        );
+    }
+}
+
+/// Where one variable's entries lie in the shared tables.
 #[derive(Clone, Copy, Debug, Default)]
 struct Extent {
-    groups: [u32; END + 1],
+    groups: [u32; GROUPS + 1],
     by_value: [u32; 2],
+    tallies: [u32; 2],
+}
+
+#[inline(always)]
+fn span([start, end]: [u32; 2]) -> Range<usize> {
+    start as usize..end as usize
 }
 
 /// A subscription made after the tables were built.
 #[derive(Clone, Copy, Debug)]
+pub(super) enum Interest {
+    Wake(Wake, Batch),
+    Tally(Tally),
+}
+
+#[derive(Clone, Copy, Debug)]
 struct Link {
     var: Var,
-    wake: Wake,
-    propagator: u32,
+    interest: Interest,
     previous: u32,
 }
 
@@ -110,16 +85,46 @@ const NO_LINK: u32 = u32::MAX;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Subscriptions {
     extents: Arc<[Extent]>,
-    grouped: Arc<[u32]>,
-    by_value: Arc<[(i64, u32)]>,
+    grouped: Arc<[Batch]>,
+    /// Sorted by value, for each variable.
+    by_value: Arc<[(i64, Batch)]>,
+    tallies: Arc<[Tally]>,
     links: Vec<Link>,
     last_link: Vec<u32>,
 }
 
+/// The group that a subscription is kept in, or else the values that it is kept under.
+fn place(wake: Wake) -> Result<usize, std::ops::RangeInclusive<i64>> {
+    match wake {
+        Wake::Fixed => Ok(FIXED),
+        Wake::Lower => Ok(LOWER),
+        Wake::Bounds => Ok(BOUNDS),
+        Wake::Any => Ok(ANY),
+        Wake::Upper => Ok(UPPER),
+        Wake::Value(value) => Err(value..=value),
+        Wake::Threshold(value) => Err(value..=value.saturating_add(1)),
+    }
+}
+
+/// Turns each count into the start of its entries, and adds it to `total`.
+fn accumulate(counts: &mut [u32], total: &mut u32) {
+    for entry in counts {
+        *total += std::mem::replace(entry, *total);
+    }
+}
+
+/// Puts `item` where `next` points, and moves that on.
+fn put<T>(table: &mut [T], next: &mut u32, item: T) {
+    table[*next as usize] = item;
+    *next += 1;
+}
+
 impl Subscriptions {
-    /// Builds the shared tables, in two passes so as to need no memory beyond them.
+    /// Builds the shared tables. One pass counts each group, one place to the right of its start.
+    /// The next fills it, which turns that place into the start of the group that follows.
     pub fn build<'a>(
         variables: usize,
+        agenda: &Agenda,
         propagators: impl Iterator<Item = (PropagatorId, &'a dyn Propagator)> + Clone,
     ) -> Self {
         let mut extents = vec![Extent::default(); variables];
@@ -127,60 +132,75 @@ impl Subscriptions {
         for (_, propagator) in propagators.clone() {
             for &(var, wake) in parameters.read(propagator) {
                 let extent = &mut extents[var.index()];
-                match wake.place() {
+                match place(wake) {
                     Ok(group) => extent.groups[group + 1] += 1,
                     Err(values) => extent.by_value[1] += values.count() as u32,
                 }
             }
+            parameters
+                .tallies
+                .iter()
+                .for_each(|(var, _)| extents[var.index()].tallies[1] += 1);
         }
-        // Each count becomes the start of its group, one place to the right, where filling the
-        // group turns it into the start of the next.
-        let (mut grouped_length, mut by_value_length) = (0, 0);
+        let mut lengths = [0; 3];
         for extent in &mut extents {
-            for entry in &mut extent.groups {
-                grouped_length += std::mem::replace(entry, grouped_length);
-            }
-            for entry in &mut extent.by_value {
-                by_value_length += std::mem::replace(entry, by_value_length);
-            }
+            accumulate(&mut extent.groups, &mut lengths[0]);
+            accumulate(&mut extent.by_value, &mut lengths[1]);
+            accumulate(&mut extent.tallies, &mut lengths[2]);
         }
-        let mut grouped = vec![0; grouped_length as usize];
-        let mut by_value = vec![(0, 0); by_value_length as usize];
+        let mut ids = vec![PropagatorId(0); lengths[0] as usize];
+        let mut by_value = vec![(0, Batch::default()); lengths[1] as usize];
+        let mut tallies = vec![Tally::default(); lengths[2] as usize];
         for (id, propagator) in propagators {
             for &(var, wake) in parameters.read(propagator) {
                 let extent = &mut extents[var.index()];
-                match wake.place() {
-                    Ok(group) => {
-                        grouped[extent.groups[group + 1] as usize] = id.0;
-                        extent.groups[group + 1] += 1;
-                    }
+                match place(wake) {
+                    Ok(group) => put(&mut ids, &mut extent.groups[group + 1], id),
                     Err(values) => values.for_each(|value| {
-                        by_value[extent.by_value[1] as usize] = (value, id.0);
-                        extent.by_value[1] += 1;
+                        put(
+                            &mut by_value,
+                            &mut extent.by_value[1],
+                            (value, agenda.batch(id)),
+                        )
                     }),
                 }
             }
+            for &(var, tally) in &parameters.tallies {
+                put(&mut tallies, &mut extents[var.index()].tallies[1], tally);
+            }
         }
-        for extent in &extents {
-            by_value[extent.by_value[0] as usize..extent.by_value[1] as usize].sort_unstable();
+        let mut grouped = Vec::new();
+        for extent in &mut extents {
+            by_value[span(extent.by_value)].sort_unstable_by_key(|entry| entry.0);
+            let bounds = extent.groups;
+            for group in 0..GROUPS {
+                extent.groups[group] = grouped.len() as u32;
+                add_batches(
+                    &mut grouped,
+                    &ids[span([bounds[group], bounds[group + 1]])],
+                    agenda,
+                );
+            }
+            extent.groups[GROUPS] = grouped.len() as u32;
         }
+        drop(ids);
         Self {
             extents: extents.into(),
             grouped: grouped.into(),
             by_value: by_value.into(),
+            tallies: tallies.into(),
             ..Self::default()
         }
     }
 
-    pub fn link(&mut self, var: Var, wake: Wake, propagator: PropagatorId) {
+    pub fn link(&mut self, var: Var, interest: Interest) {
         if self.last_link.len() <= var.index() {
             self.last_link.resize(var.index() + 1, NO_LINK);
         }
         let previous = std::mem::replace(&mut self.last_link[var.index()], self.links.len() as u32);
         self.links.push(Link {
             var,
-            wake,
-            propagator: propagator.0,
+            interest,
             previous,
         });
     }
@@ -195,68 +215,137 @@ impl Subscriptions {
         }
     }
 
-    /// Schedules the subscribers of `var` that `change` concerns.
+    /// Tells the subscribers of `var` that its cell went from the first of `cells` to the second.
     #[inline(always)]
-    pub fn wake(&self, var: Var, change: Change, agenda: &mut Agenda) {
+    pub fn notify(
+        &self,
+        var: Var,
+        change: Change,
+        cells: [Cell; 2],
+        agenda: &mut Agenda,
+        words: &mut Trailed<u64>,
+    ) {
+        let distances = [
+            cells[1].low.wrapping_sub(cells[0].low),
+            cells[1].high.wrapping_sub(cells[0].high),
+        ];
         if let Some(extent) = self.extents.get(var.index()) {
-            let mut schedule = |from: usize, to: usize| {
-                for &id in &self.grouped[extent.groups[from] as usize..extent.groups[to] as usize] {
-                    agenda.schedule(id);
-                }
+            let batches = |from: usize, to: usize| {
+                self.grouped[span([extent.groups[from], extent.groups[to]])]
+                    .iter()
+                    .copied()
             };
-            let to = if change.upper { END } else { UPPER };
+            let to = if change.upper { GROUPS } else { UPPER };
             if change.lower {
-                schedule(if change.fixed { FIXED } else { LOWER }, to);
+                agenda.schedule_all(batches(if change.fixed { FIXED } else { LOWER }, to));
             } else {
                 if change.fixed {
-                    schedule(FIXED, LOWER);
+                    agenda.schedule_all(batches(FIXED, LOWER));
                 }
-                schedule(if change.upper { BOUNDS } else { ANY }, to);
+                agenda.schedule_all(batches(if change.upper { BOUNDS } else { ANY }, to));
             }
             if extent.by_value[0] != extent.by_value[1] {
                 self.wake_by_value(extent, change.values, agenda);
             }
+            if extent.tallies[0] != extent.tallies[1] {
+                for (side, has_moved) in [change.lower, change.upper].into_iter().enumerate() {
+                    if has_moved {
+                        self.count(extent, side, distances[side], words);
+                    }
+                }
+            }
         }
         if !self.links.is_empty() {
-            self.wake_linked(var, change, agenda);
+            self.notify_linked(var, change, distances, agenda, words);
         }
     }
 
     #[inline(never)]
+    fn count(&self, extent: &Extent, side: usize, distance: i64, words: &mut Trailed<u64>) {
+        self.tallies[span(extent.tallies)]
+            .iter()
+            .for_each(|tally| tally.count(side % 2, distance, words));
+    }
+
+    #[inline(never)]
     fn wake_by_value(&self, extent: &Extent, (low, high): (i64, i64), agenda: &mut Agenda) {
-        let entries = &self.by_value[extent.by_value[0] as usize..extent.by_value[1] as usize];
-        let first = entries.partition_point(|entry| entry.0 < low);
-        for entry in entries[first..].iter().take_while(|entry| entry.0 <= high) {
-            agenda.schedule(entry.1);
-        }
+        let entries = &self.by_value[span(extent.by_value)];
+        // Most often there is one entry for each value in a range.
+        let guess = low
+            .saturating_sub(entries[0].0)
+            .clamp(0, entries.len() as i64) as usize;
+        let is_right = (guess == 0 || entries[guess - 1].0 < low)
+            && entries.get(guess).is_none_or(|entry| entry.0 >= low);
+        let first = if is_right {
+            guess
+        } else {
+            entries.partition_point(|entry| entry.0 < low)
+        };
+        agenda.schedule_all(
+            entries[first..]
+                .iter()
+                .take_while(|entry| entry.0 <= high)
+                .map(|entry| entry.1),
+        );
     }
 
     #[cold]
-    fn wake_linked(&self, var: Var, change: Change, agenda: &mut Agenda) {
-        for link in self
-            .links_of(var)
-            .filter(|link| link.wake.is_woken_by(change))
-        {
-            agenda.schedule(link.propagator);
+    fn notify_linked(
+        &self,
+        var: Var,
+        change: Change,
+        distances: [i64; 2],
+        agenda: &mut Agenda,
+        words: &mut Trailed<u64>,
+    ) {
+        for interest in self.linked(var) {
+            match interest {
+                Interest::Wake(wake, batch) => {
+                    agenda.schedule_all(wake.is_woken_by(change).then_some(batch))
+                }
+                Interest::Tally(tally) => {
+                    (0..2).for_each(|side| tally.count(side, distances[side], words))
+                }
+            }
         }
     }
 
-    fn links_of(&self, var: Var) -> impl Iterator<Item = &Link> {
+    fn linked(&self, var: Var) -> impl Iterator<Item = Interest> {
         let last = self
             .last_link
             .get(var.index())
             .and_then(|&last| self.links.get(last as usize));
         std::iter::successors(last, |link| self.links.get(link.previous as usize))
+            .map(|link| link.interest)
     }
 
-    /// Every subscriber of `var`, once for each subscription and in no useful order.
-    pub fn subscribers(&self, var: Var) -> impl Iterator<Item = PropagatorId> {
+    /// The subscribers of `var`, in no useful order and perhaps more than once.
+    pub fn subscribers(&self, var: Var) -> impl Iterator<Item = Batch> {
         let extent = self.extents.get(var.index()).copied().unwrap_or_default();
-        let grouped = &self.grouped[extent.groups[FIXED] as usize..extent.groups[END] as usize];
-        let by_value = &self.by_value[extent.by_value[0] as usize..extent.by_value[1] as usize];
-        (grouped.iter().copied())
-            .chain(by_value.iter().map(|entry| entry.1))
-            .chain(self.links_of(var).map(|link| link.propagator))
-            .map(PropagatorId)
+        let linked = self.linked(var).filter_map(|interest| match interest {
+            Interest::Wake(_, batch) => Some(batch),
+            Interest::Tally(_) => None,
+        });
+        (self.grouped[span([extent.groups[FIXED], extent.groups[GROUPS]])]
+            .iter()
+            .copied())
+        .chain(
+            self.by_value[span(extent.by_value)]
+                .iter()
+                .map(|entry| entry.1),
+        )
+        .chain(linked)
+    }
+}
+
+/// Appends the fewest batches that hold `ids`, which are in order.
+fn add_batches(batches: &mut Vec<Batch>, ids: &[PropagatorId], agenda: &Agenda) {
+    for neighbours in ids.chunk_by(|a, b| a.0 / 64 == b.0 / 64) {
+        let first = batches.len();
+        for batch in neighbours.iter().map(|&id| agenda.batch(id)) {
+            if !batches[first..].iter_mut().any(|other| other.absorb(batch)) {
+                batches.push(batch);
+            }
+        }
     }
 }

@@ -16,11 +16,13 @@ pub(super) struct Moment {
 
 impl<T: Copy> Trailed<T> {
     #[inline(always)]
-    pub fn set(&mut self, index: usize, value: T) {
+    pub fn set(&mut self, index: usize, value: T) -> T {
         let old = std::mem::replace(&mut self.values[index], value);
         self.history.push((index as u32, old));
+        old
     }
 
+    #[inline(always)]
     pub fn now(&self) -> Moment {
         Moment {
             values: self.values.len(),
@@ -28,7 +30,7 @@ impl<T: Copy> Trailed<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn undo(&mut self, moment: Moment) {
         for &(index, old) in self.history[moment.history..].iter().rev() {
             self.values[index as usize] = old;

@@ -11,6 +11,9 @@ use crate::engine::{
     Cell, Change, Constraint, Decision, Domain, Narrowed, Relation, Slot, Snapshot, Store, Var,
 };
 
+/// A domain narrower than this is quicker to go through word by word than range by range.
+pub(super) const FEW_WINDOWS: i64 = 16 * 64;
+
 #[inline(always)]
 fn is_narrow(cell: Cell) -> bool {
     cell.high - cell.low < 64
@@ -202,16 +205,10 @@ pub(super) fn punch(store: &mut Store, var: Var, low: i64, high: i64) {
 
 /// Removes `base + i` for each bit `i` of `removed`. All of those are in the domain.
 #[inline(never)]
-pub(super) fn remove_bits(store: &mut Store, x: IntVar, base: i64, mut removed: u64) -> Narrowed {
+pub(super) fn remove_bits(store: &mut Store, x: IntVar, base: i64, removed: u64) -> Narrowed {
     let cell = store.cell(x.0);
     if !is_narrow(cell) {
-        while removed != 0 {
-            let first = i64::from(removed.trailing_zeros());
-            let last = first + i64::from((removed >> first).trailing_ones()) - 1;
-            store.remove_range(x, base + first, base + last)?;
-            removed &= !mask(first, last);
-        }
-        return Ok(());
+        return remove_wide_bits(store, x, base, removed);
     }
     let removed = if base >= cell.low {
         removed << (base - cell.low)
@@ -247,6 +244,49 @@ pub(super) fn remove_bits(store: &mut Store, x: IntVar, base: i64, mut removed: 
         },
     );
     Ok(())
+}
+
+/// Makes all the holes in one change, and then moves the bounds if they are among the `removed`.
+fn remove_wide_bits(store: &mut Store, x: IntVar, base: i64, removed: u64) -> Narrowed {
+    let cell = store.cell(x.0);
+    let bit = |value: i64| {
+        if (base..base + 64).contains(&value) {
+            1 << (value - base)
+        } else {
+            0
+        }
+    };
+    let (low_bit, high_bit) = (bit(cell.low), bit(cell.high));
+    let inner = removed & !low_bit & !high_bit;
+    if inner != 0 {
+        let holes = if cell.rest == 0 {
+            Holes::new(store, cell.low, cell.high)
+        } else {
+            holes(cell)
+        };
+        let first = base + i64::from(inner.trailing_zeros());
+        let rest = holes
+            .add_window(store, first, inner >> (first - base))
+            .0
+            .to_bits();
+        let values = (first, base + i64::from(inner.ilog2()));
+        store.narrow(
+            x.0,
+            Cell { rest, ..cell },
+            Change {
+                lower: false,
+                upper: false,
+                fixed: false,
+                values,
+            },
+        );
+    }
+    // The bounds are too far apart for both to be in the window.
+    store.keep_between(
+        x,
+        cell.low + i64::from(removed & low_bit != 0),
+        cell.high - i64::from(removed & high_bit != 0),
+    )
 }
 
 /// Integers and Booleans differ only in how they are shown.

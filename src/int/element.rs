@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::domain::FEW_WINDOWS;
 use super::ranges::{self, bits};
 use super::{IntStore, IntVar, text};
 use crate::engine::{
@@ -37,6 +38,7 @@ pub fn element(vars: Arc<[IntVar]>, first: i64, index: IntVar, result: IntVar) -
 trait Item: Copy + Send + Sync + 'static {
     fn var(self) -> Option<IntVar>;
     fn window(self, store: &Store, base: i64) -> u64;
+    fn bounds(self, store: &Store) -> (i64, i64);
     fn can_equal(self, store: &Store, result: IntVar) -> bool;
     fn add_values(self, store: &Store, ranges: &mut Vec<(i64, i64)>);
     /// Filters `self = result`.
@@ -54,6 +56,11 @@ impl Item for i64 {
     fn window(self, _store: &Store, base: i64) -> u64 {
         let bit = self.wrapping_sub(base) as u64;
         u64::from(bit < 64) << (bit % 64)
+    }
+
+    #[inline(always)]
+    fn bounds(self, _store: &Store) -> (i64, i64) {
+        (self, self)
     }
 
     #[inline(always)]
@@ -86,6 +93,11 @@ impl Item for IntVar {
     #[inline(always)]
     fn window(self, store: &Store, base: i64) -> u64 {
         store.window(self, base)
+    }
+
+    #[inline(always)]
+    fn bounds(self, store: &Store) -> (i64, i64) {
+        store.bounds(self)
     }
 
     #[inline(always)]
@@ -138,17 +150,43 @@ impl<T: Item> Element<T> {
         Ok(())
     }
 
-    fn filter_both(&self, store: &mut Store) -> Narrowed {
+    /// Filters a result whose domain fits in `WORDS` words.
+    #[inline(always)]
+    fn filter_by_words<const WORDS: usize>(&self, store: &mut Store) -> Narrowed {
         let (low, high) = store.bounds(self.result);
-        if high - low < 64 {
-            let (wanted, mut offered) = (store.window(self.result, low), 0);
-            self.filter_index(store, |store, item| {
-                let shared = item.window(store, low) & wanted;
-                offered |= shared;
-                shared != 0
-            })?;
-            return store.remove_window(self.result, low, !offered);
-        }
+        let base = |word: usize| low + 64 * word as i64;
+        let (mut wanted, mut offered) = ([0; WORDS], [0; WORDS]);
+        let words = if WORDS == 1 {
+            1
+        } else {
+            (high - low) as usize / 64 + 1
+        };
+        (0..words).for_each(|word| wanted[word] = store.window(self.result, base(word)));
+        self.filter_index(store, |store, item| {
+            let (least, most) = if WORDS == 1 {
+                (low, low)
+            } else {
+                item.bounds(store)
+            };
+            if most < low || least > high {
+                return false;
+            }
+            let mut supported = false;
+            for word in
+                (least.max(low) - low) as usize / 64..(most.min(high) - low) as usize / 64 + 1
+            {
+                let shared = item.window(store, base(word)) & wanted[word];
+                offered[word] |= shared;
+                supported |= shared != 0;
+            }
+            supported
+        })?;
+        (0..words).try_for_each(|word| {
+            store.remove_window(self.result, base(word), wanted[word] & !offered[word])
+        })
+    }
+
+    fn filter_by_ranges(&self, store: &mut Store) -> Narrowed {
         store.with_scratch(|store, offered: &mut Vec<(i64, i64)>| {
             offered.clear();
             self.filter_index(store, |store, item| {
@@ -188,7 +226,11 @@ impl<T: Item> Propagator for Element<T> {
             self.first.saturating_add(self.items.len() as i64 - 1),
         )?;
         if !store.is_fixed(self.index) {
-            self.filter_both(store)?;
+            match store.max(self.result) - store.min(self.result) {
+                ..64 => self.filter_by_words::<1>(store)?,
+                64..FEW_WINDOWS => self.filter_by_words::<{ FEW_WINDOWS as usize / 64 }>(store)?,
+                _ => self.filter_by_ranges(store)?,
+            }
         }
         let Some(index) = store.value(self.index) else {
             let is_constant = self.items[0].var().is_none() && self.index != self.result;

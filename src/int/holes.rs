@@ -174,6 +174,31 @@ impl Holes {
         }
     }
 
+    /// Adds `from + i` for each bit `i` of `window`. All of those, and `from`, are within the bounds.
+    #[must_use]
+    pub fn add_window(mut self, store: &mut Store, from: i64, mut window: u64) -> Self {
+        if let Layout::Bits { base, .. } = self.layout(store) {
+            let shifted = u128::from(window) << ((from - base) % 64);
+            let first = self.0.offset(HEADER + (from - base) as usize / 64);
+            for (slot, bits) in [
+                (first, shifted as u64),
+                (first.offset(1), (shifted >> 64) as u64),
+            ] {
+                if bits != 0 {
+                    store.set_word(slot, store.word(slot) | bits);
+                }
+            }
+            return self;
+        }
+        while window != 0 {
+            let first = i64::from(window.trailing_zeros());
+            let last = first + i64::from((window >> first).trailing_ones()) - 1;
+            self = self.add(store, from + first, from + last);
+            window &= !mask(first, last);
+        }
+        self
+    }
+
     /// Adds `low..=high`, which is within the bounds. A list of gaps may move to grow.
     #[must_use]
     pub fn add(self, store: &mut Store, low: i64, high: i64) -> Self {

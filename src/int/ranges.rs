@@ -1,6 +1,7 @@
 //! Sets of integers as inclusive ranges that are sorted and do not touch.
 
 use super::LIMIT;
+pub use crate::engine::bits;
 
 /// Sorts and merges ranges that may be empty, overlap or touch.
 pub fn normalized(ranges: impl IntoIterator<Item = (i64, i64)>) -> Vec<(i64, i64)> {
@@ -49,16 +50,6 @@ pub fn contains(ranges: &[(i64, i64)], value: i64) -> bool {
     ranges
         .get(ranges.partition_point(|range| range.1 < value))
         .is_some_and(|range| range.0 <= value)
-}
-
-/// The positions of the bits that are set in `word`, from the lowest.
-#[inline]
-pub fn bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let position = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        position
-    })
 }
 
 /// A word with the bits from `low` to `high` set, of those that lie in `0..64`.

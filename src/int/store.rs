@@ -305,6 +305,11 @@ pub trait IntStore: sealed::IsStore {
             return self.remove_window(x, low, !self.window(y, low - offset));
         }
         self.keep_between(x, self.min(y) + offset, self.max(y) + offset)?;
+        if self.max(x) - self.min(x) < domain::FEW_WINDOWS && self.store().cell(y.0).rest != 0 {
+            let mut bases = (self.min(x)..=self.max(x)).step_by(64);
+            return bases
+                .try_for_each(|base| self.remove_window(x, base, !self.window(y, base - offset)));
+        }
         let mut from = self.min(x) - offset;
         while let Some((start, end)) = self.next_range(y, from) {
             self.remove_range(x, from + offset, start + offset - 1)?;

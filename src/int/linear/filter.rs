@@ -45,6 +45,7 @@ fn wake_all(sum: &impl Sum, parameters: &mut Parameters, wake: Wake) {
     sum.terms()
         .iter()
         .for_each(|term| parameters.add(term.var, wake));
+    sum.tally(parameters);
 }
 
 /// The part of a [`Propagator`] that follows from its method `linear`.
@@ -93,8 +94,9 @@ impl<S: Sum> Inequality<S> {
             return Err(Failed);
         }
         if reach.widest > slack {
-            self.sum
-                .for_open(store, |store, term| tighten(store, term, slack, at_most))?;
+            self.sum.for_wider(store, slack, |store, term| {
+                tighten(store, term, slack, at_most)
+            })?;
         }
         // With no slack, that fixed every term.
         Ok(Status::entailed_if(
@@ -107,6 +109,7 @@ impl<S: Sum> Propagator for Inequality<S> {
     described_by_linear!();
 
     fn parameters(&self, parameters: &mut Parameters) {
+        self.sum.tally(parameters);
         for term in self.sum.terms() {
             parameters.add(
                 term.var,
@@ -176,11 +179,12 @@ impl<S: Sum, const HOLDS: bool> Equation<S, HOLDS> {
             if reach.widest <= up.min(down) {
                 return Ok(Status::entailed_if(reach.low == reach.high));
             }
-            let (slack, from_least) = (up.min(down), up <= down);
-            self.sum
-                .for_open(store, |store, term| tighten(store, term, slack, from_least))?;
-            if slack == 0.into() {
-                return Ok(Status::Entailed);
+            let (slack, from_least, before) = (up.min(down), up <= down, store.changes());
+            self.sum.for_wider(store, slack, |store, term| {
+                tighten(store, term, slack, from_least)
+            })?;
+            if slack == 0.into() || store.changes() == before {
+                return Ok(Status::entailed_if(slack == 0.into()));
             }
         }
         Ok(Status::Unfinished)
@@ -194,14 +198,23 @@ impl<S: Sum, const HOLDS: bool> Equation<S, HOLDS> {
         if reach.low == reach.high {
             return Err(Failed);
         }
-        if reach.widest < reach.high - reach.low {
-            return Ok(Status::Fixpoint);
+        // A value can only be removed from a term that is the last one open.
+        let (width, rise, mut status) = (
+            reach.high - reach.low,
+            self.constant - reach.low,
+            Status::Fixpoint,
+        );
+        if reach.widest < width {
+            return Ok(status);
         }
-        let rise = self.constant - reach.low;
-        self.sum.for_open(store, |store, term| {
+        self.sum.for_wider(store, width - 1.into(), |store, term| {
             let ((low, high), coefficient) =
                 (store.bounds(term.var), S::Number::from(term.coefficient));
-            if low == high || rise % coefficient != 0.into() {
+            if coefficient.max(-coefficient) * (high - low).into() != width {
+                return Ok(());
+            }
+            status = Status::Entailed;
+            if rise % coefficient != 0.into() {
                 return Ok(());
             }
             store.remove(
@@ -209,7 +222,7 @@ impl<S: Sum, const HOLDS: bool> Equation<S, HOLDS> {
                 if term.coefficient > 0 { low } else { high } + (rise / coefficient).narrow(),
             )
         })?;
-        Ok(Status::Entailed)
+        Ok(status)
     }
 }
 

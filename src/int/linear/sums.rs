@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
-use crate::engine::{Cost, Narrowed, Slot, Store};
+use crate::engine::{Cost, Narrowed, Parameters, Slot, Store};
 use crate::int::ranges::{bits, full_words};
 use crate::int::{IntStore, Term};
 
@@ -43,7 +43,7 @@ impl Number for i128 {
 pub(super) struct Reach<N> {
     pub low: N,
     pub high: N,
-    /// The most that one term can still vary.
+    /// At least the most that one term can still vary.
     pub widest: N,
 }
 
@@ -96,11 +96,15 @@ pub(super) trait Sum: Send + Sync + 'static {
             })
     }
 
-    /// Visits at least the terms that were open at the last [`reach`](Self::reach).
+    /// Asks the engine for whatever [`reach`](Self::reach) relies on.
+    fn tally(&self, _parameters: &mut Parameters) {}
+
+    /// Visits at least the terms that can vary by more than `slack`.
     #[inline(always)]
-    fn for_open(
+    fn for_wider(
         &self,
         store: &mut Store,
+        _slack: Self::Number,
         mut visit: impl FnMut(&mut Store, Term) -> Narrowed,
     ) -> Narrowed {
         self.terms().iter().try_for_each(|&term| visit(store, term))
@@ -138,18 +142,32 @@ impl Sum for Wide {
     }
 }
 
-/// Many terms. A fixed one is added to a running total once, and not looked at again.
+/// Many terms. The engine keeps their sum, and a run looks only at those that might be too wide.
 pub(super) struct Long {
     terms: Box<[Term]>,
-    /// The total of the fixed terms, then a bit for each term that is not part of it.
+    /// The terms again, each with how much it could vary at first, widest first.
+    by_width: Box<[(i64, Term)]>,
+    /// The least and the greatest sum, then a bit for each of `by_width` not yet seen fixed.
     state: Slot,
 }
 
 impl Long {
     pub fn new(store: &mut Store, terms: &[Term]) -> Self {
+        let with_width = |&term: &Term| {
+            (
+                Reach::<i64>::of(0)
+                    .with(term, store.bounds(term.var))
+                    .widest,
+                term,
+            )
+        };
+        let mut by_width: Box<[_]> = terms.iter().map(with_width).collect();
+        by_width.sort_by_key(|entry| -entry.0);
+        let state = store.allocate([0, 0].into_iter().chain(full_words(terms.len())));
         Self {
             terms: terms.into(),
-            state: store.allocate([0].into_iter().chain(full_words(terms.len()))),
+            by_width,
+            state,
         }
     }
 }
@@ -167,38 +185,42 @@ impl Sum for Long {
 
     #[inline(always)]
     fn reach(&self, store: &mut Store) -> Reach<i64> {
-        let total = store.word(self.state) as i64;
-        let (mut reach, mut newly_fixed) = (Reach::of(total), 0);
-        for (index, terms) in self.terms.chunks(64).enumerate() {
-            let slot = self.state.offset(1 + index);
-            let (open, mut closed) = (store.word(slot), 0);
-            for bit in bits(open) {
-                let (low, high) = store.bounds(terms[bit].var);
-                reach = reach.with(terms[bit], (low, high));
-                closed |= u64::from(low == high) << bit;
-            }
-            if closed != 0 {
-                newly_fixed += bits(closed)
-                    .map(|bit| terms[bit].coefficient * store.min(terms[bit].var))
-                    .sum::<i64>();
-                store.set_word(slot, open & !closed);
-            }
+        let words = store.words(self.state, 3);
+        let first_open = (words[2].trailing_zeros() as usize).min(self.by_width.len() - 1);
+        Reach {
+            low: words[0] as i64,
+            high: words[1] as i64,
+            widest: self.by_width[first_open].0,
         }
-        if newly_fixed != 0 {
-            store.set_word(self.state, (total + newly_fixed) as u64);
-        }
-        reach
+    }
+
+    fn tally(&self, parameters: &mut Parameters) {
+        self.terms
+            .iter()
+            .for_each(|term| parameters.tally(self.state, term.coefficient, term.var));
     }
 
     #[inline(always)]
-    fn for_open(
+    fn for_wider(
         &self,
         store: &mut Store,
+        slack: i64,
         mut visit: impl FnMut(&mut Store, Term) -> Narrowed,
     ) -> Narrowed {
-        for (index, terms) in self.terms.chunks(64).enumerate() {
-            for bit in bits(store.word(self.state.offset(1 + index))) {
-                visit(store, terms[bit])?;
+        for (index, entries) in self
+            .by_width
+            .chunks(64)
+            .enumerate()
+            .take_while(|(_, entries)| entries[0].0 > slack)
+        {
+            let slot = self.state.offset(2 + index);
+            let (open, mut closed) = (store.word(slot), 0);
+            for bit in bits(open).take_while(|&bit| entries[bit].0 > slack) {
+                visit(store, entries[bit].1)?;
+                closed |= u64::from(store.is_fixed(entries[bit].1.var)) << bit;
+            }
+            if closed != 0 {
+                store.set_word(slot, open & !closed);
             }
         }
         Ok(())
