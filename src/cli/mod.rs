@@ -1,6 +1,7 @@
 //! The command line. Each command is a file with its arguments and a `run`.
 
 mod arguments;
+mod completions;
 mod console;
 mod examples;
 mod register;
@@ -43,6 +44,8 @@ enum Command {
     Register(register::Register),
     /// List the built-in examples
     Examples,
+    /// Print a script that completes these commands in a shell
+    Completions(completions::Completions),
 }
 
 /// Runs the command that the process's arguments name.
@@ -52,6 +55,7 @@ pub fn main() -> ExitCode {
         Some(Command::Solve(solve)) => solve.run(),
         Some(Command::Register(register)) => register.run(),
         Some(Command::Examples) => examples::run(),
+        Some(Command::Completions(completions)) => completions.run(),
         None => open(&arguments.model),
     };
     match outcome {

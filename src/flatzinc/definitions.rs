@@ -44,6 +44,21 @@ impl<'p> Definitions<'p> {
         is_first.then_some(result as usize)
     }
 
+    /// Whether `constraint` is one of the compiler's own that only repeat a declared domain.
+    pub fn restates_domain(&self, constraint: &Constraint) -> bool {
+        let mut marks = self
+            .program
+            .annotations(constraint.annotations, "domain_change_constraint");
+        let holds = match (constraint.name, self.program.values(constraint.arguments)) {
+            ("int_le", &[x, y]) => self.intervals.of(x).high <= self.intervals.of(y).low,
+            ("set_in", &[x, Value::Set(ranges)]) => {
+                self.domain(x) == Some(self.program.ranges(ranges))
+            }
+            _ => false,
+        };
+        holds && marks.next().is_some()
+    }
+
     fn is_total(&mut self, constraint: &Constraint, result: u32) -> bool {
         let (program, output) = (self.program, Value::Variable(result));
         let arguments = program.values(constraint.arguments);

@@ -25,6 +25,16 @@ pub(crate) struct Provenance {
     pub named: Vec<bool>,
 }
 
+/// What becomes of a flat constraint.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Treatment {
+    Post,
+    /// It is posted as the total definition of this variable.
+    Define(u32),
+    /// It rules nothing out.
+    Omit,
+}
+
 /// Posts one program into one model.
 pub(crate) struct Poster<'p> {
     pub(super) program: &'p Program<'p>,
@@ -58,95 +68,98 @@ impl<'p> Poster<'p> {
 
     /// Posts the variables, the constraints and the solve item. `free` ignores search annotations.
     pub fn post(&mut self, bounds: Option<&Bounds>, free: bool) -> Result<SolutionForm, Refusal> {
-        let program = self.program;
-        let definitions = self.definitions();
-        let same_as = self.conversions(&definitions);
+        let mut treatments = self.treatments();
+        let same_as = self.share_conversions(&mut treatments);
         self.declare_variables(bounds, &same_as)?;
         let mut table = Table::default();
-        for (at, constraint) in program.constraints.iter().enumerate() {
-            let is_shared = conversion(program, constraint)
-                .is_some_and(|(from, to)| same_as.get(&to) == Some(&from));
-            if !is_shared && constraint.name != NAMING_PREDICATE {
-                let role = definitions
-                    .get(at)
-                    .copied()
-                    .flatten()
-                    .map(|index| Role::Definition(self.vars[index]));
-                self.post_constraint(&mut table, at, role)
-                    .map_err(|refusal| refusal.of(Part::Constraint(at)))?;
-            }
+        for (at, treatment) in treatments.into_iter().enumerate() {
+            let role = match treatment {
+                Treatment::Post => None,
+                Treatment::Define(index) => Some(Role::Definition(self.vars[index as usize])),
+                Treatment::Omit => continue,
+            };
+            let posted = self.post_constraint(&mut table, at, role);
+            posted.map_err(|refusal| refusal.of(Part::Constraint(at)))?;
         }
         self.post_solve(free)?;
-        Ok(SolutionForm::new(program, &self.vars))
+        Ok(SolutionForm::new(self.program, &self.vars))
     }
 
-    /// For each constraint, the variable that it merely defines. `constraint b <-> x < y` is not
-    /// that: it says something of `b`, which the user declared.
-    fn definitions(&self) -> Vec<Option<usize>> {
+    /// What to do with each constraint.
+    fn treatments(&self) -> Vec<Treatment> {
+        let constraints = &self.program.constraints;
         let Some(provenance) = self.provenance else {
-            return Vec::new();
+            let treatment = |constraint: &Constraint| match constraint.name {
+                NAMING_PREDICATE => Treatment::Omit,
+                _ => Treatment::Post,
+            };
+            return constraints.iter().map(treatment).collect();
         };
         let sources = &self.model.sources;
+        let item_kind = |origin| sources.frame(sources.item(origin)).kind();
+        // `constraint b <-> x < y` is no mere definition: it says something of the user's `b`.
+        let is_statement = |origin, variable: usize| {
+            item_kind(origin) == FrameKind::Item && provenance.named[variable]
+        };
         let mut definitions = Definitions::new(self.program);
-        let defined = self
-            .program
-            .constraints
+        let treatment = |(constraint, &origin): (&Constraint, &Origin)| {
+            if constraint.name == NAMING_PREDICATE || definitions.restates_domain(constraint) {
+                return Treatment::Omit;
+            }
+            match definitions.defined_by(constraint) {
+                Some(variable) if !is_statement(origin, variable) => {
+                    Treatment::Define(variable as u32)
+                }
+                _ => Treatment::Post,
+            }
+        };
+        constraints
             .iter()
             .zip(&provenance.constraints)
-            .map(|(constraint, &origin)| {
-                let variable = definitions.defined_by(constraint)?;
-                let in_constraint_item =
-                    sources.frame(sources.item(origin)).kind() == FrameKind::Item;
-                let home = sources
-                    .frame(sources.item(provenance.variables[variable]))
-                    .kind();
-                let is_objective = home == FrameKind::Solve;
-                (!in_constraint_item || !provenance.named[variable] || is_objective)
-                    .then_some(variable)
-            });
-        defined.collect()
+            .map(treatment)
+            .collect()
     }
 
-    /// The integers that can be the very variable of the Boolean that they are converted from.
-    fn conversions(&self, definitions: &[Option<usize>]) -> FxHashMap<usize, usize> {
+    /// Omits each `bool2int` whose integer can be the very variable of its Boolean, and gives the
+    /// Boolean for each such integer.
+    fn share_conversions(&self, treatments: &mut [Treatment]) -> Vec<Option<u32>> {
         let program = self.program;
         let holds_both = |index: usize| match program.variables[index].domain {
-            Some(Value::Set(ranges)) => [0, 1]
-                .iter()
-                .all(|&value| int::ranges::contains(program.ranges(ranges), value)),
+            Some(Value::Set(set)) => {
+                (0..=1).all(|value| int::ranges::contains(program.ranges(set), value))
+            }
             _ => true,
         };
-        let shared = program
-            .constraints
-            .iter()
-            .enumerate()
-            .filter_map(|(at, constraint)| {
-                let (from, to) = conversion(program, constraint)?;
-                (holds_both(to)
-                    && definitions
-                        .get(at)
-                        .is_none_or(|&defined| defined == Some(to)))
-                .then_some((to, from))
-            });
-        shared.collect()
+        let mut same_as = vec![None; program.variables.len()];
+        for (constraint, treatment) in program.constraints.iter().zip(treatments) {
+            let Some((from, to)) = conversion(program, constraint) else {
+                continue;
+            };
+            let stays_on = self.provenance.is_none() || *treatment == Treatment::Define(to as u32);
+            if stays_on && holds_both(to) && same_as[to].is_none() {
+                (same_as[to], *treatment) = (Some(from as u32), Treatment::Omit);
+            }
+        }
+        same_as
     }
 
     fn declare_variables(
         &mut self,
         bounds: Option<&Bounds>,
-        same_as: &FxHashMap<usize, usize>,
+        same_as: &[Option<u32>],
     ) -> Result<(), Refusal> {
         let mut own = Vec::with_capacity(self.program.variables.len());
-        for index in 0..self.program.variables.len() {
-            let declared = (!same_as.contains_key(&index)).then(|| self.declare(index, bounds));
+        for (index, boolean) in same_as.iter().enumerate() {
+            let declared = boolean.is_none().then(|| self.declare(index, bounds));
             own.push(
                 declared
                     .transpose()
                     .map_err(|refusal| refusal.of(Part::Variable(index)))?,
             );
         }
-        self.vars
-            .extend((0..own.len()).filter_map(|index| own[index].or_else(|| own[same_as[&index]])));
+        self.vars.extend(
+            (0..own.len()).filter_map(|index| own[index].or_else(|| own[same_as[index]? as usize])),
+        );
         Ok(())
     }
 

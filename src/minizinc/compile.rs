@@ -135,6 +135,8 @@ impl Compilation<'_> {
             .stdin(Stdio::null())
             .stdout(log("out")?)
             .stderr(log("err")?);
+        // In the user's folder, it would take the originals for rivals of the copies.
+        command.current_dir(self.folder.join("user"));
         command.arg("--solver").arg(&self.solver);
         Ok(command)
     }

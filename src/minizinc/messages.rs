@@ -1,6 +1,7 @@
 //! The compiler's errors and warnings, as `--json-stream` prints them.
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::flattened::SourceFile;
 use crate::source::{Diagnostic, Place, Position};
@@ -152,6 +153,14 @@ impl Message {
                 format!("in {file}")
             });
         }
+        let json = files.iter().find(|file| is_json(file));
+        if let (None, Some(json), "type error") = (self.files().next(), json, self.what.as_str()) {
+            let help = format!(
+                "check that each value in {} has the type that the model declares",
+                json.name
+            );
+            diagnostic.help = Some(help);
+        }
         if self.what == "include error" {
             diagnostic.help =
                 Some("check the name, or give the folder that holds it with -I".into());
@@ -178,6 +187,25 @@ impl StackEntry {
     }
 }
 
+/// The syntax error in a JSON data file. The compiler's own line numbers for these are wrong.
+fn json_fault(file: &SourceFile) -> Option<Diagnostic> {
+    let text = file.text.as_deref().filter(|_| is_json(file))?;
+    let error = serde_json::from_str::<IgnoredAny>(text).err()?;
+    let file = file.to_file();
+    let line = file.line_range(error.line() as u32)?;
+    let at = line.start + error.column().saturating_sub(1);
+    let cause = error.to_string();
+    let cause = cause.split(" at line ").next().unwrap_or_default();
+    Some(
+        Diagnostic::error(format!("this is not valid JSON: {cause}"))
+            .at(Place::of_bytes(&file, at..at)),
+    )
+}
+
+fn is_json(file: &SourceFile) -> bool {
+    file.key.ends_with(".json")
+}
+
 /// One diagnostic for all the errors among `messages`.
 pub(super) fn failure(messages: &[Message], files: &[SourceFile]) -> Option<Diagnostic> {
     let mut errors = messages.iter().filter(|message| message.kind == "error");
@@ -186,6 +214,9 @@ pub(super) fn failure(messages: &[Message], files: &[SourceFile]) -> Option<Diag
         .filter_map(Message::missing_parameter)
         .collect();
     let mut diagnostic = errors.next()?.diagnostic(files);
+    if diagnostic.message.starts_with("JSON") {
+        return files.iter().find_map(json_fault).or(Some(diagnostic));
+    }
     if let Some(first) = missing.first() {
         diagnostic.message = match missing.len() {
             1 => format!("the parameter `{first}` has no value"),

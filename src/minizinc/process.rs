@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
@@ -18,7 +18,15 @@ fn chosen_program() -> Option<OsString> {
 
 /// The compiler: `MINIZINC` if that is set, and otherwise `minizinc` on the `PATH`.
 pub(super) fn minizinc() -> Command {
-    Command::new(chosen_program().unwrap_or_else(|| "minizinc".into()))
+    let program = PathBuf::from(chosen_program().unwrap_or_else(|| "minizinc".into()));
+    // It may be started in another folder.
+    let is_path = program.components().count() > 1;
+    Command::new(
+        std::path::absolute(&program)
+            .ok()
+            .filter(|_| is_path)
+            .unwrap_or(program),
+    )
 }
 
 /// A running process. Dropping it ends the process.

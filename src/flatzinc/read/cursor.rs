@@ -4,6 +4,9 @@ use super::{Fault, MAX_NESTING, Parsed};
 use crate::flatzinc::program::{Slice, Value};
 
 /// A position in the text. It always rests on the start of a token, or at the end.
+///
+/// The methods that take a symbol are always inlined, which turns each comparison into one or two
+/// instructions.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
     text: &'a str,
@@ -55,13 +58,13 @@ impl<'a> Cursor<'a> {
         &self.text.as_bytes()[self.at..]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn peek(&self) -> Option<u8> {
         self.text.as_bytes().get(self.at).copied()
     }
 
     /// Passes `count` bytes, and any blanks and comments after them.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, count: usize) {
         self.at += count;
         loop {
@@ -86,7 +89,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes `symbol` if it is next.
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, symbol: &str) -> bool {
         let found = self.rest().starts_with(symbol.as_bytes());
         if found {
@@ -96,7 +99,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes `keyword` if it is the next word.
-    #[inline]
+    #[inline(always)]
     pub fn eat_word(&mut self, keyword: &str) -> bool {
         let goes_on = self
             .rest()
@@ -105,13 +108,18 @@ impl<'a> Cursor<'a> {
         !goes_on && self.eat(keyword)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, symbol: &str) -> Parsed<()> {
         if self.eat(symbol) {
             Ok(())
         } else {
-            self.expected(&format!("`{symbol}`"))
+            self.expected_symbols(&[symbol])
         }
+    }
+
+    #[cold]
+    fn expected_symbols(&self, symbols: &[&str]) -> Parsed<()> {
+        self.expected(&format!("`{}`", symbols.join("` or `")))
     }
 
     #[cold]
@@ -234,7 +242,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes the bracket that opens a list.
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, bracket: &str) -> Parsed<()> {
         if self.depth == MAX_NESTING {
             let message = format!("brackets are nested deeper than the limit of {MAX_NESTING}");
@@ -245,7 +253,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes the bracket that closes a list, if it is next.
-    #[inline]
+    #[inline(always)]
     pub fn closes(&mut self, bracket: &str) -> bool {
         let closed = self.eat(bracket);
         self.depth -= usize::from(closed);
@@ -253,12 +261,12 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes the comma after an element, unless the list ends here.
-    #[inline]
+    #[inline(always)]
     pub fn separator(&mut self, bracket: &str) -> Parsed<()> {
         if self.eat(",") || self.rest().starts_with(bracket.as_bytes()) {
             Ok(())
         } else {
-            self.expected(&format!("`,` or `{bracket}`"))
+            self.expected_symbols(&[",", bracket])
         }
     }
 }

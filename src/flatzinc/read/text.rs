@@ -270,7 +270,7 @@ impl Reader<'_> {
         Ok(argument)
     }
 
-    #[inline]
+    #[inline(always)]
     fn list(&mut self, open: &str, close: &str, context: Context) -> Parsed<()> {
         self.cursor.open(open)?;
         while !self.cursor.closes(close) {
