@@ -53,7 +53,7 @@ pub(super) struct Solve {
     #[arg(short = 't', long, value_name = "MS")]
     time_limit: Option<u64>,
 
-    /// The number of threads that may be used
+    /// Search with N threads
     #[arg(short = 'p', long = "parallel", value_name = "N", default_value_t = 1)]
     threads: usize,
 
@@ -117,7 +117,7 @@ impl Solve {
         let goal = problem.goal;
         let loading = began.elapsed();
         // The process is about to end, and freeing a large space takes time.
-        let mut search = ManuallyDrop::new(Search::new(problem));
+        let mut search = ManuallyDrop::new(Search::new(problem).with_threads(self.threads));
         let mut writer = Writer {
             loaded: &loaded,
             waiting: None,
@@ -162,6 +162,10 @@ impl Solve {
         };
         let mut best = None;
         while verdict.solutions < wanted {
+            if self.threads > 1 {
+                // Several threads cannot pause for a later write.
+                writer.output.flush()?;
+            }
             match writer.advance(search, stop)? {
                 search::Outcome::Solution => verdict.solutions += 1,
                 outcome => {
@@ -228,11 +232,7 @@ impl Writer<'_> {
             self.waiting = None;
             self.output.flush()?;
         }
-        Ok(if stop.is_requested() {
-            search::Outcome::Stopped
-        } else {
-            search.advance(stop)
-        })
+        Ok(search.advance(stop))
     }
 
     fn write_solution(&mut self, solution: &Space, stop: &Stop) -> Result<(), Abort> {

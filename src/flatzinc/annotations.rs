@@ -170,6 +170,7 @@ fn value_choice(name: &str) -> Option<ValueChoice> {
         "indomain_random" => ValueChoice::Random,
         "indomain_split" => ValueChoice::Split,
         "indomain_reverse_split" => ValueChoice::ReverseSplit,
+        "indomain_split_random" => ValueChoice::RandomSplit,
         "indomain_interval" => ValueChoice::Interval,
         "outdomain_min" => ValueChoice::ExcludeMin,
         "outdomain_max" => ValueChoice::ExcludeMax,

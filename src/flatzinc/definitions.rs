@@ -63,9 +63,22 @@ impl<'p> Definitions<'p> {
         let (program, output) = (self.program, Value::Variable(result));
         let arguments = program.values(constraint.arguments);
         let kind = program.variables[result as usize].kind;
+        // The array of an access may be long and shared, and its result is never in it.
+        let searched = arguments.iter().filter(|argument| {
+            !constraint.name.ends_with("_element") || !matches!(argument, Value::Array(_))
+        });
+        if searched
+            .flat_map(|argument| program.elements(argument))
+            .filter(|&&value| value == output)
+            .count()
+            != 1
+        {
+            return false;
+        }
         if let Some((terms, total)) = self.intervals.linear(constraint) {
-            let mut own = terms.iter().filter(|term| term.1 == output);
-            let is_unit = own.next().is_some_and(|term| term.0.abs() == 1) && own.next().is_none();
+            let is_unit = terms
+                .iter()
+                .any(|term| term.1 == output && term.0.abs() == 1);
             let images = self.intervals.solve_linear(&terms, total);
             return is_unit
                 && total.low == total.high
@@ -91,9 +104,9 @@ impl<'p> Definitions<'p> {
                 self.holds(result, Interval::new(0, size))
             }),
             ("bool_not" | "bool_eq" | "bool_xor" | "array_bool_xor", _) => true,
-            (name, [.., last]) if kind == Kind::Bool => {
-                *last == output && !name.ends_with("_imp") && name != "bool_clause"
-            }
+            (name, [.., last]) if name.ends_with("_reif") => *last == output,
+            ("bool_and" | "bool_or", [_, _, last])
+            | ("array_bool_and" | "array_bool_or", [_, last]) => *last == output,
             ("set_union" | "set_intersect" | "set_diff" | "set_symdiff", [.., last]) => {
                 *last == output && program.variables[result as usize].introduced
             }
@@ -123,6 +136,9 @@ impl<'p> Definitions<'p> {
 
     /// Whether the domain of `result` has all of `image`.
     fn holds(&self, result: u32, image: Interval) -> bool {
+        if self.intervals.known[result as usize].meet(image) != image {
+            return false;
+        }
         self.domain(Value::Variable(result)).is_none_or(|ranges| {
             let first = ranges.partition_point(|&(_, high)| i128::from(high) < image.low);
             ranges

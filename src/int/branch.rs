@@ -51,6 +51,8 @@ pub enum ValueChoice {
     Split,
     /// The upper half, then the lower.
     ReverseSplit,
+    /// Either half by the seed, then the other.
+    RandomSplit,
     /// Its first unbroken run of values, or its lower half if it has no holes; then the rest.
     Interval,
     /// Not its least value, then that value.
@@ -144,6 +146,10 @@ impl IntBranching {
             (_, ValueChoice::Random) => (Relation::Equal, random()),
             (_, ValueChoice::Split) => (Relation::AtMost, half),
             (_, ValueChoice::ReverseSplit) => (Relation::Above, half),
+            (_, ValueChoice::RandomSplit) => (
+                [Relation::AtMost, Relation::Above][experience.random_below(2) as usize],
+                half,
+            ),
             (_, ValueChoice::Interval) => {
                 let first_end = space.next_range(x, low).map(|range| range.1);
                 (

@@ -86,6 +86,7 @@ fn write_window(folder: &Path, executable: &Path) -> io::Result<PathBuf> {
         "name": "Constraint Investigator (window)",
         "version": env!("CARGO_PKG_VERSION"),
         "executable": executable.to_string_lossy(),
+        "extraFlags": [["-D", "Data", "string", ""], ["-I", "Folder of includes", "string", ""]],
         "supportsMzn": true,
         "supportsFzn": false,
         "needsSolns2Out": false,

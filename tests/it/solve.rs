@@ -132,6 +132,15 @@ fn a_signal_ends_search_with_the_best_so_far() {
 }
 
 #[test]
+fn threads_find_the_same_solutions() {
+    let text = "var 1..30: x :: output_var; var 1..30: y :: output_var; constraint int_lt(x,y); solve satisfy;";
+    let output = solve(text, &["-a", "-p", "3"]).output;
+    let solutions: std::collections::BTreeSet<_> = output.split_inclusive("----------\n").collect();
+    assert_eq!(solutions.len(), 30 * 29 / 2 + 1);
+    assert!(output.ends_with("==========\n"));
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = folder_with(&[(
         "m.fzn",

@@ -3,8 +3,11 @@
 
 mod catalogue;
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use investigator::minizinc::{Flattened, Purpose};
+use investigator::model::Role;
 use investigator::search::Search;
 
 use self::catalogue::{CATALOGUE, Entry, Values};
@@ -12,7 +15,7 @@ use self::catalogue::{CATALOGUE, Entry, Values};
 const INTS: usize = 3;
 const BOOLS: usize = 2;
 const VARIABLE_CHOICES: &str = "input_order first_fail anti_first_fail smallest largest occurrence most_constrained max_regret dom_w_deg";
-const VALUE_CHOICES: &str = "indomain indomain_min indomain_max indomain_middle indomain_median indomain_random indomain_split \
+const VALUE_CHOICES: &str = "indomain indomain_min indomain_max indomain_middle indomain_median indomain_random indomain_split indomain_split_random \
     indomain_reverse_split indomain_interval outdomain_min outdomain_max outdomain_median outdomain_random";
 
 /// What a constraint takes at one position. All its arrays have the same length.
@@ -115,7 +118,7 @@ fn constraint(entry: &'static Entry, random: &mut Rng) -> (String, Check) {
     };
     (
         format!(
-            "constraint {}{suffix}({}){strength};\n",
+            "constraint {}{suffix}({}){strength}",
             entry.name,
             texts.join(",")
         ),
@@ -144,41 +147,49 @@ fn search_annotation(random: &mut Rng) -> String {
     }
 }
 
-/// A model without its goal, and all its solutions in order.
-fn random_model(first: &'static Entry, random: &mut Rng) -> (String, Vec<Vec<i64>>) {
-    let mut text = String::new();
+/// Declarations, the constraints that belong to them, and every assignment that they allow.
+/// With `unbounded`, some domains are given by those constraints alone.
+fn variables(unbounded: bool, random: &mut Rng) -> (String, Vec<Vec<i64>>) {
+    let (mut declarations, mut constraints) = (String::new(), String::new());
     let mut assignments = vec![Vec::new()];
     for index in 0..INTS + BOOLS {
         let low = random.i64(-3..=1);
-        let domain: Vec<_> = if index < INTS {
-            (low..low + 5).filter(|_| random.u8(..6) > 0).collect()
-        } else {
-            vec![0, 1]
+        let mut domain: Vec<_> = (low..low + 5).filter(|_| random.u8(..6) > 0).collect();
+        let mut declared = format!("{domain:?}").replace('[', "{").replace(']', "}");
+        if index >= INTS {
+            (domain, declared) = (vec![0, 1], "bool".into());
+        } else if unbounded && random.bool() {
+            constraints += &format!("constraint set_in(v{index},{declared});\n");
+            declared = "int".into();
+        }
+        declarations += &format!("var {declared}: v{index} :: output_var;\n");
+        let extend = |start: &Vec<i64>| {
+            domain
+                .iter()
+                .map(|&value| [start, &[value][..]].concat())
+                .collect::<Vec<_>>()
         };
-        let declared = if index < INTS {
-            format!("{domain:?}").replace('[', "{").replace(']', "}")
-        } else {
-            "bool".into()
-        };
-        text += &format!("var {declared}: v{index} :: output_var;\n");
-        assignments = assignments
-            .iter()
-            .flat_map(|start| {
-                domain
-                    .iter()
-                    .map(|&value| [start.as_slice(), &[value]].concat())
-            })
-            .collect();
+        assignments = assignments.iter().flat_map(extend).collect();
     }
+    (declarations + &constraints, assignments)
+}
+
+/// A model without its goal, and all its solutions in order.
+fn random_model(first: &'static Entry, random: &mut Rng) -> (String, Vec<Vec<i64>>) {
+    let (mut text, mut assignments) = variables(random.bool(), random);
     let others: Vec<_> = (0..random.usize(..3))
         .map(|_| &CATALOGUE[random.usize(..CATALOGUE.len())])
         .collect();
     for entry in [first].into_iter().chain(others) {
         let (line, check) = constraint(entry, random);
-        text += &line;
+        text += &format!("{line};\n");
         assignments.retain(|assignment| check(assignment));
     }
     (text + "solve " + &search_annotation(random), assignments)
+}
+
+fn rounds() -> usize {
+    std::env::var("RANDOM_MODELS").map_or(25, |count| count.parse().unwrap())
 }
 
 fn solve(text: &str, purpose: Purpose) -> Vec<Vec<i64>> {
@@ -205,11 +216,10 @@ fn solve(text: &str, purpose: Purpose) -> Vec<Vec<i64>> {
 
 #[test]
 fn solutions_and_optima_agree_with_enumeration() {
-    let rounds = std::env::var("RANDOM_MODELS").map_or(25, |count| count.parse().unwrap());
     let mut random = Rng::with_seed(1);
     for entry in CATALOGUE {
         let mut solvable = 0;
-        for _ in 0..rounds {
+        for _ in 0..rounds() {
             let (text, expected) = random_model(entry, &mut random);
             let purpose = [Purpose::Debug, Purpose::Solve, Purpose::SolveFreely][random.usize(..3)];
             let mut found = solve(&format!("{text} satisfy;"), purpose);
@@ -227,4 +237,41 @@ fn solutions_and_optima_agree_with_enumeration() {
         }
         assert!(solvable > 0, "no model with {} had a solution", entry.name);
     }
+}
+
+#[test]
+fn a_definition_has_a_result_for_all_values_of_its_operands() {
+    let mut random = Rng::with_seed(2);
+    let mut definitions = 0;
+    for entry in CATALOGUE.iter().flat_map(|entry| vec![entry; rounds()]) {
+        let (declarations, assignments) = variables(false, &mut random);
+        let (line, check) = constraint(entry, &mut random);
+        let result = random.usize(..INTS + BOOLS);
+        let text = format!("{declarations}{line} :: defines_var(v{result}); solve satisfy;");
+        let text = text.replace(
+            &format!("v{result} :: output_var"),
+            &format!("v{result} :: var_is_introduced"),
+        );
+        let model = Flattened::from_flatzinc("m.fzn", &text, Purpose::Debug)
+            .load()
+            .unwrap()
+            .model;
+        if model
+            .space()
+            .propagator_ids()
+            .all(|id| model.role(id) == Role::Constraint)
+        {
+            continue;
+        }
+        let operands =
+            |assignment: &Vec<i64>| [&assignment[..result], &assignment[result + 1..]].concat();
+        let served: BTreeSet<_> = assignments
+            .iter()
+            .filter(|assignment| check(assignment))
+            .map(operands)
+            .collect();
+        assert_eq!(served, assignments.iter().map(operands).collect(), "{text}");
+        definitions += 1;
+    }
+    assert!(definitions > 20, "only {definitions} definitions");
 }
