@@ -4,6 +4,7 @@
 pub mod cli;
 pub mod engine;
 pub mod examples;
+pub mod explain;
 mod flatzinc;
 pub mod int;
 pub mod minizinc;

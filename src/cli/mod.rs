@@ -2,9 +2,12 @@
 
 mod arguments;
 mod completions;
+mod conflicts;
 mod console;
 mod examples;
+mod question;
 mod register;
+mod repairs;
 mod solve;
 
 use std::process::ExitCode;
@@ -40,6 +43,10 @@ struct Arguments {
 enum Command {
     /// Solve a model, as a FlatZinc solver does
     Solve(solve::Solve),
+    /// Find constraints that cannot hold together
+    Conflicts(conflicts::Conflicts),
+    /// Find the smallest sets of constraints to drop, each with a solution
+    Repairs(repairs::Repairs),
     /// Make this solver and its window known to MiniZinc
     Register(register::Register),
     /// List the built-in examples
@@ -53,6 +60,8 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
         Some(Command::Solve(solve)) => solve.run(),
+        Some(Command::Conflicts(conflicts)) => conflicts.run(),
+        Some(Command::Repairs(repairs)) => repairs.run(),
         Some(Command::Register(register)) => register.run(),
         Some(Command::Examples) => examples::run(),
         Some(Command::Completions(completions)) => completions.run(),
@@ -69,7 +78,10 @@ pub fn main() -> ExitCode {
 }
 
 /// With no command.
-fn open(_model: &ModelArguments) -> Outcome {
+fn open(model: &ModelArguments) -> Outcome {
+    if !model.files.is_empty() {
+        return conflicts::Conflicts::of(model).run();
+    }
     console::print(&Arguments::command().render_help().to_string())?;
     Ok(ExitCode::from(ERROR))
 }

@@ -26,3 +26,7 @@ pub(crate) use refusal::{Part, Refusal};
 /// A constraint of this name rules nothing out. It carries a declaration's name, its index sets and
 /// its elements through the compiler.
 pub(crate) const NAMING_PREDICATE: &str = "investigator_declares";
+
+/// A constraint of this name rules nothing out. It marks the Boolean that switches on one part of
+/// the source, and gives that part's number.
+pub(crate) const SELECTOR_PREDICATE: &str = "investigator_selects";

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::NAMING_PREDICATE;
 use super::bounds::Bounds;
 use super::call::Call;
-use super::constraints::{Form, Table};
+use super::constraints::{Form, Table, implied};
 use super::definitions::Definitions;
 use super::output::SolutionForm;
 use super::program::{Constraint, Kind, Program, Slice, Value};
@@ -223,7 +223,7 @@ impl<'p> Poster<'p> {
         &mut self,
         table: &mut Table<'p>,
         at: usize,
-        role: Option<Role>,
+        mut role: Option<Role>,
     ) -> Result<(), Refusal> {
         let Constraint {
             name,
@@ -244,11 +244,18 @@ impl<'p> Poster<'p> {
             control: None,
         };
         call.control = match form {
-            Form::Plain => None,
+            Form::Plain | Form::Guarded => None,
             Form::Reified => call.condition(builtin.arity)?.map(Control::Iff),
             Form::Implied => call.condition(builtin.arity)?.map(Control::If),
         };
-        let propagator = (builtin.build)(&mut call)?;
+        let mut propagator = (builtin.build)(&mut call)?;
+        if form == Form::Guarded
+            && let Some(literal) = call.condition(builtin.arity)?
+        {
+            propagator = implied(literal, propagator);
+            let is_introduced = matches!(arguments[builtin.arity], Value::Variable(index) if self.program.variables[index as usize].introduced);
+            role = is_introduced.then_some(Role::Definition(literal.var.var()));
+        }
         let id = self.model.problem.space.post(propagator, origin);
         if let Some(role) = role {
             self.model.set_role(id, role);

@@ -21,6 +21,7 @@ mod cardinality;
 mod circuit;
 mod compare;
 mod count;
+pub(crate) mod cycles;
 mod digraph;
 mod domain;
 mod element;

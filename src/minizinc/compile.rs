@@ -36,6 +36,9 @@ impl Project {
         self.write_to(&folder).map_err(scratch_error)?;
         let executable = std::env::current_exe().unwrap_or_else(|_| "investigator".into());
         let solver = library::write_solver(&folder, &executable).map_err(scratch_error)?;
+        if self.implies_globals {
+            library::add_implied_forms(&folder).map_err(scratch_error)?;
+        }
         Compilation {
             project: self,
             purpose,

@@ -6,6 +6,7 @@ use std::process::Stdio;
 
 use serde_json::json;
 
+use super::items;
 use super::process::{Process, minizinc};
 use crate::source::Diagnostic;
 
@@ -77,6 +78,43 @@ pub(super) fn write_solver(folder: &Path, executable: &Path) -> io::Result<PathB
     let path = folder.join("investigator.msc");
     std::fs::write(&path, format!("{configuration:#}\n"))?;
     Ok(path)
+}
+
+/// Gives each global of the library in `folder` an `_imp` form, which the compiler prefers to
+/// decomposing it wherever it need only follow from a Boolean.
+pub(super) fn add_implied_forms(folder: &Path) -> io::Result<()> {
+    for (file, text) in LIBRARY
+        .iter()
+        .filter(|(file, _)| !file.starts_with("redefinitions"))
+    {
+        let mut extended = (*text).to_owned();
+        for item in items(text) {
+            let head = &text
+                [item.bytes.start..item.body.as_ref().map_or(item.bytes.end, |body| body.start)];
+            let parameters = head
+                .strip_prefix("predicate")
+                .and_then(|head| Some(head.split_once('(')?.1.rsplit_once(')')?.0));
+            let (Some(name), Some(parameters)) = (&item.name, parameters) else {
+                continue;
+            };
+            if name.ends_with("_reif")
+                || name.ends_with("_imp")
+                || text.contains(&format!("{name}_imp"))
+            {
+                continue;
+            }
+            let body = item
+                .body
+                .map(|body| format!(" = implier -> ({})", &text[body]));
+            let parameters = parameters.trim_end().trim_end_matches(',');
+            extended += &format!(
+                "\npredicate {name}_imp({parameters}, var bool: implier){};",
+                body.unwrap_or_default()
+            );
+        }
+        std::fs::write(folder.join(LIBRARY_FOLDER).join(file), extended)?;
+    }
+    Ok(())
 }
 
 /// The entry that makes the MiniZinc IDE hand the model itself to the window.

@@ -13,10 +13,12 @@
 //! # Ok::<(), investigator::source::Diagnostic>(())
 //! ```
 
+mod apart;
 mod compile;
 mod defined;
 mod enums;
 mod flattened;
+mod guard;
 mod input;
 mod items;
 mod library;

@@ -68,6 +68,9 @@ pub struct Project {
     files: Vec<UserFile>,
     pub(super) definitions: Vec<String>,
     pub(super) include_folders: Vec<PathBuf>,
+    /// Globals stay whole also where a Boolean implies them.
+    #[serde(skip)]
+    pub(super) implies_globals: bool,
 }
 
 impl Project {
@@ -75,6 +78,7 @@ impl Project {
     pub fn read(input: &Input) -> Result<Self, Diagnostic> {
         let mut project = Self {
             files: Vec::new(),
+            implies_globals: false,
             definitions: input.definitions.clone(),
             include_folders: input
                 .include_folders

@@ -5,15 +5,22 @@
 
 mod boolean;
 mod global;
+mod guards;
 mod integer;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::guards::implied;
 use super::call::Call;
 use super::refusal::Refusal;
 use crate::engine::Constraint;
 
-const FAMILIES: &[&[Builtin]] = &[integer::BUILTINS, boolean::BUILTINS, global::BUILTINS];
+const FAMILIES: &[&[Builtin]] = &[
+    integer::BUILTINS,
+    boolean::BUILTINS,
+    global::BUILTINS,
+    guards::BUILTINS,
+];
 
 /// The propagator for one flat constraint.
 pub(super) type Built = Result<Constraint, Refusal>;
@@ -56,6 +63,8 @@ pub(super) enum Form {
     Reified,
     /// `_imp`: if it is true, the constraint holds.
     Implied,
+    /// `_imp`, for a constraint that cannot test itself: it is imposed once that is true.
+    Guarded,
 }
 
 /// Finds builtins by name and number of arguments, each only once.
@@ -92,6 +101,7 @@ fn named(name: &str) -> impl Iterator<Item = (Builtin, Form)> {
             "" => Some((builtin, Form::Plain)),
             "_reif" if builtin.reifiable => Some((builtin, Form::Reified)),
             "_imp" if builtin.reifiable => Some((builtin, Form::Implied)),
+            "_imp" => Some((builtin, Form::Guarded)),
             _ => None,
         })
 }

@@ -1,0 +1,84 @@
+//! `investigator conflicts`: which constraints cannot hold together.
+
+use clap::Args;
+
+use super::arguments::ModelArguments;
+use super::console::{self, Outcome};
+use super::question::{Question, conclude};
+use crate::explain::{Report, Wanted};
+use crate::source::Sources;
+
+const EXAMPLES: &str = "\
+Examples:
+  investigator conflicts roster.mzn            One minimal conflict, loop by loop
+  investigator conflicts roster.mzn --level item --all
+                                               Every minimal set of whole items
+  investigator conflicts roster.mzn --keep 'night cover' --keep 12
+                                               Take two constraints as given
+  investigator conflicts example:money --node 0
+                                               Why a subtree has no solution
+
+Exit code: 0 if there is a solution, 1 if there is a conflict, 3 if that is not known, 2 on an error.";
+
+#[derive(Args, Debug)]
+#[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
+pub(super) struct Conflicts {
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Conflicts {
+    /// The command with no options.
+    pub fn of(model: &ModelArguments) -> Self {
+        Self {
+            question: Question::plain(model),
+        }
+    }
+
+    pub fn run(self) -> Outcome {
+        let Self { question } = self;
+        let (stop, colour) = (
+            question.asking.stop(),
+            console::wants_colour(&std::io::stdout()),
+        );
+        let (loaded, inquiry) = question.begin(&stop)?.unzip();
+        let nothing = Sources::new();
+        let sources = loaded
+            .as_ref()
+            .map_or(&nothing, |loaded| &loaded.model.sources);
+        let wanted = question.wanted().unwrap_or(Wanted::Count(1));
+
+        let (mut printed, mut written) = (0, Ok(()));
+        let mut stream = |report: &Report| {
+            let is_final = !question.asking.json && wanted != Wanted::Smallest;
+            while let Some(conflict) = report
+                .conflicts
+                .get(printed)
+                .filter(|it| is_final && it.minimal && written.is_ok())
+            {
+                written = console::print(&conflict.render(sources, colour))
+                    .inspect_err(|_| stop.request());
+                printed += 1;
+            }
+        };
+        let report = match inquiry {
+            Some(mut inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
+            None => Report {
+                stopped: true,
+                ..Report::default()
+            },
+        };
+        written?;
+        if question.asking.json {
+            console::print(&report.conflicts_json(sources))?;
+        } else {
+            for conflict in &report.conflicts[printed..] {
+                console::print(&conflict.render(sources, colour))?;
+            }
+            console::print(
+                &(report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"),
+            )?;
+        }
+        Ok(conclude(report.verdict, &report.notes, loaded.as_ref()))
+    }
+}

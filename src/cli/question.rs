@@ -1,0 +1,275 @@
+//! What the commands that explain have in common.
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use super::arguments::ModelArguments;
+use super::console;
+use crate::engine::Stop;
+use crate::explain::{By, Inquiry, Level, Options, Pick, Subject, Verdict, Wanted};
+use crate::minizinc::Loaded;
+use crate::model::Model;
+use crate::search::{Explorer, Step, Tree};
+use crate::source::Diagnostic;
+
+/// The exit code when a fault was found.
+pub(super) const FAULT: u8 = 1;
+/// The exit code when it is not known whether there is a fault.
+pub(super) const UNDECIDED: u8 = 3;
+
+/// The arguments of every command that explains.
+#[derive(Args, Clone, Debug)]
+pub(super) struct Asking {
+    #[command(flatten)]
+    pub model: ModelArguments,
+
+    /// Stop after MS milliseconds with the best answer so far; 0 is no limit
+    #[arg(short = 't', long, value_name = "MS")]
+    time_limit: Option<u64>,
+
+    /// Print the answer as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Asking {
+    /// The time limit, and the signals that end the work early.
+    pub fn stop(&self) -> Stop {
+        let stop = console::stop_on_signals();
+        match self.time_limit {
+            Some(limit @ 1..) => stop.after(Duration::from_millis(limit)),
+            _ => stop,
+        }
+    }
+
+    /// The model, unless time ran out.
+    pub fn open(&self, level: Level, stop: &Stop) -> Result<Option<(Loaded, Subject)>, Diagnostic> {
+        let opened = unless_stopped(self.model.input().load_subject(level, stop), stop)?;
+        // The compiler's own word on a contradiction names only one side of it.
+        let warnings = opened
+            .iter()
+            .filter(|(loaded, _)| loaded.collapse.is_none())
+            .flat_map(|(loaded, _)| &loaded.model.warnings);
+        warnings.for_each(console::report);
+        Ok(opened)
+    }
+}
+
+/// An error that comes of stopping is none.
+pub(super) fn unless_stopped<T>(
+    result: Result<T, Diagnostic>,
+    stop: &Stop,
+) -> Result<Option<T>, Diagnostic> {
+    match result {
+        Err(_) if stop.is_requested() => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+pub(super) enum LevelName {
+    /// Whole constraint items
+    Item,
+    /// Single passes through loops and predicates
+    #[default]
+    Instance,
+    /// Propagators of the flattened model
+    Propagator,
+}
+
+impl From<LevelName> for Level {
+    fn from(name: LevelName) -> Self {
+        match name {
+            LevelName::Item => Self::Item,
+            LevelName::Instance => Self::Instance,
+            LevelName::Propagator => Self::Propagator,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum ByName {
+    /// Search finds no solution
+    #[default]
+    Search,
+    /// Propagation alone fails
+    Propagation,
+}
+
+/// The alternatives taken from the root.
+#[derive(Clone, Debug, Default)]
+pub(super) struct NodePath(Vec<u16>);
+
+impl std::str::FromStr for NodePath {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.is_empty() || text == "root" {
+            return Ok(Self::default());
+        }
+        let path = text.split('.').map(str::parse).collect::<Result<_, _>>();
+        path.map(Self).map_err(|_| {
+            "give the alternatives taken from the root, counted from 0, such as 0.1.1".into()
+        })
+    }
+}
+
+impl NodePath {
+    /// The steps that search takes to the node, unless time ran out.
+    pub fn steps(&self, model: &Model, stop: &Stop) -> Result<Option<Vec<Step>>, Diagnostic> {
+        if self.0.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
+        let mut tree = Tree::new();
+        if let Some(node) = Explorer::new(&model.problem).explore_path(&mut tree, &self.0, stop) {
+            return Ok(Some(tree.steps(node)));
+        }
+        let written = |path: &[u16]| {
+            path.iter()
+                .map(u16::to_string)
+                .collect::<Vec<_>>()
+                .join(".")
+        };
+        let reached = (0..self.0.len())
+            .rev()
+            .find_map(|length| Some((length, tree.follow(tree.roots()[0], &self.0[..length])?)));
+        let mut error =
+            Diagnostic::error(format!("the search tree has no node {}", written(&self.0)));
+        if let Some((length, node)) = reached {
+            let name = if length == 0 {
+                "the root".to_owned()
+            } else {
+                format!("node {}", written(&self.0[..length]))
+            };
+            error = error.with_help(match tree.children(node).count() {
+                0 => format!("{name} is a leaf"),
+                count => format!("{name} has the alternatives 0 to {}", count - 1),
+            });
+        }
+        unless_stopped(Err(error), stop)
+    }
+}
+
+/// The arguments of `conflicts` and `repairs`.
+#[derive(Args, Clone, Debug)]
+pub(super) struct Question {
+    #[command(flatten)]
+    pub asking: Asking,
+
+    /// What the members of an answer are
+    #[arg(long, value_enum, default_value_t)]
+    level: LevelName,
+
+    /// Find every answer
+    #[arg(short = 'a', long, conflicts_with_all = ["count", "smallest"])]
+    all: bool,
+
+    /// Find at most N answers
+    #[arg(short = 'n', value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with = "smallest")]
+    count: Option<u64>,
+
+    /// Find one conflict, or every repair, of the smallest size
+    #[arg(long)]
+    smallest: bool,
+
+    /// What shows that constraints cannot hold
+    #[arg(long, value_enum, default_value_t)]
+    by: ByName,
+
+    /// Ask about this node of the search tree, such as 0.1.1
+    #[arg(long, value_name = "PATH")]
+    node: Option<NodePath>,
+
+    /// Take the constraint with this name, or on this line, as given
+    #[arg(long, value_name = "NAME_OR_LINE")]
+    keep: Vec<String>,
+
+    /// Leave this constraint out
+    #[arg(long, value_name = "NAME_OR_LINE")]
+    without: Vec<String>,
+
+    /// Leave out all constraints but these and those that are kept
+    #[arg(long, value_name = "NAME_OR_LINE")]
+    only: Vec<String>,
+}
+
+impl Question {
+    /// The question that is asked when no option is given.
+    pub fn plain(model: &ModelArguments) -> Self {
+        Self {
+            asking: Asking {
+                model: model.clone(),
+                time_limit: None,
+                json: false,
+            },
+            level: LevelName::default(),
+            all: false,
+            count: None,
+            smallest: false,
+            by: ByName::default(),
+            node: None,
+            keep: Vec::new(),
+            without: Vec::new(),
+            only: Vec::new(),
+        }
+    }
+
+    pub fn wanted(&self) -> Option<Wanted> {
+        let count = self
+            .count
+            .map(|count| Wanted::Count(count.try_into().unwrap_or(usize::MAX)));
+        count
+            .or(self.all.then_some(Wanted::All))
+            .or(self.smallest.then_some(Wanted::Smallest))
+    }
+
+    /// The model and the inquiry into it, unless time ran out.
+    pub fn begin(&self, stop: &Stop) -> Result<Option<(Loaded, Inquiry)>, Diagnostic> {
+        let Some((loaded, subject)) = self.asking.open(self.level.into(), stop)? else {
+            return Ok(None);
+        };
+        let Some(steps) = self
+            .node
+            .clone()
+            .unwrap_or_default()
+            .steps(&loaded.model, stop)?
+        else {
+            return Ok(None);
+        };
+        let picks = |texts: &[String]| texts.iter().map(|text| Pick::parse(text)).collect();
+        let by = match self.by {
+            ByName::Search => By::Search,
+            ByName::Propagation => By::Propagation,
+        };
+        let options = Options {
+            level: self.level.into(),
+            by,
+            keep: picks(&self.keep),
+            off: picks(&self.without),
+            within: picks(&self.only),
+            steps,
+        };
+        let inquiry = unless_stopped(Inquiry::new(&subject, &options, stop), stop)?;
+        Ok(inquiry.map(|inquiry| (loaded, inquiry)))
+    }
+}
+
+/// Adds what limits the answer, and gives the exit code for it.
+pub(super) fn conclude(verdict: Verdict, notes: &[String], loaded: Option<&Loaded>) -> ExitCode {
+    notes
+        .iter()
+        .for_each(|note| console::remark(&format!("note: {note}")));
+    match verdict {
+        Verdict::Satisfiable => ExitCode::SUCCESS,
+        Verdict::Unknown => ExitCode::from(UNDECIDED),
+        Verdict::Unsatisfiable => {
+            loaded
+                .iter()
+                .flat_map(|loaded| &loaded.bound_warning)
+                .for_each(console::report);
+            ExitCode::from(FAULT)
+        }
+    }
+}

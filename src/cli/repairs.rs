@@ -1,0 +1,72 @@
+//! `investigator repairs`: which constraints to drop.
+
+use clap::Args;
+
+use super::console::{self, Outcome};
+use super::question::{Question, conclude};
+use crate::explain::{Report, Wanted};
+use crate::source::Sources;
+
+const EXAMPLES: &str = "\
+Examples:
+  investigator repairs roster.mzn --level item The three smallest repairs, each with a solution
+  investigator repairs roster.mzn --smallest   Every repair of the smallest size
+  investigator repairs roster.mzn --keep 'night cover'
+                                               Never drop this constraint
+
+Exit code: 0 if there is a solution as it is, 1 if there is none, 3 if that is not known, 2 on an error.";
+
+/// How many repairs are given unless more are asked for.
+const USUAL: usize = 3;
+
+#[derive(Args, Debug)]
+#[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
+pub(super) struct Repairs {
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Repairs {
+    pub fn run(self) -> Outcome {
+        let Self { question } = self;
+        let (stop, colour) = (
+            question.asking.stop(),
+            console::wants_colour(&std::io::stdout()),
+        );
+        let (loaded, inquiry) = question.begin(&stop)?.unzip();
+        let nothing = Sources::new();
+        let sources = loaded
+            .as_ref()
+            .map_or(&nothing, |loaded| &loaded.model.sources);
+
+        let mut written = Ok(());
+        let mut stream = |report: &Report| {
+            if let Some(repair) = report
+                .repairs
+                .last()
+                .filter(|_| !question.asking.json && written.is_ok())
+            {
+                written =
+                    console::print(&repair.render(sources, colour)).inspect_err(|_| stop.request());
+            }
+        };
+        let report = match inquiry {
+            Some(mut inquiry) => inquiry.repairs(
+                question.wanted().unwrap_or(Wanted::Count(USUAL)),
+                &stop,
+                &mut stream,
+            )?,
+            None => Report {
+                stopped: true,
+                ..Report::default()
+            },
+        };
+        written?;
+        console::print(&if question.asking.json {
+            report.repairs_json(sources)
+        } else {
+            report.repairs_summary() + "\n"
+        })?;
+        Ok(conclude(report.verdict, &report.notes, loaded.as_ref()))
+    }
+}

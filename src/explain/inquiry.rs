@@ -1,0 +1,383 @@
+//! The search for conflicts and repairs.
+//!
+//! It keeps two lists: sets that have no solution, and sets whose removal leaves one. The next thing
+//! to try is to drop a set that hits all of the first and includes none of the second. What is left
+//! either holds, which gives a new repair, or shrinks to a new conflict. When there is no such set,
+//! both lists are complete.
+
+use std::sync::Arc;
+
+use super::check::{Answer, Checker, Core, Effort, Witness, is_subset, without};
+use super::hitting::{Hitting, Stopped};
+use super::shrink::Shrinking;
+use super::system::System;
+use super::{By, Conflict, Member, Options, Repair, Report, Subject, Verdict, Wanted};
+use crate::engine::{Space, Stop, Var};
+use crate::model::Array;
+use crate::source::Diagnostic;
+
+/// One question about one model, with all that has been learned so far.
+///
+/// Each method works until it has what is wanted or `stop` is requested, shows `progress` every
+/// improvement, and returns the report. Asking again carries on.
+pub struct Inquiry {
+    checker: Checker,
+    verdict: Verdict,
+    /// The minimal conflicts.
+    conflicts: Vec<(Vec<usize>, Conflict)>,
+    shrinking: Option<Shrinking>,
+    /// Sets whose removal leaves a solution.
+    corrections: Vec<Vec<usize>>,
+}
+
+/// Why work ended early.
+enum Halt {
+    Stopped,
+    Error(Diagnostic),
+}
+
+impl From<Stopped> for Halt {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+impl From<Diagnostic> for Halt {
+    fn from(error: Diagnostic) -> Self {
+        Self::Error(error)
+    }
+}
+
+type Progress<'a> = &'a mut dyn FnMut(&Report);
+
+impl Inquiry {
+    /// Cuts the model into suspects. For a compiled model, this may run the compiler.
+    pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
+        Ok(Self::of_system(System::new(subject, options, stop)?))
+    }
+
+    pub(super) fn of_system(system: System) -> Self {
+        Self {
+            checker: Checker::new(system),
+            verdict: Verdict::Unknown,
+            conflicts: Vec::new(),
+            shrinking: None,
+            corrections: Vec::new(),
+        }
+    }
+
+    /// Finds minimal conflicts.
+    pub fn conflicts(
+        &mut self,
+        wanted: Wanted,
+        stop: &Stop,
+        progress: &mut dyn FnMut(&Report),
+    ) -> Result<Report, Diagnostic> {
+        let mut report = self.blank_report();
+        report.conflicts = self.conflicts.iter().map(|known| known.1.clone()).collect();
+        let outcome = match wanted {
+            Wanted::Count(count) => self.enumerate(count, &mut report, stop, progress),
+            Wanted::All => self.enumerate(usize::MAX, &mut report, stop, progress),
+            Wanted::Smallest => self.smallest(&mut report, stop, progress),
+        };
+        self.close(report, outcome)
+    }
+
+    /// Finds minimal repairs, smallest first.
+    pub fn repairs(
+        &mut self,
+        wanted: Wanted,
+        stop: &Stop,
+        progress: &mut dyn FnMut(&Report),
+    ) -> Result<Report, Diagnostic> {
+        let mut report = self.blank_report();
+        let outcome = self.correct(wanted, &mut report, stop, progress);
+        self.close(report, outcome)
+    }
+
+    fn blank_report(&self) -> Report {
+        let System { by, notes, .. } = &self.checker.system;
+        Report {
+            verdict: self.verdict,
+            by: *by,
+            notes: notes.clone(),
+            ..Report::default()
+        }
+    }
+
+    fn close(&self, mut report: Report, outcome: Result<(), Halt>) -> Result<Report, Diagnostic> {
+        report.verdict = self.verdict;
+        report.exhausted &= self.checker.system.is_exact || self.verdict != Verdict::Unsatisfiable;
+        report.smallest &= self.checker.system.is_exact;
+        match outcome {
+            Err(Halt::Error(error)) if report.conflicts.is_empty() && report.repairs.is_empty() => {
+                Err(error)
+            }
+            Err(Halt::Error(error)) => {
+                report.notes.push(format!(
+                    "a part of the model does not compile alone: {}",
+                    error.message
+                ));
+                Ok(Report {
+                    stopped: true,
+                    ..report
+                })
+            }
+            outcome => Ok(Report {
+                stopped: outcome.is_err(),
+                ..report
+            }),
+        }
+    }
+
+    fn known_conflicts(&self) -> Vec<Vec<usize>> {
+        self.conflicts.iter().map(|known| known.0.clone()).collect()
+    }
+
+    /// Decides whether `set` holds, however long that takes.
+    fn decide(
+        &mut self,
+        set: &[usize],
+        stop: &Stop,
+    ) -> Result<Result<Option<Arc<Witness>>, Core>, Halt> {
+        match self.checker.check(set, Effort::Unlimited, stop)? {
+            Answer::Refuted(core) => {
+                self.verdict = Verdict::Unsatisfiable;
+                Ok(Err(core))
+            }
+            Answer::Holds(witness) => {
+                let dropped = without(&self.checker.everything(), set);
+                if dropped.is_empty() && self.checker.system.by == By::Search {
+                    self.verdict = Verdict::Satisfiable;
+                }
+                if !self
+                    .corrections
+                    .iter()
+                    .any(|known| is_subset(known, &dropped))
+                {
+                    self.corrections.push(dropped);
+                }
+                Ok(Ok(witness))
+            }
+            Answer::Undecided => Err(Halt::Stopped),
+        }
+    }
+
+    fn enumerate(
+        &mut self,
+        count: usize,
+        report: &mut Report,
+        stop: &Stop,
+        progress: Progress,
+    ) -> Result<(), Halt> {
+        let everything = self.checker.everything();
+        loop {
+            self.finish_shrinking(report, stop, progress)?;
+            let known = self.known_conflicts();
+            let Some(dropped) =
+                Hitting::new(everything.len(), &known, &self.corrections, stop).minimal()?
+            else {
+                report.exhausted = true;
+                return Ok(());
+            };
+            if known.len() >= count {
+                return Ok(());
+            }
+            self.shrinking = self
+                .decide(&without(&everything, &dropped), stop)?
+                .err()
+                .map(Shrinking::new);
+        }
+    }
+
+    /// Makes the core at hand minimal. It is in the report all along.
+    fn finish_shrinking(
+        &mut self,
+        report: &mut Report,
+        stop: &Stop,
+        progress: Progress,
+    ) -> Result<(), Halt> {
+        let Some(shrinking) = &mut self.shrinking else {
+            return Ok(());
+        };
+        report.verdict = self.verdict;
+        let before = report.conflicts.len();
+        let mut show = |checker: &Checker, core: &Core, minimal: bool| {
+            let conflict = Conflict {
+                members: members(checker, &core.suspects),
+                declarations: checker.declarations(core),
+                minimal,
+            };
+            report.conflicts.truncate(before);
+            report.conflicts.push(conflict);
+            progress(report);
+        };
+        show(&self.checker, &shrinking.core, false);
+        shrinking.finish(&mut self.checker, stop, &mut |checker, core| {
+            show(checker, core, false)
+        })?;
+        if !shrinking.is_minimal() {
+            return Err(Halt::Stopped);
+        }
+        show(&self.checker, &shrinking.core, self.checker.system.is_exact);
+        self.conflicts.push((
+            shrinking.core.suspects.clone(),
+            report.conflicts[before].clone(),
+        ));
+        self.shrinking = None;
+        Ok(())
+    }
+
+    /// A conflict hits every correction. So a smallest set that does so is either a smallest
+    /// conflict, or it holds, and grows into a correction that it does not hit.
+    fn smallest(
+        &mut self,
+        report: &mut Report,
+        stop: &Stop,
+        progress: Progress,
+    ) -> Result<(), Halt> {
+        self.enumerate(1, report, stop, progress)?;
+        let (everything, mut least) = (self.checker.everything(), 0);
+        loop {
+            report
+                .conflicts
+                .sort_by_key(|conflict| conflict.members.len());
+            report.conflicts.truncate(1);
+            report.exhausted &= self.conflicts.len() <= 1;
+            let Some(best) = report
+                .conflicts
+                .first()
+                .map(|conflict| conflict.members.len())
+            else {
+                return Ok(());
+            };
+            let candidate =
+                Hitting::new(everything.len(), &self.corrections, &[], stop).smallest(least)?;
+            let Some(candidate) = candidate.filter(|candidate| candidate.len() < best) else {
+                report.smallest = true;
+                return Ok(());
+            };
+            least = candidate.len();
+            match self.decide(&candidate, stop)? {
+                Ok(_) => self.grow(candidate, stop)?,
+                Err(core) => {
+                    self.shrinking = Some(Shrinking::new(core));
+                    self.finish_shrinking(report, stop, &mut |_| {})?;
+                }
+            }
+        }
+    }
+
+    /// Adds to a set that holds whatever easily can be, and notes the rest as a correction.
+    fn grow(&mut self, mut holding: Vec<usize>, stop: &Stop) -> Result<(), Halt> {
+        let everything = self.checker.everything();
+        let mut runs = vec![without(&everything, &holding)];
+        while let Some(mut run) = runs.pop() {
+            let mut larger = [&holding[..], &run].concat();
+            larger.sort_unstable();
+            match self.checker.check(&larger, Effort::Round(0), stop)? {
+                Answer::Holds(_) => holding = larger,
+                _ if run.len() > 1 => runs.extend([run.split_off(run.len() / 2), run]),
+                _ => {}
+            }
+        }
+        let correction = without(&everything, &holding);
+        self.corrections
+            .retain(|known| !is_subset(&correction, known));
+        self.corrections.push(correction);
+        Ok(())
+    }
+
+    /// A repair hits every conflict. So a smallest set that does so is either a smallest repair, or
+    /// what it leaves has a conflict that it does not hit.
+    fn correct(
+        &mut self,
+        wanted: Wanted,
+        report: &mut Report,
+        stop: &Stop,
+        progress: Progress,
+    ) -> Result<(), Halt> {
+        let (everything, mut cores) = (self.checker.everything(), self.known_conflicts());
+        let (mut found, mut least) = (Vec::<Vec<usize>>::new(), 0);
+        while let Some(dropped) =
+            Hitting::new(everything.len(), &cores, &found, stop).smallest(least)?
+        {
+            least = dropped.len();
+            let is_enough = match wanted {
+                Wanted::Count(count) => found.len() >= count,
+                Wanted::All => false,
+                Wanted::Smallest => found.first().is_some_and(|first| first.len() < least),
+            };
+            if is_enough {
+                return Ok(());
+            }
+            match self.decide(&without(&everything, &dropped), stop)? {
+                Ok(_) if dropped.is_empty() => break,
+                Ok(witness) => {
+                    let solution = witness.map(|witness| values(&witness)).unwrap_or_default();
+                    report.repairs.push(Repair {
+                        members: members(&self.checker, &dropped),
+                        solution,
+                    });
+                    report.verdict = self.verdict;
+                    found.push(dropped);
+                    progress(report);
+                }
+                Err(core) => {
+                    let mut shrinking = Shrinking::new(core);
+                    if shrinking.core.suspects.len() > 1 {
+                        shrinking.next_round(&mut self.checker, stop, &mut |_, _| {})?;
+                    }
+                    cores.push(shrinking.core.suspects);
+                }
+            }
+        }
+        report.exhausted = true;
+        Ok(())
+    }
+}
+
+fn members(checker: &Checker, set: &[usize]) -> Vec<Member> {
+    set.iter()
+        .map(|&suspect| checker.system.suspects[suspect].member.clone())
+        .collect()
+}
+
+/// The declared variables of a solution, written as data.
+fn values(Witness { model, space }: &Witness) -> Vec<(String, String)> {
+    let arrays = model.catalog.arrays().iter().map(|array| {
+        let values: Vec<_> = array
+            .elements
+            .iter()
+            .map(|&var| array_value(space, array, var))
+            .collect();
+        let text = match &array.axes[..] {
+            [] => values.concat(),
+            [_, columns] => {
+                let rows: Vec<_> = values
+                    .chunks(columns.length.max(1))
+                    .map(|row| row.join(", "))
+                    .collect();
+                format!("[| {} |]", rows.join(" | "))
+            }
+            _ => format!("[{}]", values.join(", ")),
+        };
+        (array.name.clone(), text)
+    });
+    arrays.collect()
+}
+
+/// A variable can be in several arrays, and each has its own names for the values.
+fn array_value(space: &Space, array: &Array, var: Var) -> String {
+    let domain = space.domain(var);
+    let name = |value: i64| {
+        array
+            .value_names
+            .as_ref()?
+            .get(usize::try_from(value).ok()?.checked_sub(1)?)
+            .cloned()
+    };
+    domain.describe(&space.snapshot(var), &|value| {
+        name(value).unwrap_or_else(|| domain.show(value))
+    })
+}

@@ -1,0 +1,217 @@
+//! Reports as data.
+
+use serde::Serialize;
+use serde::ser::SerializeMap;
+
+use super::{Conflict, Member, MemberKind, Report, Verdict};
+use crate::source::{Sources, Span};
+
+/// An object that keeps its keys in order.
+pub(super) struct Pairs(pub Vec<(String, String)>);
+
+impl Serialize for Pairs {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(Some(self.0.len()))?;
+        self.0
+            .iter()
+            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        map.end()
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Position<'a> {
+    file: Option<&'a str>,
+    line: Option<u32>,
+    column: Option<u32>,
+}
+
+impl<'a> Position<'a> {
+    pub fn new(sources: &'a Sources, span: Option<Span>) -> Self {
+        Self {
+            file: span.map(|span| sources.file(span.file).name()),
+            line: span.map(|span| span.start.line),
+            column: span.map(|span| span.start.column),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Constraint<'a> {
+    #[serde(flatten)]
+    position: Position<'a>,
+    name: Option<&'a str>,
+    bindings: Pairs,
+    text: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inner: Option<Quoted<'a>>,
+}
+
+impl<'a> Constraint<'a> {
+    pub fn new(sources: &'a Sources, member: &'a Member) -> Self {
+        // A predicate may use the name of a loop variable again.
+        let mut bindings: Vec<(String, String)> = Vec::new();
+        for (mut name, value) in member.bindings.iter().cloned() {
+            while bindings.iter().any(|known| known.0 == name) {
+                name.push('\'');
+            }
+            bindings.push((name, value));
+        }
+        let inner = member.inner.last().map(|&span| Quoted {
+            position: Position::new(sources, Some(span)),
+            text: super::member::one_line(sources.text(span).unwrap_or_default()),
+        });
+        Self {
+            position: Position::new(sources, member.span),
+            name: member.name.as_deref(),
+            bindings: Pairs(bindings),
+            text: &member.text,
+            inner,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Quoted<'a> {
+    #[serde(flatten)]
+    position: Position<'a>,
+    text: String,
+}
+
+#[derive(Serialize)]
+struct Assumption<'a> {
+    kind: &'static str,
+    text: &'a str,
+}
+
+/// Constraints have a place in the source. The other members are listed apart.
+#[derive(Serialize)]
+struct Members<'a> {
+    constraints: Vec<Constraint<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    decisions: Vec<Assumption<'a>>,
+}
+
+impl<'a> Members<'a> {
+    fn new(sources: &'a Sources, members: impl IntoIterator<Item = &'a Member>) -> Self {
+        let mut all = Self {
+            constraints: Vec::new(),
+            decisions: Vec::new(),
+        };
+        for member in members {
+            let kind = match member.kind {
+                MemberKind::Constraint(_) => {
+                    all.constraints.push(Constraint::new(sources, member));
+                    continue;
+                }
+                MemberKind::Decision(_) => "decision",
+                MemberKind::Bound(_) => "bound",
+                MemberKind::Given => "given",
+            };
+            all.decisions.push(Assumption {
+                kind,
+                text: &member.text,
+            });
+        }
+        all
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct ConflictData<'a> {
+    minimal: bool,
+    #[serde(flatten)]
+    members: Members<'a>,
+    declarations: Vec<Quoted<'a>>,
+}
+
+impl<'a> ConflictData<'a> {
+    pub fn new(sources: &'a Sources, conflict: &'a Conflict) -> Self {
+        let declarations = conflict.declarations.iter().map(|it| Quoted {
+            position: Position::new(sources, Some(it.span)),
+            text: it.text.clone(),
+        });
+        Self {
+            minimal: conflict.minimal,
+            members: Members::new(sources, &conflict.members),
+            declarations: declarations.collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct RepairData<'a> {
+    #[serde(flatten)]
+    members: Members<'a>,
+    solution: Pairs,
+}
+
+#[derive(Serialize)]
+struct ReportData<'a> {
+    status: &'static str,
+    exhausted: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    smallest: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conflicts: Option<Vec<ConflictData<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shared: Option<Members<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    repairs: Option<Vec<RepairData<'a>>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'a [String],
+}
+
+pub(super) fn to_text(data: &impl Serialize) -> String {
+    serde_json::to_string_pretty(data).unwrap_or_default() + "\n"
+}
+
+impl Verdict {
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Unsatisfiable => "unsatisfiable",
+            Self::Satisfiable => "satisfiable",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl Report {
+    fn data(&self) -> ReportData<'_> {
+        ReportData {
+            status: self.verdict.word(),
+            exhausted: self.exhausted,
+            smallest: self.smallest,
+            conflicts: None,
+            shared: None,
+            repairs: None,
+            notes: &self.notes,
+        }
+    }
+
+    /// The conflicts as JSON. `sources` are those of the subject's model.
+    pub fn conflicts_json(&self, sources: &Sources) -> String {
+        let conflicts = self
+            .conflicts
+            .iter()
+            .map(|conflict| ConflictData::new(sources, conflict));
+        let shared = (self.conflicts.len() > 1).then(|| Members::new(sources, self.shared()));
+        to_text(&ReportData {
+            conflicts: Some(conflicts.collect()),
+            shared,
+            ..self.data()
+        })
+    }
+
+    /// The repairs as JSON.
+    pub fn repairs_json(&self, sources: &Sources) -> String {
+        let repairs = self.repairs.iter().map(|repair| RepairData {
+            members: Members::new(sources, &repair.members),
+            solution: Pairs(repair.solution.clone()),
+        });
+        to_text(&ReportData {
+            repairs: Some(repairs.collect()),
+            ..self.data()
+        })
+    }
+}

@@ -1,0 +1,243 @@
+//! The things that an explanation names.
+
+use std::collections::BTreeMap;
+
+use super::{Level, Pick};
+use crate::engine::{Decision, PropagatorId};
+use crate::model::{Model, Role};
+use crate::source::{FrameKind, Origin, Sources, Span};
+
+/// What a [`Member`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MemberKind {
+    /// A constraint of the model.
+    Constraint(Level),
+    /// A branch on the way to the node.
+    Decision(Decision),
+    /// The demand for a better solution than the best so far.
+    Bound(Decision),
+    /// A value of an assignment that the user gave.
+    Given,
+}
+
+/// One part of a conflict or a repair.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Member {
+    /// What it is.
+    pub kind: MemberKind,
+    /// Its node in the model's tree of procedures: the nearest one, if flattening left it none.
+    pub origin: Origin,
+    /// Its propagators in the model, definitions included. Flattening may have left it none.
+    pub propagators: Vec<PropagatorId>,
+    /// The item that it is part of.
+    pub item: Option<Span>,
+    /// Its place within that item.
+    pub span: Option<Span>,
+    /// The calls that lead on from `span` and then the constraint itself, if a predicate posts it.
+    pub inner: Vec<Span>,
+    /// The name of its item.
+    pub name: Option<String>,
+    /// The variables and values of the loops around it, outermost first.
+    pub bindings: Vec<(String, String)>,
+    /// The source text at `span`, on one line. For a propagator or a decision, what it says.
+    pub text: String,
+}
+
+/// A declared domain or a definition that a conflict leans on.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Declaration {
+    /// Where it is.
+    pub span: Span,
+    /// Its source text, on one line.
+    pub text: String,
+}
+
+/// `text` with each run of white space as one blank.
+pub(super) fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+impl Member {
+    /// A member with no place yet.
+    pub(crate) fn new(kind: MemberKind, text: &str) -> Self {
+        Self {
+            kind,
+            origin: Origin::ROOT,
+            propagators: Vec::new(),
+            item: None,
+            span: None,
+            inner: Vec::new(),
+            name: None,
+            bindings: Vec::new(),
+            text: one_line(text),
+        }
+    }
+
+    /// The constraint at `level` that a propagator of `model` is part of.
+    pub fn of_propagator(model: &Model, id: PropagatorId, level: Level) -> Self {
+        let own = node(model, id, level);
+        let propagators = match own {
+            (_, Some(_)) => vec![id],
+            _ => model
+                .space()
+                .propagator_ids()
+                .filter(|&other| node(model, other, level) == own)
+                .collect(),
+        };
+        Self::of_node(model, own.0, level, propagators)
+    }
+
+    fn of_node(
+        model: &Model,
+        origin: Origin,
+        level: Level,
+        propagators: Vec<PropagatorId>,
+    ) -> Self {
+        let sources = &model.sources;
+        let span = sources.span_in_item(origin);
+        let source = span
+            .and_then(|span| sources.text(span))
+            .filter(|_| level < Level::Propagator);
+        let text = match (source, propagators.first()) {
+            (Some(text), _) => text.to_owned(),
+            (None, Some(&id)) => model.space().propagator(id).describe(model),
+            (None, None) => String::new(),
+        };
+        let bindings = sources.bindings(origin).into_iter();
+        Self {
+            origin,
+            propagators,
+            item: sources.frame(sources.item(origin)).span(),
+            span,
+            inner: sources
+                .user_span(origin)
+                .filter(|&inner| Some(inner) != span)
+                .into_iter()
+                .collect(),
+            name: sources.constraint_name(origin).map(str::to_owned),
+            bindings: bindings
+                .map(|(name, value)| (name.into(), value.into()))
+                .collect(),
+            ..Self::new(MemberKind::Constraint(level), &text)
+        }
+    }
+
+    /// Its level, if it is a constraint.
+    pub fn level(&self) -> Option<Level> {
+        match self.kind {
+            MemberKind::Constraint(level) => Some(level),
+            _ => None,
+        }
+    }
+
+    /// The innermost place of it.
+    pub fn innermost(&self) -> Option<Span> {
+        self.inner.last().copied().or(self.span)
+    }
+
+    /// Its bindings as text, such as `n = N1, d = Tue`.
+    pub fn bindings_text(&self) -> String {
+        let pairs = self
+            .bindings
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"));
+        pairs.collect::<Vec<_>>().join(", ")
+    }
+
+    /// Whether `other` is this member, or a part of it.
+    pub fn covers(&self, other: &Self) -> bool {
+        match (self.level(), other.level()) {
+            (Some(own), Some(theirs)) if own > theirs => false,
+            (Some(_), Some(Level::Propagator)) => other
+                .propagators
+                .iter()
+                .all(|id| self.propagators.binary_search(id).is_ok()),
+            (Some(Level::Item), Some(_)) if self.origin == Origin::ROOT && self.item.is_some() => {
+                self.item == other.item
+            }
+            // Rust can make several items at one place.
+            (Some(Level::Item), Some(_))
+                if !other.propagators.is_empty() && !self.propagators.is_empty() =>
+            {
+                self.propagators
+                    .binary_search(&other.propagators[0])
+                    .is_ok()
+            }
+            (Some(Level::Item), Some(_)) => self.item == other.item,
+            _ => self == other,
+        }
+    }
+}
+
+impl Pick {
+    /// Whether it names `member`, or something that `member` is part of.
+    pub fn covers(&self, member: &Member, sources: &Sources) -> bool {
+        match self {
+            Self::Name(name) => member.name.as_ref() == Some(name),
+            Self::Line(file, line) => member.item.is_some_and(|item| {
+                let name = std::path::Path::new(sources.file(item.file).name());
+                item.touches_line(*line) && file.as_ref().is_none_or(|file| name.ends_with(file))
+            }),
+            Self::Member(own) => own.covers(member),
+        }
+    }
+}
+
+/// What the propagators of one member have in common. One with no origin stands alone.
+pub(super) fn node(
+    model: &Model,
+    id: PropagatorId,
+    level: Level,
+) -> (Origin, Option<PropagatorId>) {
+    let origin = model.space().origin(id);
+    match level {
+        Level::Item if origin != Origin::ROOT => (model.sources.item(origin), None),
+        Level::Instance if origin != Origin::ROOT => (model.sources.instance(origin), None),
+        _ => (origin, Some(id)),
+    }
+}
+
+/// Whether a propagator belongs to a declaration or to the objective, rather than to a constraint.
+pub(super) fn is_declared(model: &Model, id: PropagatorId) -> bool {
+    let item = model.sources.item(model.space().origin(id));
+    matches!(
+        model.sources.frame(item).kind(),
+        FrameKind::Declaration | FrameKind::Solve
+    )
+}
+
+/// Whether a propagator can be at fault.
+pub(super) fn is_suspect(model: &Model, id: PropagatorId) -> bool {
+    model.role(id) == Role::Constraint
+        && !is_declared(model, id)
+        && model.space().life(id) == crate::engine::Life::Active
+}
+
+/// The constraints that the propagators of `model` make up, in the order of the source.
+pub(super) fn constraints(model: &Model, level: Level) -> Vec<Member> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for id in model.space().propagator_ids() {
+        groups.entry(node(model, id, level)).or_default().push(id);
+    }
+    let suspects = groups
+        .into_iter()
+        .filter(|(_, ids)| ids.iter().any(|&id| is_suspect(model, id)));
+    let mut members: Vec<_> = suspects
+        .map(|((origin, _), ids)| Member::of_node(model, origin, level, ids))
+        .collect();
+    members.sort_by_key(|member| member.item);
+    members
+}
+
+/// The place of the innermost declaration of the user's around `origin`.
+pub(super) fn declaration_around(sources: &Sources, origin: Origin) -> Option<Span> {
+    let frames = sources.ancestors(origin).map(|node| sources.frame(node));
+    let declarations =
+        frames.filter(|frame| matches!(frame.kind(), FrameKind::Declaration | FrameKind::Solve));
+    declarations
+        .filter_map(|frame| frame.span())
+        .find(|span| !sources.file(span.file).is_library())
+}

@@ -1,0 +1,48 @@
+//! Explanations: conflicts, repairs, and why a value or a solution was lost.
+//!
+//! A *conflict* is a set of constraints that has no solution. It is minimal if it has one as soon as
+//! any member is dropped. A *repair* is a set of constraints whose removal leaves a solution. The two
+//! are duals: every repair takes a member from every conflict. So one [`Inquiry`] finds both, and
+//! what it learns about either steers the search for the other.
+//!
+//! ```
+//! use investigator::engine::Stop;
+//! use investigator::explain::{Inquiry, Options, Subject, Wanted};
+//!
+//! let stop = Stop::new();
+//! let subject = Subject::new(investigator::examples::load("inequalities")?);
+//! let mut inquiry = Inquiry::new(&subject, &Options::default(), &stop)?;
+//! let report = inquiry.conflicts(Wanted::All, &stop, &mut |_so_far| {})?;
+//!
+//! let mut sizes: Vec<_> = report.conflicts.iter().map(|it| it.members.len()).collect();
+//! sizes.sort();
+//! assert_eq!((sizes, report.exhausted), (vec![3, 4], true));
+//! # Ok::<(), investigator::source::Diagnostic>(())
+//! ```
+//!
+//! Everything rests on one question: has this subset a solution? The answer is yes, no, or not known
+//! yet, and the last is never taken for either of the others. For a compiled model the question is
+//! put to the *source*, since flattening mixes constraints up; see [`Subject`].
+
+mod attempt;
+mod check;
+mod evidence;
+mod hitting;
+mod inquiry;
+mod json;
+mod member;
+mod options;
+mod report;
+mod shrink;
+mod subject;
+mod system;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use inquiry::Inquiry;
+pub use member::{Declaration, Member, MemberKind};
+pub use options::{By, Level, Options, Pick, Wanted};
+pub use report::{Conflict, Repair, Report, Verdict};
+pub use subject::Subject;
+pub(crate) use subject::{Compiler, Guard, Guarded};

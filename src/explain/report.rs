@@ -1,0 +1,74 @@
+//! What an inquiry has found.
+
+use super::{By, Declaration, Member};
+
+/// Whether the constraints, all together, have a solution.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Verdict {
+    /// They have none.
+    Unsatisfiable,
+    /// They have one.
+    Satisfiable,
+    /// That is not known: time ran out, or only propagation was asked, and it does not fail.
+    #[default]
+    Unknown,
+}
+
+/// Constraints that cannot all hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// In the order of the source, and then any decisions. There are none if the declarations and
+    /// the constraints that are kept contradict each other.
+    pub members: Vec<Member>,
+    /// The domains and definitions that its refutation used.
+    pub declarations: Vec<Declaration>,
+    /// It is proved that no member can be dropped.
+    pub minimal: bool,
+}
+
+/// Constraints without which there is a solution. None of them could stay.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repair {
+    /// What to drop.
+    pub members: Vec<Member>,
+    /// Each declared variable or array with its value, as in a data file. Empty if only
+    /// propagation was asked.
+    pub solution: Vec<(String, String)>,
+}
+
+/// The answers so far.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Whether there is a solution.
+    pub verdict: Verdict,
+    /// What counted as a conflict.
+    pub by: By,
+    /// The conflicts, in the order found. The last may still be shrinking.
+    pub conflicts: Vec<Conflict>,
+    /// The repairs, smallest first.
+    pub repairs: Vec<Repair>,
+    /// It is proved that there is no other conflict or, if repairs were asked for, no other repair.
+    pub exhausted: bool,
+    /// It is proved that no conflict is smaller than the first.
+    pub smallest: bool,
+    /// Work ended on request, before all that was wanted had been found.
+    pub stopped: bool,
+    /// What limits these answers.
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    /// The members that all the conflicts have, if there are several.
+    pub fn shared(&self) -> Vec<&Member> {
+        let [first, others @ ..] = &self.conflicts[..] else {
+            return Vec::new();
+        };
+        let is_everywhere = |member: &&Member| {
+            !others.is_empty() && others.iter().all(|other| other.members.contains(member))
+        };
+        first.members.iter().filter(is_everywhere).collect()
+    }
+}

@@ -1,0 +1,488 @@
+//! A model cut into suspects, each of which can be switched on alone.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::member::{self, declaration_around, is_suspect, one_line};
+use super::subject::Linker;
+use super::{
+    By, Compiler, Declaration, Guarded, Level, Member, MemberKind, Options, Pick, Subject,
+};
+use crate::engine::{Decision, PropagatorId, Relation, Space, Stop, Var};
+use crate::model::Model;
+use crate::source::{Diagnostic, Span};
+
+const ONLY_FLAT: &str = "this is about the flattened model, in which the compiler has used some constraints to simplify others";
+const ONLY_ITEMS: &str =
+    "the compiler could not keep this model's instances apart, so whole items are given";
+
+/// A variable, as every flattening of one source knows it.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Place {
+    Objective,
+    /// An array's name, and a position in it.
+    Element(String, usize),
+}
+
+impl Place {
+    fn of(model: &Model, var: Var) -> Option<Self> {
+        let element = model
+            .catalog
+            .place(var)
+            .map(|(array, position)| Self::Element(array.name.clone(), position));
+        element.or_else(|| (model.problem.goal.objective() == Some(var)).then_some(Self::Objective))
+    }
+
+    pub fn var_in(&self, model: &Model) -> Option<Var> {
+        match self {
+            Self::Objective => model.problem.goal.objective(),
+            Self::Element(name, position) => {
+                let array = model
+                    .catalog
+                    .arrays()
+                    .iter()
+                    .find(|array| array.name == *name)?;
+                array.elements.get(*position).copied()
+            }
+        }
+    }
+}
+
+/// Something that is told of one variable.
+#[derive(Clone, Debug)]
+pub(super) struct Fact {
+    /// The variable in the system's own model.
+    pub var: Var,
+    pub place: Option<Place>,
+    pub relations: Vec<(Relation, i64)>,
+}
+
+/// What makes some constraints hold.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Switch {
+    pub propagators: Vec<PropagatorId>,
+    pub selectors: Vec<Var>,
+    pub facts: Vec<Fact>,
+    /// Indices into the compiler's items.
+    pub items: Vec<usize>,
+}
+
+impl Switch {
+    pub fn add(&mut self, other: &Self) {
+        self.propagators.extend(&other.propagators);
+        self.selectors.extend(&other.selectors);
+        self.facts.extend_from_slice(&other.facts);
+        self.items.extend(&other.items);
+    }
+}
+
+pub(super) struct Suspect {
+    pub member: Member,
+    pub switch: Switch,
+}
+
+/// Where subsets are tried.
+pub(super) enum Ground {
+    /// In the subject's own model, by switching propagators.
+    Flat,
+    Guarded(Arc<Guarded>),
+    /// Each in a flattening of its own.
+    Recompiled,
+}
+
+impl Ground {
+    /// The best that the compiler can do.
+    fn choose(compiler: &dyn Compiler, grain: Level, stop: &Stop) -> Result<Self, Diagnostic> {
+        if let Some(guarded) = compiler
+            .guarded(grain, stop)
+            .or_else(|| compiler.guarded(Level::Item, stop))
+        {
+            return Ok(Self::Guarded(guarded));
+        }
+        match compiler.with_items(&[], stop) {
+            Err(error) if stop.is_requested() => Err(error),
+            bare => Ok(bare.map_or(Self::Flat, |_| Self::Recompiled)),
+        }
+    }
+
+    fn has_whole_items(&self) -> bool {
+        match self {
+            Self::Flat => false,
+            Self::Guarded(guarded) => guarded.level == Level::Item,
+            Self::Recompiled => true,
+        }
+    }
+}
+
+pub(super) struct System {
+    pub subject: Subject,
+    pub ground: Ground,
+    pub by: By,
+    /// The model that the switches belong to.
+    pub model: Arc<Model>,
+    /// Its space, with everything switched off that can be.
+    base: Space,
+    selectors: Vec<Var>,
+    pub suspects: Vec<Suspect>,
+    pub kept: Switch,
+    /// Every switch stands for whole items, so a subset can also be compiled.
+    is_by_items: bool,
+    /// No constraint is left out.
+    pub is_complete: bool,
+    /// What is minimal or complete here is so in the terms that were asked for.
+    pub is_exact: bool,
+    pub notes: Vec<String>,
+}
+
+impl System {
+    pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
+        let plain = subject.model();
+        let picks = options
+            .keep
+            .iter()
+            .chain(&options.off)
+            .chain(&options.within);
+        let picked_levels = picks.filter_map(|pick| match pick {
+            Pick::Member(member) => member.level(),
+            _ => None,
+        });
+        let grain = picked_levels.fold(options.level, Level::max);
+        let branches = branches(plain, options);
+        let is_in_source = grain < Level::Propagator
+            && branches
+                .iter()
+                .all(|(_, it)| Place::of(plain, it.var).is_some());
+        let ground = match &subject.compiler {
+            Some(compiler) if is_in_source => Ground::choose(&**compiler, grain, stop)?,
+            _ => Ground::Flat,
+        };
+        let model = match &ground {
+            Ground::Guarded(guarded) => guarded.model.clone(),
+            _ => plain.clone(),
+        };
+        let mut system = Self {
+            subject: subject.clone(),
+            by: options.by,
+            base: model.space().clone(),
+            model,
+            selectors: Vec::new(),
+            suspects: Vec::new(),
+            kept: Switch::default(),
+            is_by_items: ground.has_whole_items(),
+            ground,
+            is_complete: true,
+            is_exact: true,
+            notes: Vec::new(),
+        };
+        match system.ground {
+            Ground::Flat if subject.compiler.is_some() => {
+                system.qualify(ONLY_FLAT, options.level == Level::Propagator)
+            }
+            _ if system.is_by_items && grain > Level::Item => system.qualify(ONLY_ITEMS, false),
+            _ => {}
+        }
+        let atoms = system.atoms(grain);
+        system.check_picks(options, &atoms)?;
+        system.sort_out(atoms, options);
+        for (member, decision) in branches {
+            let place = Place::of(plain, decision.var);
+            let var = match &system.ground {
+                Ground::Guarded(_) => place.as_ref().and_then(|place| place.var_in(&system.model)),
+                _ => Some(decision.var),
+            };
+            let facts = var.map(|var| Fact {
+                var,
+                place,
+                relations: vec![(decision.relation, decision.value)],
+            });
+            let switch = Switch {
+                facts: facts.into_iter().collect(),
+                ..Switch::default()
+            };
+            system.admit(Suspect { member, switch }, options);
+        }
+        Ok(system)
+    }
+
+    fn qualify(&mut self, note: &str, is_exact: bool) {
+        self.notes.push(note.to_owned());
+        self.is_exact = is_exact;
+    }
+
+    /// The compiler, if any subset can be tried by compiling it.
+    pub fn compiler(&self) -> Option<&dyn Compiler> {
+        self.subject
+            .compiler
+            .as_deref()
+            .filter(|_| self.is_by_items)
+    }
+
+    /// The constraints at the finest level that is needed, all switched off.
+    fn atoms(&mut self, grain: Level) -> Vec<Suspect> {
+        let plain = self.subject.model();
+        let suspect = |member, switch| Suspect { member, switch };
+        match (&self.ground, &self.subject.compiler) {
+            (Ground::Guarded(guarded), _) => {
+                let linker = Linker::new(plain);
+                self.selectors = guarded
+                    .guards
+                    .iter()
+                    .flat_map(|guard| guard.selectors.clone())
+                    .collect();
+                let atoms = guarded.guards.iter().map(|guard| {
+                    let switch = Switch {
+                        selectors: guard.selectors.clone(),
+                        items: vec![guard.item],
+                        ..Switch::default()
+                    };
+                    suspect(linker.link(&guard.member), switch)
+                });
+                atoms.collect()
+            }
+            (Ground::Recompiled, Some(compiler)) => {
+                let linker = Linker::new(plain);
+                let items = compiler.items().iter().enumerate();
+                items
+                    .map(|(at, item)| {
+                        suspect(
+                            linker.link(item),
+                            Switch {
+                                items: vec![at],
+                                ..Switch::default()
+                            },
+                        )
+                    })
+                    .collect()
+            }
+            _ => {
+                let atoms = member::constraints(plain, grain).into_iter().map(|member| {
+                    let propagators: Vec<_> = member
+                        .propagators
+                        .iter()
+                        .copied()
+                        .filter(|&id| is_suspect(plain, id))
+                        .collect();
+                    propagators.iter().for_each(|&id| self.base.deactivate(id));
+                    suspect(
+                        member,
+                        Switch {
+                            propagators,
+                            ..Switch::default()
+                        },
+                    )
+                });
+                atoms.collect()
+            }
+        }
+    }
+
+    /// A name or a line that matches nothing is a slip, and must not pass in silence.
+    fn check_picks(&self, options: &Options, atoms: &[Suspect]) -> Result<(), Diagnostic> {
+        let sources = &self.subject.model().sources;
+        let items = self
+            .subject
+            .compiler
+            .iter()
+            .flat_map(|compiler| compiler.items());
+        let all = || items.clone().chain(atoms.iter().map(|atom| &atom.member));
+        for pick in options
+            .keep
+            .iter()
+            .chain(&options.off)
+            .chain(&options.within)
+        {
+            let message = match pick {
+                _ if all().any(|member| pick.covers(member, sources)) => continue,
+                Pick::Member(_) => continue,
+                Pick::Name(name) => format!("no constraint is called `{name}`"),
+                Pick::Line(None, line) => format!("there is no constraint on line {line}"),
+                Pick::Line(Some(file), line) => {
+                    format!("there is no constraint on line {line} of {file}")
+                }
+            };
+            let mut names: Vec<_> = all()
+                .filter_map(|member| member.name.as_ref())
+                .map(|name| format!("`{name}`"))
+                .collect();
+            names.sort();
+            names.dedup();
+            names.truncate(20);
+            let known = if names.is_empty() {
+                String::new()
+            } else {
+                format!(", or one of {}", names.join(", "))
+            };
+            return Err(
+                Diagnostic::error(message).with_help(format!("give a line of a constraint{known}"))
+            );
+        }
+        Ok(())
+    }
+
+    /// Keeps, leaves out or suspects each atom, and gathers the suspects up to the level asked for.
+    fn sort_out(&mut self, atoms: Vec<Suspect>, options: &Options) {
+        let is_finer = atoms
+            .iter()
+            .any(|atom| atom.member.level() > Some(options.level));
+        atoms.into_iter().for_each(|atom| self.admit(atom, options));
+        if !is_finer {
+            return;
+        }
+        let plain = self.subject.model();
+        let wholes: Vec<_> = match (&self.ground, &self.subject.compiler) {
+            (Ground::Guarded(_), Some(compiler)) => {
+                let linker = Linker::new(plain);
+                compiler
+                    .items()
+                    .iter()
+                    .map(|item| linker.link(item))
+                    .collect()
+            }
+            _ => member::constraints(plain, options.level),
+        };
+        let holders = wholes
+            .iter()
+            .enumerate()
+            .flat_map(|(at, whole)| whole.propagators.iter().map(move |&id| (id, at)));
+        let holders: FxHashMap<_, _> = holders.collect();
+        let mut switches = vec![None::<Switch>; wholes.len()];
+        for Suspect { switch, .. } in &self.suspects {
+            let whole = switch
+                .items
+                .first()
+                .or_else(|| holders.get(switch.propagators.first()?));
+            if let Some(&whole) = whole {
+                switches[whole].get_or_insert_default().add(switch);
+            }
+        }
+        let gathered = wholes
+            .into_iter()
+            .zip(switches)
+            .filter_map(|(member, switch)| {
+                Some(Suspect {
+                    member,
+                    switch: switch?,
+                })
+            });
+        self.suspects = gathered.collect();
+    }
+
+    fn admit(&mut self, suspect: Suspect, options: &Options) {
+        let sources = &self.subject.model().sources;
+        let is_in = |picks: &[Pick]| {
+            picks
+                .iter()
+                .any(|pick| pick.covers(&suspect.member, sources))
+        };
+        if is_in(&options.off) {
+            self.is_complete = false;
+        } else if is_in(&options.keep) {
+            self.kept.add(&suspect.switch);
+        } else if options.within.is_empty() || is_in(&options.within) {
+            self.suspects.push(suspect);
+        } else {
+            self.is_complete = false;
+        }
+    }
+
+    /// What makes these suspects hold, along with those that are kept.
+    pub fn switch(&self, set: &[usize]) -> Switch {
+        let mut switch = self.kept.clone();
+        set.iter()
+            .for_each(|&suspect| switch.add(&self.suspects[suspect].switch));
+        switch
+    }
+
+    /// The space in which just that holds, before any propagation.
+    pub fn space(&self, switch: &Switch) -> Space {
+        let mut space = self.base.clone();
+        switch.propagators.iter().for_each(|&id| space.activate(id));
+        for &selector in &switch.selectors {
+            space.commit(Decision::new(selector, Relation::Equal, 1));
+        }
+        for &selector in &self.selectors {
+            if !space.is_determined(selector) {
+                space.commit(Decision::new(selector, Relation::Equal, 0));
+            }
+        }
+        switch
+            .facts
+            .iter()
+            .for_each(|fact| fact.tell(fact.var, &mut space));
+        space
+    }
+
+    /// The declarations around these variables and propagators of `model`.
+    pub fn declarations(
+        &self,
+        model: &Arc<Model>,
+        vars: &[Var],
+        propagators: &[PropagatorId],
+    ) -> Vec<Declaration> {
+        let space = model.space();
+        let declared = |var: Var| match model.catalog.place(var) {
+            // A constant is shared by whatever has its value.
+            Some((array, _)) if !space.is_determined(var) => {
+                [array.origin, space.variable_origin(var)]
+            }
+            _ => [space.variable_origin(var); 2],
+        };
+        let propagators = propagators
+            .iter()
+            .filter(|id| id.index() < space.propagator_ids().len());
+        let origins = vars
+            .iter()
+            .flat_map(|&var| declared(var))
+            .chain(propagators.map(|&id| space.origin(id)));
+        let mut spans: Vec<Span> = origins
+            .filter_map(|origin| declaration_around(&model.sources, origin))
+            .collect();
+        spans.sort();
+        spans.dedup();
+        if let Ground::Guarded(guarded) = &self.ground
+            && Arc::ptr_eq(model, &guarded.model)
+        {
+            spans = spans.into_iter().filter_map(&guarded.locate).collect();
+            spans.sort();
+            spans.dedup();
+        }
+        let sources = &self.subject.model().sources;
+        let known = spans
+            .into_iter()
+            .filter(|span| sources.files().any(|(id, _)| id == span.file));
+        known
+            .map(|span| Declaration {
+                span,
+                text: one_line(sources.text(span).unwrap_or_default()),
+            })
+            .collect()
+    }
+}
+
+impl Fact {
+    pub fn tell(&self, var: Var, space: &mut Space) {
+        for &(relation, value) in &self.relations {
+            space.commit(Decision::new(var, relation, value));
+        }
+    }
+}
+
+/// The decisions on the way to the node, and the bound that held there.
+fn branches(model: &Model, options: &Options) -> Vec<(Member, Decision)> {
+    let decisions = options
+        .steps
+        .iter()
+        .filter_map(|step| step.decision)
+        .map(|it| (MemberKind::Decision(it), it));
+    let bound = options
+        .steps
+        .iter()
+        .rev()
+        .find_map(|step| step.bound)
+        .map(|it| (MemberKind::Bound(it), it));
+    decisions
+        .chain(bound)
+        .map(|(kind, decision)| (Member::new(kind, &decision.describe(model)), decision))
+        .collect()
+}

@@ -1,0 +1,313 @@
+//! Reports that read like a compiler's diagnostics.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::{By, Conflict, Member, MemberKind, Repair, Report, Verdict};
+use crate::source::{FileId, Sources, Span};
+
+/// A label lists this many passes of a loop. The JSON has them all.
+const MOST_PASSES: usize = 40;
+const LABEL_WIDTH: usize = 72;
+const MOST_DECLARATIONS: usize = 6;
+
+/// `1 conflict`, `2 conflicts`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A titled set of underlined places, with notes below.
+#[derive(Default)]
+pub(super) struct Excerpt {
+    /// Each place with its label, and whether it is the main thing.
+    marks: BTreeMap<Span, (Vec<String>, bool)>,
+    pub notes: Vec<String>,
+}
+
+impl Excerpt {
+    pub fn mark(&mut self, span: Span, label: String, is_primary: bool) {
+        let (labels, primary) = self.marks.entry(span).or_default();
+        labels.extend((!label.is_empty() && !labels.contains(&label)).then_some(label));
+        *primary |= is_primary;
+    }
+
+    fn add(&mut self, sources: &Sources, member: &Member) {
+        let bindings = member.bindings_text();
+        let has_text = |span: &Span| sources.text(*span).is_some();
+        let said = [member.text.as_str(), &bindings]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join(" with ");
+        match (member.kind, member.span) {
+            (MemberKind::Constraint(level), Some(span)) if has_text(&span) => {
+                self.mark(
+                    span,
+                    if level == super::Level::Propagator {
+                        said
+                    } else {
+                        bindings
+                    },
+                    true,
+                );
+                member
+                    .inner
+                    .iter()
+                    .for_each(|&inner| self.mark(inner, String::new(), false));
+            }
+            (MemberKind::Constraint(_), Some(span)) => {
+                let name = member
+                    .name
+                    .as_ref()
+                    .map(|name| format!("\"{name}\": "))
+                    .unwrap_or_default();
+                self.notes
+                    .push(format!("{}: {name}{said}", sources.place(span)));
+            }
+            (MemberKind::Constraint(_), None) => self.notes.push(said),
+            (MemberKind::Decision(_), _) => self.notes.push(format!("the decision {said}")),
+            (MemberKind::Bound(_), _) => self
+                .notes
+                .push(format!("the bound {said}, set by the best solution so far")),
+            (MemberKind::Given, _) => self.notes.push(format!("the given value {said}")),
+        }
+    }
+
+    pub fn render(&self, sources: &Sources, kind: &str, title: &str, colour: bool) -> String {
+        let mut files = BTreeMap::<FileId, Vec<(Range<usize>, String, bool)>>::new();
+        let mut notes = Vec::new();
+        for (span, (labels, is_primary)) in &self.marks {
+            let mut label = wrapped(labels);
+            if label.contains('\n') {
+                let note = format!("at {}:\n{label}", sources.place(*span));
+                label = format!("{} times, see below", labels.len());
+                notes.push(note);
+            }
+            let marks = sources
+                .byte_range(*span)
+                .map(|bytes| (bytes, label, *is_primary));
+            files.entry(span.file).or_default().extend(marks);
+        }
+        let level = if kind == "repair" || kind == "why" {
+            Level::INFO
+        } else {
+            Level::ERROR
+        };
+        let mut group = Group::with_title(level.with_name(kind).primary_title(title));
+        for (&id, marks) in files.iter().filter(|(_, marks)| !marks.is_empty()) {
+            let file = sources.file(id);
+            let annotations = marks.iter().map(|(bytes, label, is_primary)| {
+                let kind = if *is_primary {
+                    AnnotationKind::Primary
+                } else {
+                    AnnotationKind::Context
+                };
+                kind.span(bytes.clone())
+                    .label((!label.is_empty()).then_some(label.as_str()))
+            });
+            group = group.element(
+                Snippet::source(file.text().unwrap_or_default())
+                    .path(file.name())
+                    .annotations(annotations),
+            );
+        }
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
+        renderer.render(&[group.elements(
+            notes
+                .iter()
+                .chain(&self.notes)
+                .map(|note| Level::NOTE.message(note)),
+        )]) + "\n\n"
+    }
+}
+
+/// The labels of one place, several to a line.
+fn wrapped(labels: &[String]) -> String {
+    let more =
+        (labels.len() > MOST_PASSES).then(|| format!("and {} more", labels.len() - MOST_PASSES));
+    let mut lines: Vec<String> = Vec::new();
+    for label in labels.iter().take(MOST_PASSES).chain(&more) {
+        match lines
+            .last_mut()
+            .filter(|line| line.len() + label.len() < LABEL_WIDTH)
+        {
+            Some(line) => *line = format!("{line}; {label}"),
+            None => lines.push(label.clone()),
+        }
+    }
+    lines.join("\n")
+}
+
+/// `2 constraints and 1 decision`.
+fn tally(members: &[Member]) -> String {
+    let noun = |member: &Member| match member.kind {
+        MemberKind::Constraint(super::Level::Propagator) => "propagator",
+        MemberKind::Constraint(_) => "constraint",
+        MemberKind::Decision(_) => "decision",
+        MemberKind::Bound(_) => "bound",
+        MemberKind::Given => "given value",
+    };
+    let parts = members
+        .chunk_by(|a, b| noun(a) == noun(b))
+        .map(|run| counted(run.len(), noun(&run[0])));
+    parts.collect::<Vec<_>>().join(" and ")
+}
+
+impl Conflict {
+    /// One line about it, such as `3 constraints cannot all hold`.
+    pub fn headline(&self) -> String {
+        let claim = match self.members.len() {
+            0 => return "the declarations, with any constraints that are kept, contradict each other".into(),
+            1 => "cannot hold",
+            2 => "cannot both hold",
+            _ => "cannot all hold",
+        };
+        let caveat = if self.minimal {
+            ""
+        } else {
+            " (not proved minimal)"
+        };
+        format!("{} {claim}{caveat}", tally(&self.members))
+    }
+
+    /// The conflict with its source, in terminal colours if `colour` is set.
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let mut excerpt = Excerpt::default();
+        self.members
+            .iter()
+            .for_each(|member| excerpt.add(sources, member));
+        let is_to_blame = self.members.is_empty();
+        let shown = self.declarations.iter().take(if is_to_blame {
+            usize::MAX
+        } else {
+            MOST_DECLARATIONS
+        });
+        for declaration in shown {
+            if sources.text(declaration.span).is_some() {
+                excerpt.mark(
+                    declaration.span,
+                    if is_to_blame { "" } else { "given this" }.into(),
+                    is_to_blame,
+                );
+            } else {
+                excerpt.notes.push(format!(
+                    "given the declaration at {}",
+                    sources.place(declaration.span)
+                ));
+            }
+        }
+        if !is_to_blame && self.declarations.len() > MOST_DECLARATIONS {
+            excerpt.notes.push(format!(
+                "it also leans on {}",
+                counted(
+                    self.declarations.len() - MOST_DECLARATIONS,
+                    "further declaration"
+                )
+            ));
+        }
+        excerpt.render(sources, "conflict", &self.headline(), colour)
+    }
+}
+
+impl Repair {
+    /// One line about it, such as `drop 2 constraints`.
+    pub fn headline(&self) -> String {
+        format!("drop {}", tally(&self.members))
+    }
+
+    /// The solution, as a data file.
+    pub fn solution_text(&self) -> String {
+        self.solution
+            .iter()
+            .map(|(name, value)| format!("{name} = {value};\n"))
+            .collect()
+    }
+
+    /// The repair with its source and its solution, in terminal colours if `colour` is set.
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let mut excerpt = Excerpt::default();
+        self.members
+            .iter()
+            .for_each(|member| excerpt.add(sources, member));
+        if !self.solution.is_empty() {
+            excerpt.notes.push(format!(
+                "then this is a solution:\n{}",
+                self.solution_text().trim_end()
+            ));
+        }
+        excerpt.render(sources, "repair", &self.headline(), colour)
+    }
+}
+
+impl Report {
+    fn without_fault(&self) -> Option<&'static str> {
+        match self.verdict {
+            Verdict::Unsatisfiable => None,
+            Verdict::Satisfiable => Some("There is a solution, so there is no conflict."),
+            Verdict::Unknown if self.by == By::Propagation && !self.stopped => {
+                Some("Propagation alone finds no conflict. Search may still find one.")
+            }
+            Verdict::Unknown => Some("Stopped before it was known whether there is a solution."),
+        }
+    }
+
+    /// A sentence or two on what is known about the conflicts as a whole.
+    pub fn conflicts_summary(&self) -> String {
+        let rest = match () {
+            () if self.smallest => "No conflict is smaller.",
+            () if self.exhausted => "There is no other.",
+            () if self.stopped => "The search was stopped; there may be others, or smaller ones.",
+            () => "There may be others.",
+        };
+        self.without_fault().map_or_else(
+            || {
+                format!(
+                    "No solution: found {}. {rest}",
+                    counted(self.conflicts.len(), "conflict")
+                )
+            },
+            String::from,
+        )
+    }
+
+    /// A sentence or two on what is known about the repairs as a whole.
+    pub fn repairs_summary(&self) -> String {
+        let rest = match () {
+            () if self.exhausted && self.repairs.is_empty() => {
+                "The fault lies in the declarations, or in constraints that are kept."
+            }
+            () if self.exhausted => "There is no other.",
+            () if self.stopped => "The search was stopped; there may be others.",
+            () => "There may be others, but no smaller ones.",
+        };
+        self.without_fault().map_or_else(
+            || {
+                format!(
+                    "No solution: found {}. {rest}",
+                    counted(self.repairs.len(), "repair")
+                )
+            },
+            String::from,
+        )
+    }
+
+    /// What all the conflicts have in common, with its source. Empty if that is nothing.
+    pub fn render_shared(&self, sources: &Sources, colour: bool) -> String {
+        let (shared, mut excerpt) = (self.shared(), Excerpt::default());
+        shared
+            .iter()
+            .for_each(|member| excerpt.add(sources, member));
+        let title = format!("in each of the {} conflicts found", self.conflicts.len());
+        if shared.is_empty() {
+            String::new()
+        } else {
+            excerpt.render(sources, "shared", &title, colour)
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! What lets a flattened model's constraints be switched on one by one.
+
+use std::sync::Arc;
+
+use super::{Built, Builtin, builtin};
+use crate::engine::{
+    Constraint, Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
+};
+use crate::flatzinc::SELECTOR_PREDICATE;
+use crate::flatzinc::call::Call;
+use crate::int::{IntStore, Literal};
+
+pub(super) const BUILTINS: &[Builtin] = &[builtin(SELECTOR_PREDICATE, 2, selector)];
+
+fn selector(call: &mut Call) -> Built {
+    Ok(Arc::new(Selector {
+        literal: call.literal(0)?,
+        site: call.constant(1)?,
+    }))
+}
+
+/// Rules nothing out. It marks a Boolean as the selector of a numbered place in the source.
+struct Selector {
+    literal: Literal,
+    site: i64,
+}
+
+impl Propagator for Selector {
+    fn name(&self) -> &'static str {
+        SELECTOR_PREDICATE
+    }
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        parameters.add(self.literal.var, Wake::Fixed);
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Binary
+    }
+
+    fn filter(&self, _store: &mut Store) -> Filtered {
+        Ok(Status::Entailed)
+    }
+
+    fn describe(&self, names: &dyn Names) -> String {
+        format!("{} is a selector", self.literal.describe(names))
+    }
+
+    fn constants(&self) -> Vec<i64> {
+        vec![self.site]
+    }
+}
+
+/// `literal → constraint`, for any constraint. It waits for the literal, and never sets it.
+pub(in crate::flatzinc) fn implied(literal: Literal, constraint: Constraint) -> Constraint {
+    Arc::new(Implied {
+        literal,
+        constraint,
+    })
+}
+
+struct Implied {
+    literal: Literal,
+    constraint: Constraint,
+}
+
+impl Propagator for Implied {
+    fn name(&self) -> &'static str {
+        self.constraint.name()
+    }
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        self.constraint.parameters(parameters);
+        parameters.add(self.literal.var, Wake::Fixed);
+    }
+
+    fn cost(&self) -> Cost {
+        self.constraint.cost()
+    }
+
+    fn filter(&self, store: &mut Store) -> Filtered {
+        match store.truth(self.literal) {
+            Some(true) => self.constraint.filter(store),
+            truth => Ok(Status::entailed_if(truth.is_some())),
+        }
+    }
+
+    fn describe(&self, names: &dyn Names) -> String {
+        format!(
+            "{} → {}",
+            self.literal.describe(names),
+            self.constraint.describe(names)
+        )
+    }
+
+    fn constants(&self) -> Vec<i64> {
+        self.constraint.constants()
+    }
+}
