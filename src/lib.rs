@@ -10,4 +10,5 @@ pub mod int;
 pub mod minizinc;
 pub mod model;
 pub mod search;
+pub mod set;
 pub mod source;

@@ -1,10 +1,16 @@
 //! The built-in examples: Rust models that carry their own source.
 
 mod conference;
+mod golf;
 mod inequalities;
 mod money;
+mod packing;
+#[cfg(test)]
+mod set_tests;
+mod steiner;
 #[cfg(test)]
 mod tests;
+mod word_order;
 
 use crate::model::Model;
 use crate::source::Diagnostic;
@@ -50,6 +56,54 @@ pub const ALL: &[Example] = &[
         inequalities::write,
     ),
     example("money", "SEND + MORE = MONEY (thesis 3.2)", money::write),
+    example(
+        "packing",
+        "Bin packing with sets (thesis 15.4.1); no solution, for all bins claim one packaging",
+        packing::faulty,
+    ),
+    example(
+        "packing-open",
+        "The same with packaging for each bin; its solution leaves colours open",
+        packing::colours_open,
+    ),
+    example(
+        "packing-repaired",
+        "The same with both faults repaired",
+        packing::repaired,
+    ),
+    example(
+        "steiner-7",
+        "Steiner triples of order 7 (thesis 13.2.1)",
+        |model| steiner::write(model, 7, false),
+    ),
+    example(
+        "steiner-7-ordered",
+        "The same with the triples ordered by rank",
+        |model| steiner::write(model, 7, true),
+    ),
+    example("steiner-9", "Steiner triples of order 9", |model| {
+        steiner::write(model, 9, false)
+    }),
+    example(
+        "steiner-9-ordered",
+        "The same with the triples ordered by rank",
+        |model| steiner::write(model, 9, true),
+    ),
+    example(
+        "golf",
+        "Nine weeks of golf for 32 players, in foursomes that never meet again (thesis 13.2.2)",
+        |model| golf::write(model, 9, false),
+    ),
+    example(
+        "golf-instructors",
+        "Five weeks of golf with an instructor in each foursome",
+        |model| golf::write(model, 5, true),
+    ),
+    example(
+        "word-order",
+        "The word orders of a German clause, by dependency trees (thesis 13.2.3)",
+        word_order::write,
+    ),
 ];
 
 /// The model of the example called `name`.

@@ -21,6 +21,12 @@ pub enum Misuse {
     /// A value, or a bound on one, is too large.
     #[error("a value here does not fit: integers lie within ±{LIMIT}")]
     TooLarge,
+    /// An element of a set is too large.
+    #[error(
+        "an element here does not fit: those of sets lie within ±{}",
+        crate::set::LIMIT
+    )]
+    ElementTooLarge,
     /// A variable or an expression can have no value.
     #[error("there is no value that this could take")]
     Empty,

@@ -23,6 +23,7 @@ mod catalog;
 mod expression;
 mod globals;
 mod proposition;
+mod set;
 #[cfg(test)]
 mod tests;
 
@@ -37,6 +38,10 @@ pub use globals::{
     inverse, lex_less, lex_less_equal, no_overlap, regular, subcircuit, table, value_precede,
 };
 pub use proposition::{Proposition, all, all_different, all_different_by, any};
+pub use set::{
+    Set, SetConstant, SetExpression, all_disjoint, intersection_of, partition, selected_union,
+    sequence, set_element, union_of,
+};
 
 use crate::engine::{Names, PropagatorId, Space, Stop, Var};
 use crate::search::Problem;

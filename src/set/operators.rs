@@ -1,0 +1,130 @@
+//! The standard set operators, on [generated](super::generator) filters.
+
+use std::marker::PhantomData;
+
+use super::bounds::{Bounds, Fault};
+use super::elements::Elements;
+use super::filter::{Outcome, SetFilter, build};
+use super::{SetVar, generated};
+use crate::engine::{Constraint, Cost, Names, Parameters, Status, Store, Wake};
+use crate::int::text;
+
+/// `result = x ∪ y`
+pub fn union(x: SetVar, y: SetVar, result: SetVar) -> Constraint {
+    operator::<generated::Union, 3>([x, y, result], |[x, y, z]| format!("{z} = {x} ∪ {y}"))
+}
+
+/// `result = x ∩ y`
+pub fn intersection(x: SetVar, y: SetVar, result: SetVar) -> Constraint {
+    operator::<generated::Intersection, 3>([x, y, result], |[x, y, z]| format!("{z} = {x} ∩ {y}"))
+}
+
+/// `result = x \ y`
+pub fn difference(x: SetVar, y: SetVar, result: SetVar) -> Constraint {
+    operator::<generated::Difference, 3>([x, y, result], |[x, y, z]| format!("{z} = {x} \\ {y}"))
+}
+
+/// `result` has the elements that are in exactly one of `x` and `y`.
+pub fn symmetric_difference(x: SetVar, y: SetVar, result: SetVar) -> Constraint {
+    operator::<generated::SymmetricDifference, 3>([x, y, result], |[x, y, z]| {
+        format!("{z} = {x} symdiff {y}")
+    })
+}
+
+/// `x` and `y` are disjoint, and make up `whole`.
+pub fn partition(x: SetVar, y: SetVar, whole: SetVar) -> Constraint {
+    operator::<generated::Partition, 3>([x, y, whole], |[x, y, z]| {
+        format!("partition([{x}, {y}], {z})")
+    })
+}
+
+/// `x` lies within `universe`, and `result` is the rest of that.
+pub fn complement(x: SetVar, universe: SetVar, result: SetVar) -> Constraint {
+    operator::<generated::Partition, 3>([x, result, universe], |[x, y, universe]| {
+        format!("{y} = complement of {x} in {universe}")
+    })
+}
+
+/// `x ⊆ y`
+pub fn subset(x: SetVar, y: SetVar) -> Constraint {
+    operator::<generated::Subset, 2>([x, y], |[x, y]| format!("{x} ⊆ {y}"))
+}
+
+/// `x ∩ y = ∅`
+pub fn disjoint(x: SetVar, y: SetVar) -> Constraint {
+    operator::<generated::Disjoint, 2>([x, y], |[x, y]| format!("{x} ∩ {y} = ∅"))
+}
+
+/// `x = y`
+pub fn equal(x: SetVar, y: SetVar) -> Constraint {
+    operator::<generated::Equal, 2>([x, y], |[x, y]| format!("{x} = {y}"))
+}
+
+/// What the generator writes for a constraint on `N` sets.
+pub(super) trait Projectors<const N: usize>: Send + Sync + 'static {
+    const NAME: &'static str;
+    const WAKES: [Wake; N];
+
+    /// Narrows to a fixpoint, and says whether the constraint is entailed.
+    fn narrow<E: Elements>(sets: &mut [Bounds<E>; N]) -> Result<bool, Fault>;
+}
+
+/// Runs a generated filter on the store.
+#[inline(always)]
+pub(super) fn run<P: Projectors<N>, E: Elements, const N: usize>(
+    store: &mut Store,
+    sets: &[SetVar; N],
+) -> Outcome {
+    let mut bounds: [Bounds<E>; N] = std::array::from_fn(|at| Bounds::load(store, sets[at]));
+    let entailed = P::narrow(&mut bounds)?;
+    for bounds in bounds {
+        bounds.save(store)?;
+    }
+    Ok(Status::entailed_if(entailed))
+}
+
+fn operator<P: Projectors<N>, const N: usize>(
+    sets: [SetVar; N],
+    text: fn([String; N]) -> String,
+) -> Constraint {
+    build(Operator {
+        sets,
+        text,
+        projectors: PhantomData::<P>,
+    })
+}
+
+struct Operator<P, const N: usize> {
+    sets: [SetVar; N],
+    text: fn([String; N]) -> String,
+    projectors: PhantomData<P>,
+}
+
+impl<P: Projectors<N>, const N: usize> SetFilter for Operator<P, N> {
+    fn name(&self) -> &'static str {
+        P::NAME
+    }
+
+    fn parameters(&self, parameters: &mut Parameters) {
+        self.sets()
+            .zip(P::WAKES)
+            .for_each(|(set, wake)| parameters.add(set, wake));
+    }
+
+    fn cost(&self) -> Cost {
+        if N == 2 { Cost::Binary } else { Cost::Ternary }
+    }
+
+    fn sets(&self) -> impl Iterator<Item = SetVar> {
+        self.sets.into_iter()
+    }
+
+    #[inline(always)]
+    fn filter<E: Elements>(&self, store: &mut Store) -> Outcome {
+        run::<P, E, N>(store, &self.sets)
+    }
+
+    fn describe(&self, names: &dyn Names) -> String {
+        (self.text)(self.sets.map(|set| text::operand(names, set)))
+    }
+}
