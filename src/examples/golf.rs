@@ -1,8 +1,8 @@
 //! A golf tournament (thesis 13.2.2): each week 32 players make up foursomes, and no two of them
 //! ever meet again.
 
-use crate::model::{Axis, Model, partition};
-use crate::set::SetBranching;
+use crate::model::{Axis, Model, partition, sum};
+use crate::set::{CustomBranching, SetBranching, SetStore};
 
 const FOURSOMES: usize = 8;
 const PLAYERS: i64 = 4 * FOURSOMES as i64;
@@ -39,11 +39,29 @@ pub fn write(model: &mut Model, weeks: usize, with_instructors: bool) {
     if with_instructors {
         let is_instructor = INSTRUCTORS.map(|player| (player, 1));
         model.procedure("an instructor in each", |m| {
-            for foursome in &foursomes {
-                m.post(foursome.weight(&is_instructor).ge(1));
-            }
+            m.for_each("week", 1..=weeks, |m, number| {
+                let counts = m.ints(&format!("instructors_{number}"), FOURSOMES, 1..=4);
+                for (foursome, count) in week(number).iter().zip(&counts) {
+                    m.post(count.equals(foursome.weight(&is_instructor)));
+                }
+                // This follows from the rest, but keeps search from using them up too early.
+                m.post(sum(counts).equals(INSTRUCTORS.len() as i64));
+            });
         });
+        // The instructors go first, and each player joins the emptiest foursome of a week.
+        model.branch_on_sets(&foursomes, |sets| {
+            CustomBranching::new(sets.clone(), move |space, position, player| {
+                let ranges = space.lower_bound(sets[position]);
+                let taken: i64 = ranges.iter().map(|(low, high)| high - low + 1).sum();
+                (
+                    !INSTRUCTORS.contains(&player),
+                    player,
+                    position / FOURSOMES,
+                    taken,
+                )
+            })
+        });
+    } else {
+        model.branch_on_sets(&foursomes, SetBranching::round_robin);
     }
-
-    model.branch_on_sets(&foursomes, SetBranching::round_robin);
 }

@@ -54,7 +54,6 @@ fn steiner_systems_take_no_more_failures_than_table_13_1() {
     ];
     for (name, n, failures) in table {
         let (triples, statistics) = first_solution(name, "triple");
-        println!("{name}: {statistics:?}");
         assert!(
             triples.iter().all(
                 |it| it.len() == 3 && it.iter().all(|element| (1..=n as i64).contains(element))
@@ -87,7 +86,6 @@ fn assert_tournament(foursomes: &[BTreeSet<i64>], weeks: usize) {
 #[test]
 fn nine_weeks_of_golf_take_no_more_than_215_choices() {
     let (foursomes, statistics) = first_solution("golf", "foursome");
-    println!("{statistics:?}");
     assert_tournament(&foursomes, 9);
     assert!(
         statistics.nodes - statistics.failures - statistics.solutions <= 215,
@@ -97,9 +95,8 @@ fn nine_weeks_of_golf_take_no_more_than_215_choices() {
 
 #[test]
 fn every_foursome_can_have_an_instructor() {
-    let (foursomes, statistics) = first_solution("golf-instructors", "foursome");
-    println!("{statistics:?}");
-    assert_tournament(&foursomes, foursomes.len() / 8);
+    let (foursomes, _) = first_solution("golf-instructors", "foursome");
+    assert_tournament(&foursomes, 5);
     assert!(
         foursomes
             .iter()

@@ -99,6 +99,9 @@ impl Poster<'_> {
             ("int_search" | "bool_search", &[vars, variable, value, ..]) => {
                 self.int_search(vars, variable, value)
             }
+            ("set_search", &[sets, variable, element, ..]) => {
+                self.set_search(sets, variable, element)
+            }
             _ => restarts(name, arguments)
                 .map(|restarts| self.model.problem.strategy.restarts = restarts),
         };

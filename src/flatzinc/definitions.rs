@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::intervals::{Interval, Intervals};
 use super::program::{Constraint, Kind, Program, Slice, Value};
+use super::sets::declared_bound;
+use crate::int::ranges::{complement, normalized};
 
 pub(super) struct Definitions<'p> {
     program: &'p Program<'p>,
@@ -93,6 +95,11 @@ impl<'p> Definitions<'p> {
                 *last == output
                     && index.meet(places) == index
                     && (kind != Kind::Int || self.holds_all(result, *elements))
+                    && (kind != Kind::Set
+                        || program
+                            .elements(array)
+                            .iter()
+                            .all(|&set| self.holds_set(result, set)))
             }
             ("int_div" | "int_mod", &[_, divisor, _]) if self.may_be_zero(divisor) => false,
             ("int_pow", &[_, exponent, _]) if self.intervals.of(exponent).low < 0 => false,
@@ -107,8 +114,18 @@ impl<'p> Definitions<'p> {
             (name, [.., last]) if name.ends_with("_reif") => *last == output,
             ("bool_and" | "bool_or", [_, _, last])
             | ("array_bool_and" | "array_bool_or", [_, last]) => *last == output,
-            ("set_union" | "set_intersect" | "set_diff" | "set_symdiff", [.., last]) => {
-                *last == output && program.variables[result as usize].introduced
+            ("set_union" | "set_symdiff", &[x, y, last]) => {
+                last == output && self.holds_set(result, x) && self.holds_set(result, y)
+            }
+            ("set_diff", &[x, _, last]) => last == output && self.holds_set(result, x),
+            ("set_intersect", &[x, y, last]) => {
+                let beyond = |set| declared_bound(program, set).map(complement);
+                let shared = beyond(x)
+                    .into_iter()
+                    .chain(beyond(y))
+                    .reduce(|x, y| normalized([x, y].concat()));
+                last == output
+                    && self.holds_elements(result, shared.map(|it| complement(&it)).as_deref())
             }
             _ => self
                 .intervals
@@ -145,6 +162,18 @@ impl<'p> Definitions<'p> {
                 .get(first)
                 .is_some_and(|&range| Interval::around(&[range]).meet(image) == image)
         })
+    }
+
+    /// Whether the set `result` may hold whatever `set` may.
+    fn holds_set(&self, result: u32, set: Value) -> bool {
+        self.holds_elements(result, declared_bound(self.program, set))
+    }
+
+    /// Whether the set `result` may hold all of `elements`, which are unbounded if `None`.
+    fn holds_elements(&self, result: u32, elements: Option<&[(i64, i64)]>) -> bool {
+        let all = elements.unwrap_or(&[(i64::MIN, i64::MAX)]);
+        all.iter()
+            .all(|&range| self.holds(result, Interval::around(&[range])))
     }
 
     fn holds_all(&mut self, result: u32, elements: Slice) -> bool {

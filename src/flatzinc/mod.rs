@@ -15,6 +15,7 @@ mod post;
 mod program;
 mod read;
 mod refusal;
+mod sets;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use output::SolutionForm;

@@ -12,6 +12,7 @@ use super::definitions::Definitions;
 use super::output::SolutionForm;
 use super::program::{Constraint, Kind, Program, Slice, Value};
 use super::refusal::{Part, Refusal};
+use super::sets::Sets;
 use crate::engine::{Store, Var};
 use crate::int::{self, Control, IntStore, IntVar, LIMIT};
 use crate::model::{Model, Role};
@@ -49,6 +50,7 @@ pub(crate) struct Poster<'p> {
     pub(super) shared_constants: FxHashMap<Slice, Arc<[i64]>>,
     /// The tables indexed so far, by their width and their cells.
     pub(super) tables: FxHashMap<(usize, Arc<[i64]>), Arc<int::Table>>,
+    pub(super) sets: Sets,
 }
 
 impl<'p> Poster<'p> {
@@ -63,6 +65,7 @@ impl<'p> Poster<'p> {
             shared_ints: FxHashMap::default(),
             shared_constants: FxHashMap::default(),
             tables: FxHashMap::default(),
+            sets: Sets::default(),
         }
     }
 
@@ -187,7 +190,7 @@ impl<'p> Poster<'p> {
                     )?
                     .var())
             }
-            Kind::Set => Err(Refusal::new("set variables are not supported")),
+            Kind::Set => Ok(self.declare_set(index, origin)?.var()),
             Kind::Float => Err(Refusal::new("float variables are not supported")),
         }
     }
@@ -296,6 +299,7 @@ impl<'p> Poster<'p> {
                 let x = self.store().new_bool(Origin::ROOT);
                 self.store().fix(x, truth.into()).ok().map(|()| x.var())
             }
+            Value::Set(_) => Some(self.set(value).ok()??.var()),
             _ => Some(self.int(value).ok()??.var()),
         }
     }

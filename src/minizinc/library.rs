@@ -19,6 +19,7 @@ macro_rules! embed {
 /// Every file of `assets/mznlib`. Each tells the compiler to leave some constraints whole.
 const LIBRARY: &[(&str, &str)] = embed![
     "fzn_all_different_int.mzn",
+    "fzn_all_disjoint.mzn",
     "fzn_alldifferent_except.mzn",
     "fzn_alldifferent_except_0.mzn",
     "fzn_bin_packing.mzn",
@@ -33,6 +34,7 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_cumulative.mzn",
     "fzn_diffn.mzn",
     "fzn_diffn_nonstrict.mzn",
+    "fzn_disjoint.mzn",
     "fzn_disjunctive.mzn",
     "fzn_disjunctive_strict.mzn",
     "fzn_global_cardinality.mzn",
@@ -44,6 +46,7 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_lex_less_int.mzn",
     "fzn_lex_lesseq_bool.mzn",
     "fzn_lex_lesseq_int.mzn",
+    "fzn_partition_set.mzn",
     "fzn_regular.mzn",
     "fzn_regular_set.mzn",
     "fzn_subcircuit.mzn",

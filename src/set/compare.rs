@@ -13,6 +13,11 @@ pub fn not_equal(x: SetVar, y: SetVar) -> Constraint {
     build(Negated("set_not_equal", Pair([x, y], Equal)))
 }
 
+/// `x ≠ y` under the control of a literal.
+pub fn not_equal_reified(x: SetVar, y: SetVar, control: Control) -> Constraint {
+    build_reified(Negated("set_not_equal", Pair([x, y], Equal)), Some(control))
+}
+
 /// `x = y` under the control of a literal.
 pub fn equal_reified(x: SetVar, y: SetVar, control: Control) -> Constraint {
     build_reified(Pair([x, y], Equal), Some(control))

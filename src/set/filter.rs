@@ -56,8 +56,8 @@ pub(super) fn build_reified(condition: impl SetCondition, control: Option<Contro
     with_elements!(widest(&condition), E => reify(Typed(condition, PhantomData::<E>), control))
 }
 
-/// The status of a filter that may have more to do unless all its sets are fixed, and were before
-/// it last narrowed anything: `changes` is what [`Store::changes`] said when it began.
+/// The status of a filter that makes one pass. `changes` is what [`Store::changes`] said when that
+/// began, and `entailed` is trusted only if it narrowed nothing.
 pub(super) fn unfinished_unless(store: &Store, changes: usize, entailed: bool) -> Status {
     if store.changes() == changes {
         Status::entailed_if(entailed)
@@ -148,5 +148,19 @@ impl<F: SetCondition> SetFilter for Negated<F> {
 
     fn describe(&self, names: &dyn Names) -> String {
         self.1.describe_negation(names)
+    }
+}
+
+impl<F: SetCondition> SetCondition for Negated<F> {
+    fn truth<E: Elements>(&self, store: &Store) -> Option<bool> {
+        self.1.truth::<E>(store).map(|truth| !truth)
+    }
+
+    fn refute<E: Elements>(&self, store: &mut Store) -> Outcome {
+        self.1.filter::<E>(store)
+    }
+
+    fn describe_negation(&self, names: &dyn Names) -> String {
+        self.1.describe(names)
     }
 }

@@ -51,7 +51,7 @@ mod weight;
 
 pub use branch::{CustomBranching, ElementChoice, SetBranching};
 pub use cardinality::{cardinality, cardinality_between};
-pub use compare::{equal_reified, less, less_equal, not_equal, subset_reified};
+pub use compare::{equal_reified, less, less_equal, not_equal, not_equal_reified, subset_reified};
 pub use family::{all_disjoint, intersection_of, partition_of, union_of};
 pub use layout::{LIMIT, SetVar};
 pub use member::{has, member, members_reified, not_member};

@@ -80,6 +80,7 @@ fn reified_relations() {
         });
     };
     check_relation(equal_reified, |x, y| x == y);
+    check_relation(not_equal_reified, |x, y| x != y);
     check_relation(subset_reified, Value::is_subset);
     // Rust orders its sets by their sorted elements too.
     check_relation(|x, y, control| less(x, y, Some(control)), |x, y| x < y);

@@ -5,6 +5,7 @@ mod command;
 mod minizinc;
 mod mutation;
 mod random_models;
+mod random_sets;
 #[cfg(feature = "cli")]
 mod solve;
 

@@ -101,7 +101,10 @@ pub(super) fn post_linear(call: &mut Call, linear: Linear) -> Built {
 }
 
 fn member(call: &mut Call) -> Built {
-    let (x, ranges) = (call.int(0)?, call.ranges(1)?);
+    let Ok(ranges) = call.ranges(1) else {
+        return super::set::member(call);
+    };
+    let x = call.int(0)?;
     Ok(match call.control {
         Some(control) => int::member_reified(x, ranges, control),
         None => int::member(x, ranges),

@@ -7,6 +7,7 @@ mod boolean;
 mod global;
 mod guards;
 mod integer;
+mod set;
 
 use rustc_hash::FxHashMap;
 
@@ -19,6 +20,7 @@ const FAMILIES: &[&[Builtin]] = &[
     integer::BUILTINS,
     boolean::BUILTINS,
     global::BUILTINS,
+    set::BUILTINS,
     guards::BUILTINS,
 ];
 

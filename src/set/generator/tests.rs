@@ -95,7 +95,7 @@ fn independent_projectors_run_in_the_order_of_their_dependencies() {
         .unwrap();
     let stages = &filter.0.stages;
     assert_eq!(stages.iter().filter(|stage| stage.is_loop()).count(), 1);
-    assert_eq!(stages.len(), 3);
+    assert_eq!(stages.len(), 5);
     for (at, stage) in stages.iter().enumerate() {
         let mut earlier = stages[..at].iter().flat_map(|stage| &stage.0);
         assert!(earlier.all(|earlier| {
