@@ -58,22 +58,18 @@ impl Batch {
     }
 }
 
-/// Where the lift of one cost is.
+/// Where the lift of one cost is. The propagation loop keeps it in registers.
 #[derive(Clone, Copy, Debug)]
-struct Sweep {
-    /// The bits of the present word that it has yet to pass.
-    ahead: u64,
-    word: u32,
-    is_down: bool,
+pub(super) struct Sweep {
+    /// The first propagator that it has yet to pass. This may lie one beyond either end.
+    next: u32,
+    /// 1 or −1.
+    step: i32,
 }
 
 impl Default for Sweep {
     fn default() -> Self {
-        Self {
-            ahead: u64::MAX,
-            word: 0,
-            is_down: false,
-        }
+        Self { next: 0, step: 1 }
     }
 }
 
@@ -147,7 +143,7 @@ impl Agenda {
         let Batch { members, word, .. } = Batch::of(id, level);
         self.active
             .set(word as usize, self.active.values[word as usize] & !members);
-        self.withdraw(id, level);
+        self.withdraw(id, level, false);
     }
 
     pub fn set_repeats(&mut self, id: PropagatorId) {
@@ -193,10 +189,11 @@ impl Agenda {
         self.waiting = waiting;
     }
 
-    /// Takes a propagator off the agenda, where its own changes may have put it.
+    /// Takes a propagator off the agenda, unless it `stays`.
     #[inline(always)]
-    pub fn withdraw(&mut self, id: PropagatorId, level: u8) {
-        self.pending[id.index() / 64][usize::from(level) % LEVELS] &= !(1 << (id.0 % 64));
+    pub fn withdraw(&mut self, id: PropagatorId, level: u8, stays: bool) {
+        self.pending[id.index() / 64][usize::from(level) % LEVELS] &=
+            !(u64::from(!stays) << (id.0 % 64));
     }
 
     #[inline]
@@ -204,58 +201,101 @@ impl Agenda {
         self.waiting == 0
     }
 
-    /// The next propagator to run, with its cost. It stays pending until it is withdrawn.
+    /// The least cost that has work, and its sweep. Hand that back with [`park`](Self::park).
     #[inline(always)]
-    pub fn next(&mut self) -> Option<(PropagatorId, u8)> {
-        while self.waiting != 0 {
-            let level = self.waiting.trailing_zeros() as usize % LEVELS;
-            let sweep = &mut self.sweeps[level];
-            let found = self.pending[sweep.word as usize][level] & sweep.ahead;
-            if found == 0 {
-                self.move_on(level);
-                continue;
-            }
-            let (lowest, highest) = (found.trailing_zeros(), found.ilog2());
-            let (bit, ahead) = std::hint::select_unpredictable(
-                sweep.is_down,
-                (highest, (1 << highest) - 1),
-                (lowest, !1 << lowest),
-            );
-            sweep.ahead = ahead;
-            let id = PropagatorId(sweep.word * 64 + bit);
-            if level == Cost::NonMonotonic as usize {
-                *sweep = Sweep::default();
-            }
-            return Some((id, level as u8));
-        }
-        None
+    pub fn cheapest(&self) -> Option<(u8, Sweep)> {
+        let level = self.waiting.trailing_zeros() as usize;
+        self.sweeps.get(level).map(|&sweep| (level as u8, sweep))
     }
 
-    /// Takes a sweep that has passed all of its word to the next word with work, turning if need be.
     #[inline(always)]
-    fn move_on(&mut self, level: usize) {
-        let Sweep { word, is_down, .. } = self.sweeps[level];
-        let word = word as usize;
-        let has_more = self.pending[word][level] != 0;
-        self.summary[word / 64][level] &= !(u64::from(!has_more) << (word % 64));
-        let (below, above) = (self.word_below(level, word), self.word_above(level, word));
-        let (onwards, back) = if is_down {
-            (below, above)
+    pub fn has_cheaper_than(&self, level: u8) -> bool {
+        self.waiting & ((1 << level) - 1) != 0
+    }
+
+    #[inline(always)]
+    pub fn park(&mut self, level: u8, sweep: Sweep) {
+        let starts_over = level == Cost::NonMonotonic as u8;
+        self.sweeps[usize::from(level) % LEVELS] =
+            if starts_over { Sweep::default() } else { sweep };
+    }
+
+    /// The next propagator of a sweep. It stays pending until it is withdrawn.
+    #[inline(always)]
+    pub fn next(&mut self, level: u8, sweep: &mut Sweep) -> Option<PropagatorId> {
+        let level = usize::from(level) % LEVELS;
+        // Testing for the neighbour lets the processor start on it before the last run has woken it.
+        let row = self.pending.get(sweep.next as usize / 64);
+        if row.is_none_or(|row| row[level] >> (sweep.next % 64) & 1 == 0)
+            && !self.move_on(level, sweep)
+        {
+            return None;
+        }
+        let id = PropagatorId(sweep.next);
+        sweep.next = sweep.next.wrapping_add_signed(sweep.step);
+        Some(id)
+    }
+
+    /// Takes a sweep to a pending propagator, turning if need be, or finds that there is none.
+    #[inline(always)]
+    fn move_on(&mut self, level: usize, sweep: &mut Sweep) -> bool {
+        let from = (sweep.next as i32).clamp(0, 64 * self.pending.len() as i32 - 1) as usize;
+        let (found, step) = if sweep.step > 0 {
+            match self.first_from(level, from) {
+                None => (self.last_up_to(level, from), -1),
+                found => (found, 1),
+            }
         } else {
-            (above, below)
-        };
-        let turned = if has_more { Some(word) } else { back };
-        self.sweeps[level] = match onwards.or(turned) {
-            Some(next) => Sweep {
-                ahead: u64::MAX,
-                word: next as u32,
-                is_down: is_down == onwards.is_some(),
-            },
-            None => {
-                self.waiting &= !(1 << level);
-                Sweep::default()
+            match self.last_up_to(level, from) {
+                None => (self.first_from(level, from), 1),
+                found => (found, -1),
             }
         };
+        let Some(next) = found else {
+            self.waiting &= !(1 << level);
+            *sweep = Sweep::default();
+            return false;
+        };
+        *sweep = Sweep {
+            next: next as u32,
+            step,
+        };
+        true
+    }
+
+    #[inline(always)]
+    fn first_from(&mut self, level: usize, from: usize) -> Option<usize> {
+        let (mut word, mut found) = (
+            from / 64,
+            self.pending[from / 64][level] & u64::MAX << (from % 64),
+        );
+        while found == 0 {
+            self.tidy(level, word);
+            word = self.word_above(level, word)?;
+            found = self.pending[word][level];
+        }
+        Some(word * 64 + found.trailing_zeros() as usize)
+    }
+
+    #[inline(always)]
+    fn last_up_to(&mut self, level: usize, to: usize) -> Option<usize> {
+        let (mut word, mut found) = (
+            to / 64,
+            self.pending[to / 64][level] & u64::MAX >> (63 - to % 64),
+        );
+        while found == 0 {
+            self.tidy(level, word);
+            word = self.word_below(level, word)?;
+            found = self.pending[word][level];
+        }
+        Some(word * 64 + found.ilog2() as usize)
+    }
+
+    /// Clears a word's bit in the summary, if nothing in it is pending.
+    #[inline(always)]
+    fn tidy(&mut self, level: usize, word: usize) {
+        self.summary[word / 64][level] &=
+            !(u64::from(self.pending[word][level] == 0) << (word % 64));
     }
 
     #[inline(always)]

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::{
-    Cell, Culprit, Failed, Filtered, Life, PropagatorId, Space, SpaceStatus, Status, Stop, Store,
-    Var,
+    Cell, Cost, Culprit, Failed, Filtered, Life, PropagatorId, Space, SpaceStatus, Status, Stop,
+    Store, Var,
 };
 
 /// Work between two looks at the clock, in runs of the cheapest kind.
@@ -85,44 +85,74 @@ impl Space {
             if self.fuel < 0 && self.refuel(stop) {
                 return SpaceStatus::Interrupted;
             }
-            let Some((id, cost)) = self.store.agenda.next() else {
+            let Some((cost, mut sweep)) = self.store.agenda.cheapest() else {
                 return SpaceStatus::Stable;
             };
-            self.runs += 1;
-            self.fuel -= 1 << (2 * cost);
-            tracer.before(id, &self.store);
-            let start = self.store.changes();
-            let result = self.propagators[id.index()].filter(&mut self.store);
-            let history = self.store.cells.history.get(start..).unwrap_or_default();
-            let narrowed = !history.is_empty();
-            let flow = tracer.after(
-                Run {
-                    propagator: id,
-                    result,
-                    history,
-                },
-                &self.store,
-            );
-            match result {
-                Ok(Status::Fixpoint | Status::Unfinished) if !narrowed => {
-                    self.store.agenda.withdraw(id, cost)
-                }
-                Ok(Status::Fixpoint) if !self.store.agenda.repeats(id) => {
-                    self.store.agenda.withdraw(id, cost)
-                }
-                // It is still pending.
-                Ok(Status::Fixpoint | Status::Unfinished) => {}
-                Ok(Status::Entailed) => self.store.agenda.entail(id, cost),
-                Ok(Status::Replaced) => self.replace(id),
-                Err(Failed) => {
-                    self.blame(Culprit::Propagator(id));
-                    return SpaceStatus::Failed;
+            // A non-monotonic sweep starts over after each run.
+            let allowed = if cost == Cost::NonMonotonic as u8 {
+                1
+            } else {
+                (self.fuel >> (2 * cost)) + 1
+            };
+            let (mut runs, mut end) = (0, None);
+            while let Some(id) = self.store.agenda.next(cost, &mut sweep) {
+                runs += 1;
+                end = self.run(id, cost, tracer);
+                if end.is_some() || runs == allowed || self.store.agenda.has_cheaper_than(cost) {
+                    break;
                 }
             }
-            if flow.is_break() {
-                return SpaceStatus::Interrupted;
+            self.store.agenda.park(cost, sweep);
+            self.runs += runs as u64;
+            self.fuel -= runs << (2 * cost);
+            if let Some(status) = end {
+                return status;
             }
         }
+    }
+
+    /// Runs one filter, and returns how propagation ends if it does.
+    #[inline(always)]
+    fn run<T: Tracer + ?Sized>(
+        &mut self,
+        id: PropagatorId,
+        cost: u8,
+        tracer: &mut T,
+    ) -> Option<SpaceStatus> {
+        tracer.before(id, &self.store);
+        let start = self.store.changes();
+        let result = self.propagators[id.index()].filter(&mut self.store);
+        let history = self.store.cells.history.get(start..).unwrap_or_default();
+        let narrowed = self.store.changes() != start;
+        let flow = tracer.after(
+            Run {
+                propagator: id,
+                result,
+                history,
+            },
+            &self.store,
+        );
+        let agenda = &mut self.store.agenda;
+        if matches!(result, Ok(Status::Fixpoint | Status::Unfinished)) {
+            let may_prune_more = (result == Ok(Status::Unfinished)) | agenda.repeats(id);
+            agenda.withdraw(id, cost, narrowed & may_prune_more);
+        } else if result == Ok(Status::Entailed) {
+            agenda.entail(id, cost);
+        } else if self.end_rarely(id, result) {
+            return Some(SpaceStatus::Failed);
+        }
+        flow.is_break().then_some(SpaceStatus::Interrupted)
+    }
+
+    /// Deals with a replacement or a failure, and says whether it was a failure.
+    #[cold]
+    #[inline(never)]
+    fn end_rarely(&mut self, id: PropagatorId, result: Filtered) -> bool {
+        match result {
+            Ok(_) => self.replace(id),
+            Err(Failed) => self.blame(Culprit::Propagator(id)),
+        }
+        result.is_err()
     }
 
     /// Does the housekeeping of a long propagation, and says whether to stop.
