@@ -25,20 +25,33 @@ pub enum Life {
     Replaced,
 }
 
-/// Room for every [`Cost`].
-const LEVELS: usize = 8;
+const COSTS: [Cost; LEVELS] = [
+    Cost::Binary,
+    Cost::Ternary,
+    Cost::Linear,
+    Cost::Quadratic,
+    Cost::Cubic,
+    Cost::NonMonotonic,
+];
+const LEVELS: usize = Cost::NonMonotonic as usize + 1;
 
 /// Propagators of one cost whose numbers lie within one word.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Batch {
     members: u64,
     word: u32,
-    level: u8,
+    level: Cost,
 }
 
 impl Batch {
+    pub const EMPTY: Self = Self {
+        members: 0,
+        word: 0,
+        level: Cost::Binary,
+    };
+
     #[inline(always)]
-    pub fn of(id: PropagatorId, level: u8) -> Self {
+    pub fn of(id: PropagatorId, level: Cost) -> Self {
         Self {
             members: 1 << (id.0 % 64),
             word: id.0 / 64,
@@ -75,43 +88,50 @@ impl Default for Sweep {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct AgendaMoment {
-    active: Moment,
+    active: usize,
     fates: Moment,
+}
+
+/// All that is known of 64 propagators, in one cache line.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+struct Row {
+    pending: [u64; LEVELS],
+    active: u64,
+    /// Those that have a variable among their parameters twice.
+    repeats: u64,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Agenda {
-    active: Trailed<u64>,
+    rows: Vec<Row>,
+    /// The propagators that became active or ceased to be, oldest first.
+    toggled: Vec<PropagatorId>,
     /// The life of each propagator whenever it is not active. An active one has `Entailed` ready.
     fates: Trailed<Life>,
-    levels: Vec<u8>,
-    /// The propagators that have a variable among their parameters twice.
-    repeats: Vec<u64>,
-    pending: Vec<[u64; LEVELS]>,
-    /// A bit for each word of `pending` that may not be 0.
+    costs: Vec<Cost>,
+    /// A bit for each word of pending propagators that may not be 0.
     summary: Vec<[u64; LEVELS]>,
     /// A bit for each cost that may have something pending.
-    waiting: u8,
+    waiting: u32,
     sweeps: [Sweep; LEVELS],
 }
 
 impl Agenda {
     /// Makes room for a new, inactive propagator.
     pub fn add(&mut self, cost: Cost) {
-        let index = self.levels.len();
-        self.levels.push(cost as u8);
+        let index = self.costs.len();
+        self.costs.push(cost);
         self.fates.values.push(Life::Inactive);
-        let words = index / 64 + 1;
-        self.active.values.resize(words, 0);
-        self.repeats.resize(words, 0);
-        self.repeats[index / 64] &= !(1 << (index % 64));
-        self.pending.resize(words, [0; LEVELS]);
-        self.summary.resize(words.div_ceil(64), [0; LEVELS]);
+        self.rows.resize(index / 64 + 1, Row::default());
+        self.rows[index / 64].repeats &= !(1 << (index % 64));
+        self.summary
+            .resize(self.rows.len().div_ceil(64), [0; LEVELS]);
     }
 
     #[inline]
     pub fn life(&self, id: PropagatorId) -> Life {
-        let is_active = self.active.values[id.index() / 64] >> (id.0 % 64) & 1 != 0;
+        let is_active = self.rows[id.index() / 64].active >> (id.0 % 64) & 1 != 0;
         if is_active {
             Life::Active
         } else {
@@ -121,48 +141,46 @@ impl Agenda {
 
     /// Changes a life. A propagator that becomes active is scheduled.
     pub fn set_life(&mut self, id: PropagatorId, life: Life) {
-        let Batch {
-            members,
-            word,
-            level,
-        } = self.batch(id);
-        if life == Life::Active {
-            self.fates.set(id.index(), Life::Entailed);
-            self.active
-                .set(word as usize, self.active.values[word as usize] | members);
-            self.schedule(id);
-        } else {
-            self.fates.set(id.index(), life);
-            self.entail(id, level);
+        let is_active = life == Life::Active;
+        if is_active != (self.life(id) == Life::Active) {
+            self.toggle(id);
         }
+        self.fates
+            .set(id.index(), if is_active { Life::Entailed } else { life });
+        self.withdraw(id, self.costs[id.index()], false);
+        self.schedule(id);
     }
 
     /// The quick way to end an active propagator's life by entailment.
     #[inline(always)]
-    pub fn entail(&mut self, id: PropagatorId, level: u8) {
-        let Batch { members, word, .. } = Batch::of(id, level);
-        self.active
-            .set(word as usize, self.active.values[word as usize] & !members);
+    pub fn entail(&mut self, id: PropagatorId, level: Cost) {
         self.withdraw(id, level, false);
+        self.toggle(id);
+    }
+
+    #[inline(always)]
+    fn toggle(&mut self, id: PropagatorId) {
+        self.rows[id.index() / 64].active ^= 1 << (id.0 % 64);
+        self.toggled.push(id);
     }
 
     pub fn set_repeats(&mut self, id: PropagatorId) {
-        self.repeats[id.index() / 64] |= 1 << (id.0 % 64);
+        self.rows[id.index() / 64].repeats |= 1 << (id.0 % 64);
     }
 
     #[inline(always)]
     pub fn repeats(&self, id: PropagatorId) -> bool {
-        self.repeats[id.index() / 64] >> (id.0 % 64) & 1 != 0
+        self.rows[id.index() / 64].repeats >> (id.0 % 64) & 1 != 0
     }
 
     #[inline]
     pub fn batch(&self, id: PropagatorId) -> Batch {
-        Batch::of(id, self.levels[id.index()])
+        Batch::of(id, self.costs[id.index()])
     }
 
     /// How many members of `batch` are active.
     pub fn count_active(&self, batch: Batch) -> usize {
-        (self.active.values[batch.word as usize] & batch.members).count_ones() as usize
+        (self.rows[batch.word as usize].active & batch.members).count_ones() as usize
     }
 
     #[inline]
@@ -170,30 +188,23 @@ impl Agenda {
         self.schedule_all([self.batch(id)]);
     }
 
-    /// Schedules the active members of `batches`, with no branch that depends on them.
+    /// Schedules the active members of `batches`.
     #[inline(always)]
     pub fn schedule_all(&mut self, batches: impl IntoIterator<Item = Batch>) {
-        let (active, pending, summary) = (
-            &self.active.values[..],
-            &mut self.pending[..],
-            &mut self.summary[..],
-        );
-        let mut waiting = self.waiting;
         for batch in batches {
-            let (word, level) = (batch.word as usize, usize::from(batch.level) % LEVELS);
-            let woken = batch.members & active[word];
-            pending[word][level] |= woken;
-            summary[word / 64][level] |= u64::from(woken != 0) << (word % 64);
-            waiting |= u8::from(woken != 0) << level;
+            let (word, level) = (batch.word as usize, batch.level as usize);
+            let row = &mut self.rows[word];
+            let woken = batch.members & row.active;
+            row.pending[level] |= woken;
+            self.summary[word / 64][level] |= u64::from(woken != 0) << (word % 64);
+            self.waiting |= u32::from(woken != 0) << level;
         }
-        self.waiting = waiting;
     }
 
     /// Takes a propagator off the agenda, unless it `stays`.
     #[inline(always)]
-    pub fn withdraw(&mut self, id: PropagatorId, level: u8, stays: bool) {
-        self.pending[id.index() / 64][usize::from(level) % LEVELS] &=
-            !(u64::from(!stays) << (id.0 % 64));
+    pub fn withdraw(&mut self, id: PropagatorId, level: Cost, stays: bool) {
+        self.rows[id.index() / 64].pending[level as usize] &= !(u64::from(!stays) << (id.0 % 64));
     }
 
     #[inline]
@@ -203,30 +214,29 @@ impl Agenda {
 
     /// The least cost that has work, and its sweep. Hand that back with [`park`](Self::park).
     #[inline(always)]
-    pub fn cheapest(&self) -> Option<(u8, Sweep)> {
+    pub fn cheapest(&self) -> Option<(Cost, Sweep)> {
         let level = self.waiting.trailing_zeros() as usize;
-        self.sweeps.get(level).map(|&sweep| (level as u8, sweep))
+        self.sweeps.get(level).map(|&sweep| (COSTS[level], sweep))
     }
 
     #[inline(always)]
-    pub fn has_cheaper_than(&self, level: u8) -> bool {
-        self.waiting & ((1 << level) - 1) != 0
+    pub fn has_cheaper_than(&self, level: Cost) -> bool {
+        self.waiting & ((1 << level as u32) - 1) != 0
     }
 
     #[inline(always)]
-    pub fn park(&mut self, level: u8, sweep: Sweep) {
-        let starts_over = level == Cost::NonMonotonic as u8;
-        self.sweeps[usize::from(level) % LEVELS] =
-            if starts_over { Sweep::default() } else { sweep };
+    pub fn park(&mut self, level: Cost, sweep: Sweep) {
+        let starts_over = level == Cost::NonMonotonic;
+        self.sweeps[level as usize] = if starts_over { Sweep::default() } else { sweep };
     }
 
     /// The next propagator of a sweep. It stays pending until it is withdrawn.
     #[inline(always)]
-    pub fn next(&mut self, level: u8, sweep: &mut Sweep) -> Option<PropagatorId> {
-        let level = usize::from(level) % LEVELS;
+    pub fn next(&mut self, level: Cost, sweep: &mut Sweep) -> Option<PropagatorId> {
+        let level = level as usize;
         // Testing for the neighbour lets the processor start on it before the last run has woken it.
-        let row = self.pending.get(sweep.next as usize / 64);
-        if row.is_none_or(|row| row[level] >> (sweep.next % 64) & 1 == 0)
+        let row = self.rows.get(sweep.next as usize / 64);
+        if row.is_none_or(|row| row.pending[level] >> (sweep.next % 64) & 1 == 0)
             && !self.move_on(level, sweep)
         {
             return None;
@@ -239,7 +249,7 @@ impl Agenda {
     /// Takes a sweep to a pending propagator, turning if need be, or finds that there is none.
     #[inline(always)]
     fn move_on(&mut self, level: usize, sweep: &mut Sweep) -> bool {
-        let from = (sweep.next as i32).clamp(0, 64 * self.pending.len() as i32 - 1) as usize;
+        let from = (sweep.next as i32).clamp(0, 64 * self.rows.len() as i32 - 1) as usize;
         let (found, step) = if sweep.step > 0 {
             match self.first_from(level, from) {
                 None => (self.last_up_to(level, from), -1),
@@ -267,12 +277,12 @@ impl Agenda {
     fn first_from(&mut self, level: usize, from: usize) -> Option<usize> {
         let (mut word, mut found) = (
             from / 64,
-            self.pending[from / 64][level] & u64::MAX << (from % 64),
+            self.rows[from / 64].pending[level] & u64::MAX << (from % 64),
         );
         while found == 0 {
             self.tidy(level, word);
             word = self.word_above(level, word)?;
-            found = self.pending[word][level];
+            found = self.rows[word].pending[level];
         }
         Some(word * 64 + found.trailing_zeros() as usize)
     }
@@ -281,12 +291,12 @@ impl Agenda {
     fn last_up_to(&mut self, level: usize, to: usize) -> Option<usize> {
         let (mut word, mut found) = (
             to / 64,
-            self.pending[to / 64][level] & u64::MAX >> (63 - to % 64),
+            self.rows[to / 64].pending[level] & u64::MAX >> (63 - to % 64),
         );
         while found == 0 {
             self.tidy(level, word);
             word = self.word_below(level, word)?;
-            found = self.pending[word][level];
+            found = self.rows[word].pending[level];
         }
         Some(word * 64 + found.ilog2() as usize)
     }
@@ -295,7 +305,7 @@ impl Agenda {
     #[inline(always)]
     fn tidy(&mut self, level: usize, word: usize) {
         self.summary[word / 64][level] &=
-            !(u64::from(self.pending[word][level] == 0) << (word % 64));
+            !(u64::from(self.rows[word].pending[level] == 0) << (word % 64));
     }
 
     #[inline(always)]
@@ -326,10 +336,10 @@ impl Agenda {
 
     /// The propagators that wait to run.
     pub fn pending(&self) -> Vec<Batch> {
-        let rows = self.pending.iter().zip(0..);
+        let rows = self.rows.iter().zip(0..);
         let batches = rows.flat_map(|(row, word)| {
-            row.iter().zip(0..).map(move |(&members, level)| Batch {
-                members,
+            COSTS.map(|level| Batch {
+                members: row.pending[level as usize],
                 word,
                 level,
             })
@@ -337,47 +347,50 @@ impl Agenda {
         batches.filter(|batch| batch.members != 0).collect()
     }
 
+    #[inline(always)]
     pub fn now(&self) -> AgendaMoment {
         AgendaMoment {
-            active: self.active.now(),
+            active: self.toggled.len(),
             fates: self.fates.now(),
         }
     }
 
     pub fn forget_history(&mut self) {
-        self.active.history.clear();
+        self.toggled.clear();
         self.fates.history.clear();
     }
 
     /// Drops everything pending, and goes back to earlier lives.
     #[inline(always)]
     pub fn undo(&mut self, moment: AgendaMoment) {
-        for level in bits(std::mem::take(&mut self.waiting).into()).map(|level| level % LEVELS) {
+        for level in bits(std::mem::take(&mut self.waiting).into()) {
             for (index, row) in self.summary.iter_mut().enumerate() {
                 for word in bits(std::mem::take(&mut row[level])) {
-                    self.pending[index * 64 + word][level] = 0;
+                    self.rows[index * 64 + word].pending[level] = 0;
                 }
             }
             self.sweeps[level] = Sweep::default();
         }
-        self.active.undo(moment.active);
+        for id in &self.toggled[moment.active..] {
+            self.rows[id.index() / 64].active ^= 1 << (id.0 % 64);
+        }
+        self.toggled.truncate(moment.active);
         self.fates.undo(moment.fates);
-        self.levels.truncate(self.fates.values.len());
+        self.costs.truncate(self.fates.values.len());
     }
 
     /// Becomes a copy of `source`, with no history.
     pub fn copy_from(&mut self, source: &Self) {
-        self.active.copy_from(&source.active);
+        self.rows.clone_from(&source.rows);
+        self.toggled.clear();
         self.fates.copy_from(&source.fates);
-        self.levels.clone_from(&source.levels);
-        self.repeats.clone_from(&source.repeats);
-        self.pending.clone_from(&source.pending);
+        self.costs.clone_from(&source.costs);
         self.summary.clone_from(&source.summary);
         (self.waiting, self.sweeps) = (source.waiting, source.sweeps);
     }
 
     pub fn copy_history_from(&mut self, source: &Self) {
-        self.active.history.clone_from(&source.active.history);
+        self.toggled.clone_from(&source.toggled);
         self.fates.history.clone_from(&source.fates.history);
     }
 }

@@ -89,10 +89,10 @@ impl Space {
                 return SpaceStatus::Stable;
             };
             // A non-monotonic sweep starts over after each run.
-            let allowed = if cost == Cost::NonMonotonic as u8 {
+            let allowed = if cost == Cost::NonMonotonic {
                 1
             } else {
-                (self.fuel >> (2 * cost)) + 1
+                (self.fuel >> (2 * cost as u32)) + 1
             };
             let (mut runs, mut end) = (0, None);
             while let Some(id) = self.store.agenda.next(cost, &mut sweep) {
@@ -104,7 +104,7 @@ impl Space {
             }
             self.store.agenda.park(cost, sweep);
             self.runs += runs as u64;
-            self.fuel -= runs << (2 * cost);
+            self.fuel -= runs << (2 * cost as u32);
             if let Some(status) = end {
                 return status;
             }
@@ -116,7 +116,7 @@ impl Space {
     fn run<T: Tracer + ?Sized>(
         &mut self,
         id: PropagatorId,
-        cost: u8,
+        cost: Cost,
         tracer: &mut T,
     ) -> Option<SpaceStatus> {
         tracer.before(id, &self.store);

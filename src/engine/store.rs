@@ -107,9 +107,32 @@ impl Store {
     /// calls this for every change, even one that only touched allocated words.
     #[inline(always)]
     pub fn narrow(&mut self, var: Var, cell: Cell, change: Change) {
-        let old = self.cells.set(var.index(), cell);
-        self.subscriptions
-            .notify(var, change, [old, cell], &mut self.agenda, &mut self.words);
+        self.cells.set(var.index(), cell);
+        if self
+            .subscriptions
+            .wake_by_event(var, change, &mut self.agenda)
+        {
+            self.notify_the_rest(change);
+        }
+    }
+
+    /// The rarer part of the latest [`narrow`](Self::narrow), kept apart so that the rest is short.
+    #[inline(never)]
+    fn notify_the_rest(&mut self, change: Change) {
+        if let Some(&(index, old)) = self.cells.history.last() {
+            let (var, new) = (Var(index), self.cell(Var(index)));
+            let distances = [
+                new.low.wrapping_sub(old.low),
+                new.high.wrapping_sub(old.high),
+            ];
+            self.subscriptions.notify_the_rest(
+                var,
+                change,
+                distances,
+                &mut self.agenda,
+                &mut self.words,
+            );
+        }
     }
 
     /// Fails the space because `var` would have no value left. Its domain stays as it is.

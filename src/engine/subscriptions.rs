@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::agenda::{Agenda, Batch};
 use super::trail::Trailed;
-use super::{Cell, Change, Parameters, Propagator, PropagatorId, Slot, Var, Wake};
+use super::{Change, Parameters, Propagator, PropagatorId, Slot, Var, Wake};
 
 // A variable's subscribers lie in this order, so that those of any event are next to each other.
 const FIXED: usize = 0;
@@ -59,6 +59,8 @@ struct Extent {
     groups: [u32; GROUPS + 1],
     by_value: [u32; 2],
     tallies: [u32; 2],
+    /// Whether it has no subscribers by value and no tallies.
+    is_plain: bool,
 }
 
 #[inline(always)]
@@ -149,7 +151,7 @@ impl Subscriptions {
             accumulate(&mut extent.tallies, &mut lengths[2]);
         }
         let mut ids = vec![PropagatorId(0); lengths[0] as usize];
-        let mut by_value = vec![(0, Batch::default()); lengths[1] as usize];
+        let mut by_value = vec![(0, Batch::EMPTY); lengths[1] as usize];
         let mut tallies = vec![Tally::default(); lengths[2] as usize];
         for (id, propagator) in propagators {
             for &(var, wake) in parameters.read(propagator) {
@@ -172,6 +174,7 @@ impl Subscriptions {
         let mut grouped = Vec::new();
         for extent in &mut extents {
             by_value[span(extent.by_value)].sort_unstable_by_key(|entry| entry.0);
+            extent.is_plain = span(extent.by_value).is_empty() && span(extent.tallies).is_empty();
             let bounds = extent.groups;
             for group in 0..GROUPS {
                 extent.groups[group] = grouped.len() as u32;
@@ -215,44 +218,48 @@ impl Subscriptions {
         }
     }
 
-    /// Tells the subscribers of `var` that its cell went from the first of `cells` to the second.
+    /// Wakes those in the tables that wait for an event of `change`. Returns whether `var` may have
+    /// others, for [`notify_the_rest`](Self::notify_the_rest).
     #[inline(always)]
-    pub fn notify(
+    pub fn wake_by_event(&self, var: Var, change: Change, agenda: &mut Agenda) -> bool {
+        let Some(extent) = self.extents.get(var.index()) else {
+            return true;
+        };
+        let batches = |from: usize, to: usize| {
+            self.grouped[span([extent.groups[from], extent.groups[to]])]
+                .iter()
+                .copied()
+        };
+        let to = if change.upper { GROUPS } else { UPPER };
+        if change.lower {
+            agenda.schedule_all(batches(if change.fixed { FIXED } else { LOWER }, to));
+        } else {
+            if change.fixed {
+                agenda.schedule_all(batches(FIXED, LOWER));
+            }
+            agenda.schedule_all(batches(if change.upper { BOUNDS } else { ANY }, to));
+        }
+        !extent.is_plain || !self.links.is_empty()
+    }
+
+    /// Sees to subscribers by value, tallies and links. The bounds of `var` moved by `distances`.
+    #[inline(always)]
+    pub fn notify_the_rest(
         &self,
         var: Var,
         change: Change,
-        cells: [Cell; 2],
+        distances: [i64; 2],
         agenda: &mut Agenda,
         words: &mut Trailed<u64>,
     ) {
-        let distances = [
-            cells[1].low.wrapping_sub(cells[0].low),
-            cells[1].high.wrapping_sub(cells[0].high),
-        ];
         if let Some(extent) = self.extents.get(var.index()) {
-            let batches = |from: usize, to: usize| {
-                self.grouped[span([extent.groups[from], extent.groups[to]])]
-                    .iter()
-                    .copied()
-            };
-            let to = if change.upper { GROUPS } else { UPPER };
-            if change.lower {
-                agenda.schedule_all(batches(if change.fixed { FIXED } else { LOWER }, to));
-            } else {
-                if change.fixed {
-                    agenda.schedule_all(batches(FIXED, LOWER));
-                }
-                agenda.schedule_all(batches(if change.upper { BOUNDS } else { ANY }, to));
-            }
-            if extent.by_value[0] != extent.by_value[1] {
+            if !span(extent.by_value).is_empty() {
                 self.wake_by_value(extent, change.values, agenda);
             }
-            if extent.tallies[0] != extent.tallies[1] {
-                for (side, has_moved) in [change.lower, change.upper].into_iter().enumerate() {
-                    if has_moved {
-                        self.count(extent, side, distances[side], words);
-                    }
-                }
+            for side in (0..2).filter(|&side| distances[side] != 0) {
+                self.tallies[span(extent.tallies)]
+                    .iter()
+                    .for_each(|tally| tally.count(side, distances[side], words));
             }
         }
         if !self.links.is_empty() {
@@ -260,14 +267,7 @@ impl Subscriptions {
         }
     }
 
-    #[inline(never)]
-    fn count(&self, extent: &Extent, side: usize, distance: i64, words: &mut Trailed<u64>) {
-        self.tallies[span(extent.tallies)]
-            .iter()
-            .for_each(|tally| tally.count(side % 2, distance, words));
-    }
-
-    #[inline(never)]
+    #[inline(always)]
     fn wake_by_value(&self, extent: &Extent, (low, high): (i64, i64), agenda: &mut Agenda) {
         let entries = &self.by_value[span(extent.by_value)];
         // Most often there is one entry for each value in a range.

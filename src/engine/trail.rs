@@ -16,10 +16,9 @@ pub(super) struct Moment {
 
 impl<T: Copy> Trailed<T> {
     #[inline(always)]
-    pub fn set(&mut self, index: usize, value: T) -> T {
+    pub fn set(&mut self, index: usize, value: T) {
         let old = std::mem::replace(&mut self.values[index], value);
         self.history.push((index as u32, old));
-        old
     }
 
     #[inline(always)]

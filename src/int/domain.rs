@@ -111,6 +111,23 @@ fn with_bounds(store: &Store, cell: Cell, low: i64, high: i64) -> Cell {
 #[inline(never)]
 pub(super) fn raise(store: &mut Store, var: Var, bound: i64) -> Narrowed {
     let cell = store.cell(var);
+    if cell.rest != 0 || bound >= cell.high {
+        return raise_in_general(store, var, bound);
+    }
+    let change = Change {
+        lower: true,
+        upper: false,
+        fixed: false,
+        values: (cell.low, bound - 1),
+    };
+    store.narrow(var, Cell { low: bound, ..cell }, change);
+    Ok(())
+}
+
+/// As [`raise`], where there may be holes, or one value left, or none.
+#[inline(never)]
+fn raise_in_general(store: &mut Store, var: Var, bound: i64) -> Narrowed {
+    let cell = store.cell(var);
     if bound > cell.high {
         return Err(store.fail_on(var));
     }
@@ -129,6 +146,30 @@ pub(super) fn raise(store: &mut Store, var: Var, bound: i64) -> Narrowed {
 /// Removes the values above `bound`, which is below the upper bound.
 #[inline(never)]
 pub(super) fn lower(store: &mut Store, var: Var, bound: i64) -> Narrowed {
+    let cell = store.cell(var);
+    if cell.rest != 0 || bound <= cell.low {
+        return lower_in_general(store, var, bound);
+    }
+    let change = Change {
+        lower: false,
+        upper: true,
+        fixed: false,
+        values: (bound + 1, cell.high),
+    };
+    store.narrow(
+        var,
+        Cell {
+            high: bound,
+            ..cell
+        },
+        change,
+    );
+    Ok(())
+}
+
+/// As [`lower`], where there may be holes, or one value left, or none.
+#[inline(never)]
+fn lower_in_general(store: &mut Store, var: Var, bound: i64) -> Narrowed {
     let cell = store.cell(var);
     if bound < cell.low {
         return Err(store.fail_on(var));
