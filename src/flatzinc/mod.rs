@@ -20,7 +20,7 @@ mod sets;
 pub(crate) use bounds::Bounds;
 pub(crate) use output::SolutionForm;
 pub(crate) use post::{Poster, Provenance};
-pub(crate) use program::{Program, Slice, Value, unescape};
+pub(crate) use program::{MADE_UP, Program, Slice, Value, is_made_up, unescape};
 pub(crate) use read::read;
 pub(crate) use refusal::{Part, Refusal};
 

@@ -130,6 +130,8 @@ pub(crate) struct Program<'a> {
     pub constraints: Vec<Constraint<'a>>,
     /// Whatever is output, and the arrays and aliases that the user named.
     pub declarations: Vec<Declaration>,
+    /// Made-up names that stand for another variable or for a constant.
+    pub aliases: Vec<(Slice, Value)>,
     pub solve: Solve,
     pub(super) values: Vec<Value>,
     pub(super) ranges: Vec<(i64, i64)>,
@@ -189,6 +191,14 @@ impl<'a> Program<'a> {
                 _ => None,
             })
     }
+}
+
+/// How the names that the compiler makes up start.
+pub(crate) const MADE_UP: &str = "X_INTRODUCED_";
+
+/// Whether the compiler made up `name`, which is then nothing to show to the user.
+pub(crate) fn is_made_up(name: &str) -> bool {
+    name.starts_with(MADE_UP)
 }
 
 /// Resolves the escapes of a FlatZinc or JSON string.

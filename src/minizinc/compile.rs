@@ -71,11 +71,14 @@ impl Compilation<'_> {
             (succeeded, messages) = self.compile(None)?;
         }
         let files = self.user_files();
-        if !succeeded {
-            return Err(messages::failure(&messages, &files).unwrap_or_else(|| self.crash()));
-        }
         if let Some(types) = types {
             types.wait(self.stop)?;
+        }
+        let enums = Enums::new(&messages, &self.output("types.out"));
+        if !succeeded {
+            return Err(
+                messages::failure(&messages, &files, &enums).unwrap_or_else(|| self.crash())
+            );
         }
         let warnings = messages.iter().filter(|message| message.kind == "warning");
         let mut flattened = Flattened {
@@ -84,16 +87,16 @@ impl Compilation<'_> {
             flatzinc: self.flatzinc()?.into(),
             project: Some(self.project.clone()),
             output_model: Some(self.output("model.ozn").into()),
-            enums: Enums::new(&messages, &self.output("types.out")),
             collapse: messages
                 .iter()
                 .find(|message| message.is_inconsistency())
                 .map(Message::path),
             warnings: warnings
                 .take(MAX_WARNINGS)
-                .map(|warning| warning.diagnostic(&files))
+                .map(|warning| warning.diagnostic(&files, &enums))
                 .collect(),
             files,
+            enums,
         };
         flattened.gather_sources();
         Ok(flattened)

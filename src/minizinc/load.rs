@@ -190,7 +190,7 @@ impl Flattened {
             )
         })?;
         let declared = Some(program.raw(program.variables[index].name))
-            .filter(|name| !name.starts_with("X_INTRODUCED_"));
+            .filter(|name| !flatzinc::is_made_up(name));
         let subject = name(index)
             .or(declared.map(str::to_owned))
             .map_or("a variable".to_owned(), |name| format!("`{name}`"));
@@ -231,7 +231,7 @@ impl Flattened {
         let mut variables = Vec::with_capacity(program.variables.len());
         for variable in &program.variables {
             let label = Some(program.raw(variable.name))
-                .filter(|name| !name.starts_with("X_INTRODUCED_"))
+                .filter(|name| !flatzinc::is_made_up(name))
                 .unwrap_or_default();
             let traced = path(variable.annotations).and_then(|path| origins.of_path(path));
             variables.push(traced.unwrap_or_else(|| {

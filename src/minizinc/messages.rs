@@ -3,8 +3,11 @@
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use super::enums::Enums;
 use super::flattened::SourceFile;
-use crate::source::{Diagnostic, Place, Position};
+use super::origins::Origins;
+use crate::flatzinc::is_made_up;
+use crate::source::{Diagnostic, Place};
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
@@ -102,70 +105,87 @@ impl Message {
     }
 
     /// The message at the innermost place in one of the user's `files`.
-    pub fn diagnostic(&self, files: &[SourceFile]) -> Diagnostic {
-        let user_file = |at: &Location| {
-            files
-                .iter()
-                .find(|file| !file.library && Some(&file.key) == at.filename.as_ref())
+    pub fn diagnostic(&self, files: &[SourceFile], enums: &Enums) -> Diagnostic {
+        let text = self.text(files);
+        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let title = lines.next().unwrap_or("the compiler gave no reason");
+        let mut diagnostic = match self.kind.as_str() {
+            "warning" => Diagnostic::warning(title),
+            _ => Diagnostic::error(title),
         };
-        let place = self.locations().find_map(|at| {
-            let start = Position {
-                line: at.first_line,
-                column: at.first_column,
+        diagnostic.notes.extend(lines.map(str::to_owned));
+        diagnostic.notes.extend(self.bindings(files, enums));
+        let place = self.locations().find_map(|location| location.place(files));
+        if let (None, Some(file)) = (&place, self.files().next()) {
+            let from_option = file.starts_with("cmd:") || file.is_empty();
+            let source = if from_option {
+                "the data given with -D"
+            } else {
+                file
             };
-            let end = Position {
-                line: at.last_line,
-                column: at.last_column,
-            };
-            Some(Place::new(&user_file(at)?.to_file(), start, end))
-        });
+            diagnostic.notes.push(format!("in {source}"));
+        }
+        diagnostic.help = self.help(files);
+        diagnostic.at(place)
+    }
+
+    /// The message, with the user's names for the copies of their files.
+    fn text(&self, files: &[SourceFile]) -> String {
         let mut text = self.message.trim().to_owned();
         if !self.what.is_empty() && !text.starts_with(&self.what) {
             text = format!("{}: {text}", self.what);
         }
         text.push_str(&self.cycle.join(" includes "));
-        for file in files {
-            text = text.replace(&file.key, &file.name);
-        }
-        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
-        let title = lines.next().unwrap_or("the compiler gave no reason");
-        let mut diagnostic = if self.kind == "warning" {
-            Diagnostic::warning(title)
-        } else {
-            Diagnostic::error(title)
-        };
-        diagnostic.notes.extend(lines.map(str::to_owned));
-        let passes = self
-            .stack
+        files
             .iter()
-            .filter(|entry| entry.is_comp_iter && user_file(&entry.location).is_some());
-        let bindings: Vec<_> = passes.map(|entry| entry.description.as_str()).collect();
-        if !bindings.is_empty() {
-            diagnostic
-                .notes
-                .push(format!("with {}", bindings.join(", ")));
+            .fold(text, |text, file| text.replace(&file.key, &file.name))
+    }
+
+    /// The values of the user's loop variables, other than those that range over variables.
+    fn bindings(&self, files: &[SourceFile], enums: &Enums) -> Option<String> {
+        self.stack.iter().find(|entry| entry.is_comp_iter)?;
+        let path = self.path();
+        let mut origins = Origins::new(files, enums);
+        let origin = origins.of_path(&path)?;
+        let known = origins
+            .sources
+            .bindings(origin)
+            .into_iter()
+            .filter(|(_, value)| !is_made_up(value));
+        let known: Vec<_> = known
+            .map(|(variable, value)| format!("{variable} = {value}"))
+            .collect();
+        (!known.is_empty()).then(|| format!("with {}", known.join(", ")))
+    }
+
+    fn help(&self, files: &[SourceFile]) -> Option<String> {
+        match self.what.as_str() {
+            "include error" => {
+                Some("check the name, or give the folder that holds it with -I".into())
+            }
+            // The compiler gives no place within JSON data.
+            "type error" if self.files().next().is_none() => {
+                let name = &files.iter().find(|file| is_json(file))?.name;
+                Some(format!(
+                    "check that each value in {name} has the type that the model declares"
+                ))
+            }
+            _ => None,
         }
-        if let (None, Some(file)) = (&place, self.files().next()) {
-            let from_option = file.starts_with("cmd:") || file.is_empty();
-            diagnostic.notes.push(if from_option {
-                "in the data given with -D".into()
-            } else {
-                format!("in {file}")
-            });
-        }
-        let json = files.iter().find(|file| is_json(file));
-        if let (None, Some(json), "type error") = (self.files().next(), json, self.what.as_str()) {
-            let help = format!(
-                "check that each value in {} has the type that the model declares",
-                json.name
-            );
-            diagnostic.help = Some(help);
-        }
-        if self.what == "include error" {
-            diagnostic.help =
-                Some("check the name, or give the folder that holds it with -I".into());
-        }
-        diagnostic.at(place)
+    }
+}
+
+impl Location {
+    /// This location, if it is in one of the user's files.
+    fn place(&self, files: &[SourceFile]) -> Option<Place> {
+        let file = files
+            .iter()
+            .find(|file| !file.library && Some(&file.key) == self.filename.as_ref())?;
+        let (start, end) = (
+            (self.first_line, self.first_column),
+            (self.last_line, self.last_column),
+        );
+        Some(Place::new(&file.to_file(), start.into(), end.into()))
     }
 }
 
@@ -207,13 +227,17 @@ fn is_json(file: &SourceFile) -> bool {
 }
 
 /// One diagnostic for all the errors among `messages`.
-pub(super) fn failure(messages: &[Message], files: &[SourceFile]) -> Option<Diagnostic> {
+pub(super) fn failure(
+    messages: &[Message],
+    files: &[SourceFile],
+    enums: &Enums,
+) -> Option<Diagnostic> {
     let mut errors = messages.iter().filter(|message| message.kind == "error");
     let missing: Vec<_> = errors
         .clone()
         .filter_map(Message::missing_parameter)
         .collect();
-    let mut diagnostic = errors.next()?.diagnostic(files);
+    let mut diagnostic = errors.next()?.diagnostic(files, enums);
     if diagnostic.message.starts_with("JSON") {
         return files.iter().find_map(json_fault).or(Some(diagnostic));
     }
@@ -226,7 +250,7 @@ pub(super) fn failure(messages: &[Message], files: &[SourceFile]) -> Option<Diag
             "name a data file (.dzn or .json) after the model, or give -D '{first} = …'"
         )));
     }
-    for further in errors.take(5).map(|error| error.diagnostic(files)) {
+    for further in errors.take(5).map(|error| error.diagnostic(files, enums)) {
         let place = further
             .place
             .map(|place| format!(" at {place}"))

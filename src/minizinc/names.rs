@@ -10,8 +10,8 @@ use super::enums::Enums;
 use super::path::frames;
 use super::tokens::tokens;
 use crate::engine::Var;
-use crate::flatzinc::{NAMING_PREDICATE, Poster, Program, Value, unescape};
-use crate::model::{Array, Axis, Role};
+use crate::flatzinc::{MADE_UP, NAMING_PREDICATE, Poster, Program, Value, is_made_up, unescape};
+use crate::model::{Array, Axis, Catalog, Role};
 use crate::source::{FrameKind, Language, Origin, Sources, Span};
 
 /// Longer source text is cut short in a name.
@@ -74,7 +74,12 @@ pub(super) fn name_variables(
         }
         poster.model.catalog.add(array);
     }
+    label_the_rest(poster, program, origins);
+}
+
+fn label_the_rest(poster: &mut Poster, program: &Program, origins: &[Origin]) {
     let model = &mut poster.model;
+    let flat_names = std::cell::LazyCell::new(|| FlatNames::new(program));
     let mut seen = FxHashSet::default();
     let unnamed = poster.vars.iter().enumerate().filter(|&(index, &var)| {
         model.catalog.place(var).is_none()
@@ -89,6 +94,12 @@ pub(super) fn name_variables(
             )
         })
         .collect();
+    for (_, label) in labels
+        .iter_mut()
+        .filter(|(_, label)| label.contains(MADE_UP))
+    {
+        *label = flat_names.replace(label, &model.catalog, &poster.vars);
+    }
     number_repeats(&mut labels);
     for (var, label) in &labels {
         model.catalog.set_label(*var, label.clone());
@@ -109,10 +120,47 @@ pub(super) fn name_variables(
             model.catalog.set_label(var, label);
         }
     }
+    model.sources.rewrite_values(|value| {
+        value
+            .contains(MADE_UP)
+            .then(|| flat_names.replace(value, &model.catalog, &poster.vars))
+    });
 }
 
-fn is_made_up(name: &str) -> bool {
-    name.starts_with("X_INTRODUCED_")
+/// A loop may range over variables, and the compiler then gives its values by their flat names.
+struct FlatNames<'p>(FxHashMap<&'p str, Value>);
+
+impl<'p> FlatNames<'p> {
+    fn new(program: &Program<'p>) -> Self {
+        let variables = program
+            .variables
+            .iter()
+            .map(|variable| variable.name)
+            .zip((0..).map(Value::Variable));
+        let all = variables.chain(program.aliases.iter().copied());
+        Self(
+            all.map(|(name, value)| (program.raw(name), value))
+                .collect(),
+        )
+    }
+
+    /// `text` with the present name, or `_`, for each made-up one.
+    fn replace(&self, text: &str, catalog: &Catalog, vars: &[Var]) -> String {
+        let mut pieces = text.split(MADE_UP);
+        let mut replaced = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            let (number, rest) = piece.split_once('_').unwrap_or((piece, ""));
+            let name = match self.0.get(format!("{MADE_UP}{number}_").as_str()) {
+                Some(&Value::Variable(index)) => catalog.name(vars[index as usize]),
+                Some(Value::Bool(value)) => Some(value.to_string()),
+                Some(Value::Int(value)) => Some(value.to_string()),
+                _ => None,
+            };
+            replaced += name.as_deref().unwrap_or("_");
+            replaced += rest;
+        }
+        replaced
+    }
 }
 
 /// The name of the declaration that `origin` is.

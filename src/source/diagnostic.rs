@@ -153,18 +153,26 @@ impl Diagnostic {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let mut group = Group::with_title(level.primary_title(&self.message));
-        if let Some(place) = &self.place {
-            group = place.add_to(group, None);
-        }
-        let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
-        let help = self.help.iter().map(|help| Level::HELP.message(help));
+        let group = Group::with_title(level.primary_title(&self.message));
         let renderer = if colour {
             Renderer::styled()
         } else {
             Renderer::plain()
         };
-        renderer.render(&[group.elements(notes.chain(help))])
+        let Some(place) = &self.place else {
+            let notes = self
+                .notes
+                .iter()
+                .map(|note| Level::NOTE.primary_title(note));
+            let help = self.help.iter().map(|help| Level::HELP.primary_title(help));
+            let lines = notes
+                .chain(help)
+                .map(|title| format!("\n  {}", renderer.render(&[Group::with_title(title)])));
+            return renderer.render(&[group]) + &lines.collect::<String>();
+        };
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
+        let help = self.help.iter().map(|help| Level::HELP.message(help));
+        renderer.render(&[place.add_to(group, None).elements(notes.chain(help))])
     }
 }
 
@@ -190,5 +198,9 @@ mod tests {
         let expected = "error: `y` is not declared\n --> m.mzn:2:16\n  |\n\
             2 | constraint x < y;\n  |                ^\n  |\n  = help: declare it";
         assert_eq!(error.to_string(), expected);
+        assert_eq!(
+            error.at(None).to_string(),
+            "error: `y` is not declared\n  help: declare it"
+        );
     }
 }

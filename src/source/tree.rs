@@ -167,6 +167,15 @@ impl Sources {
         child
     }
 
+    /// Replaces the value of each binding for which `rewrite` gives another.
+    pub(crate) fn rewrite_values(&mut self, rewrite: impl Fn(&str) -> Option<String>) {
+        for frame in &mut self.frames {
+            if let Some(value) = frame.value().and_then(&rewrite) {
+                *frame = Frame::binding(frame.label(), &value, frame.span());
+            }
+        }
+    }
+
     /// The number of nodes, the root included.
     pub fn origin_count(&self) -> usize {
         self.nodes.len()

@@ -122,6 +122,18 @@ fn loop_variables_get_enum_names_only_where_they_are_enums() {
 }
 
 #[test]
+fn a_loop_over_variables_binds_their_names() {
+    let model = open_text(
+        "array[1..2] of var 1..9: x; constraint forall(v in [x[2], x[1] * x[2]])(v != 3);",
+    );
+    let bindings = suspects(&model).map(|id| model.sources.bindings(model.space().origin(id)));
+    assert_eq!(
+        bindings.collect::<Vec<_>>(),
+        [[("v", "x[2]")], [("v", "x[1] · x[2]")]]
+    );
+}
+
+#[test]
 fn only_total_definitions_are_background() {
     let shared = open([model("faulty/shared-subexpression.mzn")]).model;
     assert_eq!(suspects(&shared).count(), 3);
@@ -150,6 +162,7 @@ fn a_collapsed_model_keeps_the_place_and_bindings_of_its_contradiction() {
     let (sources, origin) = (&loaded.model.sources, loaded.collapse.unwrap());
     assert_eq!(sources.user_text(origin), Some("pitch[a] != pitch[b]"));
     assert_eq!(sources.bindings(origin), [("a", "Red"), ("b", "Red")]);
+    assert_eq!(loaded.model.warnings[0].notes, ["with a = Red, b = Red"]);
 }
 
 #[test]

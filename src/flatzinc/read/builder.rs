@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Parsed;
 use super::cursor::fault;
-use crate::flatzinc::program::{Constraint, Declaration, Kind, Program, Slice, Value, Variable};
+use crate::flatzinc::program::{
+    Constraint, Declaration, Kind, MADE_UP, Program, Slice, Value, Variable, is_made_up,
+};
 
 pub(super) struct Builder<'a> {
     pub program: Program<'a>,
@@ -34,7 +36,7 @@ impl<'a> Builder<'a> {
     fn introduced_number(&self, name: Slice) -> Option<usize> {
         let text = self.program.text.as_bytes();
         let digits = text[name.range()]
-            .strip_prefix(b"X_INTRODUCED_")?
+            .strip_prefix(MADE_UP.as_bytes())?
             .strip_suffix(b"_")?;
         if !matches!(digits, [b'0'] | [b'1'..=b'9', ..]) || digits.len() > 9 {
             return None;
@@ -209,12 +211,13 @@ impl<'a> Builder<'a> {
         shape: Option<Value>,
         output: bool,
     ) -> Parsed<()> {
+        if is_made_up(self.program.raw(name)) && !matches!(value, Value::Array(_)) {
+            self.program.aliases.push((name, value));
+        }
         let program = &self.program;
         let is_variable = |value: &Value| matches!(value, Value::Variable(_));
         let elements = program.elements(&value);
-        if !output
-            && (program.raw(name).starts_with("X_INTRODUCED_") || !elements.iter().any(is_variable))
-        {
+        if !output && (is_made_up(program.raw(name)) || !elements.iter().any(is_variable)) {
             return Ok(());
         }
         let index_set = |set: &Value| match *set {
