@@ -176,6 +176,9 @@ impl<'p> Intervals<'p> {
                 (result, each(array).reduce(Interval::join)?)
             }
             ("bool2int", [_, result]) => (result, x),
+            ("fzn_count_eq", [array, _, result]) => {
+                (result, Interval::new(0, each(array).count() as i128))
+            }
             _ => return None,
         };
         Some((*result, image))

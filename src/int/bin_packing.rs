@@ -2,7 +2,7 @@
 //!
 //! A load lies between what is packed and what could be, and all loads add up to the whole weight.
 //! An item is kept out of a bin that could not reach a permitted load with it, and put into one that
-//! could not without it.
+//! could not without it. Last, a lower bound on the number of bins may show that the rest cannot fit.
 
 use std::sync::Arc;
 
@@ -105,12 +105,53 @@ impl Bin {
 }
 
 impl BinPacking {
+    /// Martello and Toth's bound. All bins get the largest capacity, and an item for what is packed
+    /// or unusable in them. Then for each size `small`, the items no smaller must fit into the bins
+    /// that hold no item too large to share with them.
+    fn check_bin_count(&self, store: &Store, bins: &[Bin], sizes: &mut Vec<i128>) -> Narrowed {
+        let capacity = i128::from(
+            self.loads
+                .iter()
+                .map(|&load| store.max(load))
+                .max()
+                .unwrap_or(0),
+        );
+        sizes.clear();
+        sizes.extend(
+            self.heaviest_first
+                .iter()
+                .filter(|item| !store.is_fixed(item.0))
+                .map(|item| i128::from(item.1)),
+        );
+        sizes.extend(
+            bins.iter()
+                .zip(&self.loads)
+                .map(|(bin, &load)| bin.packed + capacity - i128::from(store.max(load))),
+        );
+        sizes.sort_unstable();
+        if sizes.iter().filter(|&&size| 2 * size > capacity).count() > bins.len() {
+            return Err(Failed);
+        }
+        let (mut weight, mut sharing) = (sizes.iter().sum::<i128>(), sizes.len());
+        for &small in sizes.iter().take_while(|&&size| 2 * size <= capacity) {
+            while sizes[sharing - 1] + small > capacity {
+                sharing -= 1;
+                weight += capacity - sizes[sharing];
+            }
+            if weight > capacity * bins.len() as i128 {
+                return Err(Failed);
+            }
+            weight -= small;
+        }
+        Ok(())
+    }
+
     fn filter_with(&self, store: &mut Store, bins: &mut [Bin]) -> Filtered {
         for bin in bins.iter_mut() {
             (bin.packed, bin.offered) = (0, 0);
             bin.candidates.clear();
         }
-        let (mut total, mut all_fixed) = (0, true);
+        let (before, mut total, mut all_fixed) = (store.changes(), 0, true);
         for &(item, weight) in self.heaviest_first.iter() {
             store.keep_between(
                 item,
@@ -147,6 +188,9 @@ impl BinPacking {
         }
         for (at, (bin, &load)) in bins.iter().zip(&self.loads).enumerate() {
             bin.narrow(store, load, self.first.saturating_add(at as i64))?;
+        }
+        if !all_fixed && store.changes() == before {
+            store.with_scratch(|store, sizes| self.check_bin_count(store, bins, sizes))?;
         }
         Ok(if all_fixed {
             Status::Entailed

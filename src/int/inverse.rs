@@ -23,45 +23,55 @@ pub fn inverse(
     let sides = [forward, backward].map(|(vars, first)| Side {
         vars: vars.into(),
         first,
-        seen: store.allocate(vars.iter().flat_map(|_| full_words(vars.len()))),
+        seen: store.allocate(
+            full_words(vars.len()).flat_map(|word| std::iter::repeat_n(word, vars.len())),
+        ),
     });
-    Arc::new(Inverse { sides, distinct })
+    Arc::new(Inverse {
+        sides,
+        distinct,
+        started: store.allocate([0]),
+    })
 }
 
 struct Inverse {
     sides: [Side; 2],
     distinct: Option<Distinct>,
+    /// Whether the filter has run.
+    started: Slot,
 }
 
 struct Side {
     vars: Box<[IntVar]>,
     first: i64,
-    /// For each variable, a bit for each value whose loss the other side has not been told of.
+    /// For each 64 values, a word for each variable: those whose loss has not been mirrored.
     seen: Slot,
 }
 
 impl Side {
+    /// Keeps the values among the indices of `other`.
+    fn confine(&self, store: &mut Store, other: &Self) -> Narrowed {
+        let last = other.first.saturating_add(other.vars.len() as i64 - 1);
+        (self.vars.iter()).try_for_each(|&x| store.keep_between(x, other.first, last))
+    }
+
     /// Tells `other` what has changed here.
     fn mirror(&self, store: &mut Store, other: &Self) -> Narrowed {
-        let words = self.vars.len().div_ceil(64);
-        for (at, &x) in self.vars.iter().enumerate() {
-            let index = self.first.saturating_add(at as i64);
-            store.keep_between(
-                x,
-                other.first,
-                other.first.saturating_add(self.vars.len() as i64 - 1),
-            )?;
-            for word in 0..words {
-                let slot = self.seen.offset(at * words + word);
-                let gone = store.word(slot) & !store.window(x, other.first + 64 * word as i64);
-                if gone != 0 {
-                    store.set_word(slot, store.word(slot) & !gone);
-                    bits(gone)
-                        .try_for_each(|bit| store.remove(other.vars[64 * word + bit], index))?;
+        let count = self.vars.len();
+        for word in 0..count.div_ceil(64) {
+            let (base, partners) = (other.first + 64 * word as i64, &other.vars[64 * word..]);
+            for (at, &x) in self.vars.iter().enumerate() {
+                let (slot, values) = (self.seen.offset(word * count + at), store.window(x, base));
+                let gone = store.word(slot) & !values;
+                if gone == 0 {
+                    continue;
                 }
-            }
-            if let Some(value) = store.value(x) {
-                store.fix(other.vars[(value - other.first) as usize], index)?;
+                store.set_word(slot, values);
+                let index = self.first + at as i64;
+                bits(gone).try_for_each(|bit| store.remove(partners[bit], index))?;
+                if let Some(value) = store.value(x) {
+                    store.fix(other.vars[(value - other.first) as usize], index)?;
+                }
             }
         }
         Ok(())
@@ -88,10 +98,12 @@ impl Propagator for Inverse {
         if forward.vars.len() != backward.vars.len() {
             return Err(Failed);
         }
-        let (start, all_fixed) = (
-            store.changes(),
-            forward.vars.iter().all(|&x| store.is_fixed(x)),
-        );
+        if store.word(self.started) == 0 {
+            store.set_word(self.started, 1);
+            forward.confine(store, backward)?;
+            backward.confine(store, forward)?;
+        }
+        let all_fixed = forward.vars.iter().all(|&x| store.is_fixed(x));
         forward.mirror(store, backward)?;
         for (side, other) in [(backward, forward), (forward, backward)]
             .into_iter()
@@ -106,11 +118,14 @@ impl Propagator for Inverse {
         let Some(distinct) = self.distinct.as_ref().filter(|_| !all_fixed) else {
             return Ok(Status::entailed_if(all_fixed));
         };
-        if store.changes() == start {
-            let open = distinct.remove_fixed_values(store)?;
-            distinct.remove_unmatched_values(store, open)?;
-        }
-        Ok(Status::Unfinished)
+        let before = store.changes();
+        let open = distinct.remove_fixed_values(store)?;
+        distinct.remove_unmatched_values(store, open)?;
+        Ok(if store.changes() == before {
+            Status::Fixpoint
+        } else {
+            Status::Unfinished
+        })
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -3,11 +3,14 @@
 //! Of any two, one is left of, right of, below or above the other. When only one axis can still
 //! part them, each is kept off the stretch of that axis that the other is sure to cover. A run looks
 //! only at the pairs in which a rectangle has changed.
+//!
+//! Seen along one axis, rectangles are also tasks that share the room across it. That reasoning runs
+//! when the pairs have nothing to say.
 
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Formula, IntStore, IntVar, text};
+use super::{Formula, IntStore, IntVar, LIMIT, Task, scheduling, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
     Store, Wake,
@@ -27,7 +30,8 @@ pub struct Rectangle {
 }
 
 /// No two `rectangles` overlap, and one without area cannot cut through another either. This is
-/// MiniZinc's `diffn`. It reasons on pairs.
+/// MiniZinc's `diffn`. It reasons on pairs, and along each axis as
+/// [`cumulative`](super::cumulative) does.
 pub fn no_overlap(store: &mut Store, rectangles: &[Rectangle]) -> Constraint {
     Arc::new(NoOverlap::new(store, rectangles, true))
 }
@@ -127,9 +131,39 @@ impl NoOverlap {
         }
     }
 
+    /// `axes` gives a rectangle's start and size along one axis, and then across it.
+    fn share_room(
+        &self,
+        store: &mut Store,
+        axes: impl Fn(&Rectangle) -> ([IntVar; 2], [IntVar; 2]),
+    ) -> Narrowed {
+        let (low, high) = self.rectangles.iter().map(&axes).fold(
+            (i64::MAX, i64::MIN),
+            |(low, high), (_, [start, size])| {
+                (
+                    low.min(store.min(start)),
+                    high.max(store.max(start) + store.max(size)),
+                )
+            },
+        );
+        let tasks = self
+            .rectangles
+            .iter()
+            .map(axes)
+            .map(|([start, duration], [_, demand])| Task {
+                start,
+                duration,
+                demand,
+            });
+        match high.saturating_sub(low) {
+            room @ 1..=LIMIT => scheduling::narrow_starts(store, tasks, room),
+            _ => Ok(()),
+        }
+    }
+
     fn filter_with(&self, store: &mut Store, shapes: &mut Vec<Shape>) -> Filtered {
         shapes.clear();
-        let mut all_fixed = true;
+        let (before, mut all_fixed) = (store.changes(), true);
         for (
             at,
             &Rectangle {
@@ -140,8 +174,8 @@ impl NoOverlap {
             },
         ) in self.rectangles.iter().enumerate()
         {
-            let ranges = [x, y, width, height].map(|var| (store.max(var) - store.min(var)) as u64);
-            let freedom = ranges.into_iter().fold(0, u64::saturating_add);
+            let range = |var: IntVar| (store.max(var) - store.min(var)) as u64;
+            let freedom = (range(x) + range(y)).saturating_add(range(width) + range(height));
             all_fixed &= freedom == 0;
             if !self.is_strict && (store.contains(width, 0) || store.contains(height, 0)) {
                 continue;
@@ -170,6 +204,10 @@ impl NoOverlap {
                 }
             }
         }
+        if !all_fixed && store.changes() == before {
+            self.share_room(store, |it| ([it.x, it.width], [it.y, it.height]))?;
+            self.share_room(store, |it| ([it.y, it.height], [it.x, it.width]))?;
+        }
         Ok(if all_fixed {
             Status::Entailed
         } else {
@@ -193,7 +231,7 @@ impl Propagator for NoOverlap {
             parameters.add_all(
                 &[rectangle.width, rectangle.height],
                 if self.is_strict {
-                    Wake::Lower
+                    Wake::Bounds
                 } else {
                     Wake::Any
                 },
@@ -202,7 +240,7 @@ impl Propagator for NoOverlap {
     }
 
     fn cost(&self) -> Cost {
-        Cost::Quadratic
+        Cost::Cubic
     }
 
     fn filter(&self, store: &mut Store) -> Filtered {

@@ -26,6 +26,13 @@ impl From<IntVar> for Var {
     }
 }
 
+/// Whether a variable occurs twice.
+pub(super) fn has_repeat(vars: &[IntVar]) -> bool {
+    let mut sorted = vars.to_vec();
+    sorted.sort_unstable();
+    sorted.windows(2).any(|pair| pair[0] == pair[1])
+}
+
 /// A variable in `0..=1`, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Literal {

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(feature = "cli")]
+mod globals;
 mod minizinc;
 mod mutation;
 mod random_models;

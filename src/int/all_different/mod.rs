@@ -10,6 +10,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::subset::Subset;
+use super::variable::has_repeat;
 use super::{Consistency, Formula, IntStore, IntVar, ranges, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store,
@@ -18,13 +19,10 @@ use crate::engine::{
 
 /// No two of `vars` are equal. Every strength removes a fixed variable's value from the others.
 pub fn all_different(store: &mut Store, vars: &[IntVar], consistency: Consistency) -> Constraint {
-    let mut sorted = vars.to_vec();
-    sorted.sort_unstable();
-    let has_repeat = sorted.windows(2).any(|pair| pair[0] == pair[1]);
     Arc::new(AllDifferent {
         distinct: Distinct::new(store, vars),
         consistency,
-        has_repeat,
+        has_repeat: has_repeat(vars),
     })
 }
 

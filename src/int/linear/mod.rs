@@ -172,6 +172,7 @@ impl Linear {
                     (Comparison::AtMost, _) => {
                         Some(reify_if(LessEqual(Pair::new(x, y, offset?)), control))
                     }
+                    (Comparison::Equal, None) => Some(super::equal(x, y, offset?)),
                     (Comparison::NotEqual, None) => Some(super::not_equal(x, y, offset?)),
                     _ => None,
                 }

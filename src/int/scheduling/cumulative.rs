@@ -63,6 +63,70 @@ struct Scratch {
     steps: Vec<Step>,
 }
 
+impl Window {
+    /// Whether the other tasks leave too little in `step`.
+    #[inline(always)]
+    fn is_barred_from(&self, step: &Step, capacity: i64) -> bool {
+        let is_own = self.latest_start() <= step.from && step.until <= self.earliest_end();
+        step.height > capacity - self.demand && !is_own
+    }
+
+    /// Moves the start's bounds past the steps that bar the task.
+    #[inline]
+    fn fit(&self, store: &mut Store, steps: &[Step], capacity: i64) -> Narrowed {
+        let (mut earliest, mut latest) = (self.earliest_start, self.latest_start());
+        for step in steps {
+            if step.from >= earliest.saturating_add(self.duration) {
+                break;
+            }
+            if step.until > earliest && self.is_barred_from(step, capacity) {
+                earliest = step.until;
+            }
+        }
+        for step in steps.iter().rev() {
+            if step.until <= latest {
+                break;
+            }
+            if step.from < latest + self.duration && self.is_barred_from(step, capacity) {
+                latest = step.from - self.duration;
+            }
+        }
+        store.keep_between(self.start, earliest, latest)
+    }
+}
+
+/// The same reasoning for other filters, on `tasks` at their least duration and demand. None may
+/// demand more than `capacity`.
+pub(in crate::int) fn narrow_starts(
+    store: &mut Store,
+    tasks: impl Iterator<Item = Task>,
+    capacity: i64,
+) -> Narrowed {
+    store.with_scratch(|store, scratch: &mut Scratch| {
+        let before = store.changes();
+        let windows = tasks.map(|task| {
+            Window::new(
+                store,
+                task.start,
+                store.min(task.duration),
+                store.min(task.demand),
+            )
+        });
+        scratch.windows.clear();
+        scratch
+            .windows
+            .extend(windows.filter(|window| window.duration > 0 && window.demand > 0));
+        scratch.make_time_table(capacity)?;
+        for window in scratch.windows.iter().filter(|window| !window.is_placed()) {
+            window.fit(store, &scratch.steps, capacity)?;
+        }
+        if store.changes() == before {
+            scratch.apply_dearer_rules(store, capacity)?;
+        }
+        Ok(())
+    })
+}
+
 impl Task {
     #[inline]
     fn is_fixed(&self, store: &Store) -> bool {
@@ -76,9 +140,7 @@ impl Task {
 
     /// Keeps the task out of the steps where it does not fit. `window` is how the steps count it.
     fn fit(&self, store: &mut Store, window: &Window, steps: &[Step], capacity: i64) -> Narrowed {
-        let is_own =
-            |step: &Step| window.latest_start() <= step.from && step.until <= window.earliest_end();
-        let is_full = |step: &&Step| step.height > capacity - window.demand && !is_own(step);
+        let is_full = |step: &&Step| window.is_barred_from(step, capacity);
         if window.duration > 0 && !store.is_fixed(self.demand) {
             let highest = steps.iter().filter(|step| {
                 step.from < window.earliest_end() && window.latest_start() < step.until
@@ -95,24 +157,7 @@ impl Task {
             return Ok(());
         }
         if window.duration > 0 && !window.is_placed() {
-            let (mut earliest, mut latest) = (window.earliest_start, window.latest_start());
-            for step in steps {
-                if step.from >= earliest.saturating_add(window.duration) {
-                    break;
-                }
-                if step.until > earliest && is_full(&step) {
-                    earliest = step.until;
-                }
-            }
-            for step in steps.iter().rev() {
-                if step.until <= latest {
-                    break;
-                }
-                if step.from < latest + window.duration && is_full(&step) {
-                    latest = step.from - window.duration;
-                }
-            }
-            store.keep_between(self.start, earliest, latest)?;
+            window.fit(store, steps, capacity)?;
         }
         if !store.is_fixed(self.duration)
             && let Some(wall) = steps
@@ -158,6 +203,15 @@ impl Scratch {
             }
         }
         Ok(peak)
+    }
+
+    fn apply_dearer_rules(&mut self, store: &mut Store, capacity: i64) -> Narrowed {
+        self.drop_distant_windows();
+        if self.no_two_fit(capacity) {
+            sequence::narrow(store, &mut self.windows)
+        } else {
+            energy::narrow(store, &mut self.windows, capacity)
+        }
     }
 
     /// Keeps the windows that meet the span of those that can still move.
@@ -218,12 +272,7 @@ impl Cumulative {
             task.fit(store, window, &scratch.steps, capacity)?;
         }
         if store.changes() == before {
-            scratch.drop_distant_windows();
-            if scratch.no_two_fit(capacity) {
-                sequence::narrow(store, &mut scratch.windows)?;
-            } else {
-                energy::narrow(store, &mut scratch.windows, capacity)?;
-            }
+            scratch.apply_dearer_rules(store, capacity)?;
         }
         if store.changes() != before {
             return Ok(Status::Unfinished);

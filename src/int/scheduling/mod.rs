@@ -10,6 +10,7 @@ mod sequence;
 #[cfg(test)]
 mod tests;
 
+pub(super) use self::cumulative::narrow_starts;
 pub use self::cumulative::{Task, cumulative};
 pub use self::disjunctive::{disjunctive, disjunctive_strict};
 use super::{IntStore, IntVar};

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use self::rows::{Rows, Sparse};
 use super::ranges::{self, bits, full_words};
+use super::variable::has_repeat;
 use super::{IntStore, IntVar, LIMIT, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
@@ -155,6 +156,7 @@ pub fn table(store: &mut Store, vars: &[IntVar], rows: Arc<Table>) -> Constraint
         .collect();
     Arc::new(InTable {
         vars: vars.into(),
+        has_repeat: has_repeat(vars),
         table: rows,
         started,
         live,
@@ -164,6 +166,7 @@ pub fn table(store: &mut Store, vars: &[IntVar], rows: Arc<Table>) -> Constraint
 
 struct InTable {
     vars: Box<[IntVar]>,
+    has_repeat: bool,
     table: Arc<Table>,
     /// Whether the filter has run.
     started: Slot,
@@ -203,7 +206,9 @@ impl InTable {
             open += usize::from(!store.is_fixed(x));
         }
         // A variable in two columns may have narrowed since the first was looked at.
-        Ok(Status::entailed_if(open < 2 && self.is_up_to_date(store)))
+        Ok(Status::entailed_if(
+            open < 2 && (!self.has_repeat || self.is_up_to_date(store)),
+        ))
     }
 
     #[cold]
@@ -213,7 +218,6 @@ impl InTable {
             .try_for_each(|(&x, column)| store.keep_ranges(x, &column.values))
     }
 
-    #[inline]
     fn is_up_to_date(&self, store: &Store) -> bool {
         (0..self.vars.len()).all(|at| {
             let mut windows = self.table.columns[at].windows.iter().enumerate();

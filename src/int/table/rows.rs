@@ -58,23 +58,17 @@ impl<const WORDS: usize> Rows for [u64; WORDS] {
     fn keep_union<'a>(&mut self, sets: impl Iterator<Item = &'a [u64]>, inside: bool) {
         let mut union = [0; WORDS];
         for set in sets {
-            union
-                .iter_mut()
-                .zip(&set[..WORDS])
-                .for_each(|(word, more)| *word |= more);
+            let set = &set[..WORDS];
+            (0..WORDS).for_each(|index| union[index] |= set[index]);
         }
         let flip = if inside { 0 } else { u64::MAX };
-        self.iter_mut()
-            .zip(union)
-            .for_each(|(word, union)| *word &= union ^ flip);
+        (0..WORDS).for_each(|index| self[index] &= union[index] ^ flip);
     }
 
     #[inline(always)]
     fn meets(&self, set: &[u64]) -> bool {
-        self.iter()
-            .zip(&set[..WORDS])
-            .fold(0, |shared, (word, other)| shared | word & other)
-            != 0
+        let set = &set[..WORDS];
+        (0..WORDS).fold(0, |shared, index| shared | self[index] & set[index]) != 0
     }
 }
 

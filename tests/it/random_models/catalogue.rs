@@ -13,7 +13,7 @@ pub struct Entry {
     pub holds: fn(&[Values]) -> bool,
 }
 
-const fn plain(
+pub const fn plain(
     name: &'static str,
     parameters: &'static [Parameter],
     holds: fn(&[Values]) -> bool,

@@ -2,6 +2,7 @@
 //! plain enumeration.
 
 mod catalogue;
+mod globals;
 
 use std::collections::BTreeSet;
 
@@ -11,6 +12,7 @@ use investigator::model::Role;
 use investigator::search::Search;
 
 use self::catalogue::{CATALOGUE, Entry, Values};
+use self::globals::GLOBALS;
 
 const INTS: usize = 3;
 const BOOLS: usize = 2;
@@ -28,6 +30,18 @@ pub enum Parameter {
     Constant,
     Constants,
     Set,
+    /// Exactly these constants, as an array.
+    Given(&'static [i64]),
+    /// Exactly these constants, as a set.
+    Members(&'static [i64]),
+    /// Exactly this constant.
+    Number(i64),
+    /// Constants that are not negative.
+    Weights,
+    /// An array with a length of its own.
+    SomeInts(usize),
+    /// A constant Boolean.
+    Flag,
 }
 
 #[derive(Clone, Copy)]
@@ -67,10 +81,19 @@ fn argument(parameter: Parameter, length: usize, random: &mut Rng) -> (Vec<Opera
     let (count, open, close) = match parameter {
         Parameter::Int | Parameter::Bool | Parameter::Constant => (1, "", ""),
         Parameter::Ints | Parameter::Bools | Parameter::Constants => (length, "[", "]"),
+        Parameter::Given(values) => (values.len(), "[", "]"),
+        Parameter::Members(values) => (values.len(), "{", "}"),
+        Parameter::Number(_) | Parameter::Flag => (1, "", ""),
+        Parameter::Weights => (length, "[", "]"),
+        Parameter::SomeInts(count) => (count, "[", "]"),
         Parameter::Set => (random.usize(..5), "{", "}"),
     };
-    let operand = |_| match parameter {
-        Parameter::Int | Parameter::Ints if random.u8(..5) > 0 => {
+    let operand = |at: usize| match parameter {
+        Parameter::Given(values) | Parameter::Members(values) => Operand::Int(values[at]),
+        Parameter::Number(value) => Operand::Int(value),
+        Parameter::Weights => Operand::Int(random.i64(0..=2)),
+        Parameter::Flag => Operand::Bool(random.bool()),
+        Parameter::Int | Parameter::Ints | Parameter::SomeInts(_) if random.u8(..5) > 0 => {
             Operand::Variable(random.usize(..INTS))
         }
         Parameter::Bool | Parameter::Bools => boolean(random),
@@ -147,6 +170,10 @@ fn search_annotation(random: &mut Rng) -> String {
     }
 }
 
+fn entries() -> impl Iterator<Item = &'static Entry> {
+    CATALOGUE.iter().chain(GLOBALS)
+}
+
 /// Declarations, the constraints that belong to them, and every assignment that they allow.
 /// With `unbounded`, some domains are given by those constraints alone.
 fn variables(unbounded: bool, random: &mut Rng) -> (String, Vec<Vec<i64>>) {
@@ -178,7 +205,7 @@ fn variables(unbounded: bool, random: &mut Rng) -> (String, Vec<Vec<i64>>) {
 fn random_model(first: &'static Entry, random: &mut Rng) -> (String, Vec<Vec<i64>>) {
     let (mut text, mut assignments) = variables(random.bool(), random);
     let others: Vec<_> = (0..random.usize(..3))
-        .map(|_| &CATALOGUE[random.usize(..CATALOGUE.len())])
+        .map(|_| entries().nth(random.usize(..entries().count())).unwrap())
         .collect();
     for entry in [first].into_iter().chain(others) {
         let (line, check) = constraint(entry, random);
@@ -217,8 +244,12 @@ fn solve(text: &str, purpose: Purpose) -> Vec<Vec<i64>> {
 #[test]
 fn solutions_and_optima_agree_with_enumeration() {
     let mut random = Rng::with_seed(1);
-    for entry in CATALOGUE {
+    for entry in entries() {
         let mut solvable = 0;
+fn entries() -> impl Iterator<Item = &'static Entry> {
+    CATALOGUE.iter().chain(GLOBALS)
+}
+
         for _ in 0..rounds() {
             let (text, expected) = random_model(entry, &mut random);
             let purpose = [Purpose::Debug, Purpose::Solve, Purpose::SolveFreely][random.usize(..3)];
