@@ -246,11 +246,11 @@ fn solutions_and_optima_agree_with_enumeration() {
     let mut random = Rng::with_seed(1);
     for entry in entries() {
         let mut solvable = 0;
-fn entries() -> impl Iterator<Item = &'static Entry> {
-    CATALOGUE.iter().chain(GLOBALS)
-}
-
-        for _ in 0..rounds() {
+        // A tight constraint gets more rounds, until some models have had solutions.
+        for round in 0..40 * rounds() {
+            if round >= rounds() && solvable >= 3 {
+                break;
+            }
             let (text, expected) = random_model(entry, &mut random);
             let purpose = [Purpose::Debug, Purpose::Solve, Purpose::SolveFreely][random.usize(..3)];
             let mut found = solve(&format!("{text} satisfy;"), purpose);
@@ -274,7 +274,7 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
 fn a_definition_has_a_result_for_all_values_of_its_operands() {
     let mut random = Rng::with_seed(2);
     let mut definitions = 0;
-    for entry in CATALOGUE.iter().flat_map(|entry| vec![entry; rounds()]) {
+    for entry in entries().flat_map(|entry| vec![entry; rounds()]) {
         let (declarations, assignments) = variables(false, &mut random);
         let (line, check) = constraint(entry, &mut random);
         let result = random.usize(..INTS + BOOLS);
