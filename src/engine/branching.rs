@@ -83,6 +83,9 @@ pub struct Experience {
     warm_starts: Vec<Option<i64>>,
     best: Vec<Option<i64>>,
     last_conflict: Option<Var>,
+    /// Variables of propagators that failed, oldest first, and whether each variable is among them.
+    blamed: Vec<Var>,
+    is_blamed: Vec<bool>,
     parameters: Parameters,
 }
 
@@ -95,6 +98,8 @@ impl Experience {
             warm_starts: Vec::new(),
             best: Vec::new(),
             last_conflict: None,
+            blamed: Vec::new(),
+            is_blamed: Vec::new(),
             parameters: Parameters::default(),
         }
     }
@@ -130,6 +135,11 @@ impl Experience {
         self.last_conflict
     }
 
+    /// Up to a few hundred variables of the propagators that failed most recently.
+    pub(crate) fn recently_blamed(&self) -> &[Var] {
+        &self.blamed
+    }
+
     pub(crate) fn set_warm_start(&mut self, var: Var, value: i64) {
         if self.warm_starts.len() <= var.index() {
             self.warm_starts.resize(var.index() + 1, None);
@@ -152,6 +162,7 @@ impl Experience {
         let unweighed = root.variables().skip(self.weights.len());
         self.weights
             .extend(unweighed.map(|var| root.degree(var).max(1) as f64));
+        self.is_blamed.resize(self.weights.len(), false);
     }
 
     /// Learns from a space that was reached by a choice on `var`, and has been propagated.
@@ -162,11 +173,21 @@ impl Experience {
             return;
         };
         self.last_conflict = Some(var);
-        if let Some(culprit) = failure.propagator() {
-            for (var, _) in self.parameters.read(space.propagator(culprit)) {
-                if let Some(weight) = self.weights.get_mut(var.index()) {
-                    *weight += 1.0;
+        let Some(culprit) = failure.propagator() else {
+            return;
+        };
+        for &(var, _) in self.parameters.read(space.propagator(culprit)) {
+            if let Some(weight) = self.weights.get_mut(var.index()) {
+                *weight += 1.0;
+                if !std::mem::replace(&mut self.is_blamed[var.index()], true) {
+                    self.blamed.push(var);
                 }
+            }
+        }
+        const REMEMBERED: usize = 256;
+        if self.blamed.len() > 2 * REMEMBERED {
+            for var in self.blamed.drain(..self.blamed.len() - REMEMBERED) {
+                self.is_blamed[var.index()] = false;
             }
         }
     }

@@ -10,7 +10,24 @@ use crate::int::{IntStore, IntVar};
 #[derive(Clone, Debug)]
 pub struct Automatic {
     /// In order of creation. Integers are read directly, which is quicker than by their kind.
-    vars: Vec<(Var, Option<IntVar>)>,
+    vars: Vec<Entry>,
+}
+
+type Entry = (Var, Option<IntVar>);
+
+/// With more variables left than this, only the [`LEADING`] open ones and those that recently took
+/// part in a failure are compared, so that a dive into a huge model takes linear time.
+const MOST_COMPARED: usize = 4096;
+const LEADING: usize = 64;
+
+/// 1 exactly if the variable is fixed.
+#[inline(always)]
+fn size(space: &Space, (var, int): Entry) -> u64 {
+    match int {
+        Some(x) => space.size(x),
+        None if space.is_determined(var) => 1,
+        None => space.domain(var).size(space, var).max(2),
+    }
 }
 
 impl Automatic {
@@ -26,26 +43,40 @@ impl Automatic {
 
 impl Branching for Automatic {
     fn choose(&self, space: &Space, done: &mut u32, experience: &mut Experience) -> Option<Choice> {
-        /// Only this many open variables are compared, so that a dive into a huge model is linear.
-        const MOST_CANDIDATES: usize = 2048;
-        let is_open = |&(var, int): &(Var, Option<IntVar>)| {
-            !int.map_or_else(|| space.is_determined(var), |x| space.is_fixed(x))
-        };
-        *done += self.vars[*done as usize..].iter().position(is_open)? as u32;
+        *done += self.vars[*done as usize..]
+            .iter()
+            .position(|&entry| size(space, entry) > 1)? as u32;
         let vars = &self.vars[*done as usize..];
-        let is_ours = |var: &Var| {
-            vars.binary_search_by_key(var, |entry| entry.0)
-                .is_ok_and(|at| is_open(&vars[at]))
+        let ours = |var: Var| {
+            vars.binary_search_by_key(&var, |entry| entry.0)
+                .ok()
+                .map(|at| vars[at])
         };
-        let var = experience.last_conflict().filter(is_ours).or_else(|| {
-            let candidates = vars.iter().copied().filter(is_open).take(MOST_CANDIDATES);
-            let best = candidates.min_by_key(|&(var, int)| {
-                let size =
-                    int.map_or_else(|| space.domain(var).size(space, var), |x| space.size(x));
-                // Positive floats are ordered as their bits are.
-                (size as f64 / experience.weight(var)).to_bits()
+        let last_conflict = experience
+            .last_conflict()
+            .filter(|&var| ours(var).is_some_and(|entry| size(space, entry) > 1));
+        let var = last_conflict.or_else(|| {
+            let is_huge = vars.len() > MOST_COMPARED;
+            let blamed = if is_huge {
+                experience.recently_blamed()
+            } else {
+                &[]
+            };
+            let blamed = blamed
+                .iter()
+                .filter(|&&var| !space.is_determined(var))
+                .filter_map(|&var| ours(var));
+            let sized =
+                |entry: Entry| Some((entry.0, size(space, entry))).filter(|sized| sized.1 > 1);
+            let leading = vars.iter().copied().filter_map(sized).take(if is_huge {
+                LEADING
+            } else {
+                MOST_COMPARED
             });
-            best.map(|entry| entry.0)
+            // Positive floats are ordered as their bits are.
+            let score =
+                |&(var, size): &(Var, u64)| (size as f64 / experience.weight(var)).to_bits();
+            Some(leading.chain(blamed.filter_map(sized)).min_by_key(score)?.0)
         })?;
         Some(Choice::either(space.domain(var).split(
             space,

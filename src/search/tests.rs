@@ -255,6 +255,24 @@ fn stop_nodes_are_not_entered_and_paths_lead_back_to_their_nodes() {
 }
 
 #[test]
+fn automatic_branching_finds_a_small_conflict_behind_thousands_of_free_variables() {
+    let mut problem = Problem::new(Space::new());
+    let vars: Vec<IntVar> = (0..5000)
+        .map(|at| {
+            problem
+                .space
+                .new_int(1, if at < 4996 { 2 } else { 3 }, Origin::ROOT)
+        })
+        .collect();
+    let pigeons = int::all_different(&mut problem.space, &vars[4996..], Consistency::Value);
+    problem.space.post(pigeons, Origin::ROOT);
+    problem.branch_on_the_rest(problem.space.variables());
+    let mut search = Search::new(problem);
+    assert!(search.next().is_none());
+    assert!(search.statistics().failures < 500);
+}
+
+#[test]
 fn a_stop_ends_one_long_propagation() {
     let mut problem = Problem::new(Space::new());
     let [x, y] = [(); 2].map(|()| problem.space.new_int(0, int::LIMIT, Origin::ROOT));
