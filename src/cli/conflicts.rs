@@ -1,5 +1,7 @@
 //! `investigator conflicts`: which constraints cannot hold together.
 
+use std::time::Instant;
+
 use clap::Args;
 
 use super::arguments::ModelArguments;
@@ -25,6 +27,10 @@ Exit code: 0 if there is a solution, 1 if there is a conflict, 3 if that is not 
 pub(super) struct Conflicts {
     #[command(flatten)]
     question: Question,
+
+    /// Print how long compiling and searching took
+    #[arg(short = 's', long)]
+    statistics: bool,
 }
 
 impl Conflicts {
@@ -32,16 +38,24 @@ impl Conflicts {
     pub fn of(model: &ModelArguments) -> Self {
         Self {
             question: Question::plain(model),
+            statistics: false,
         }
     }
 
     pub fn run(self) -> Outcome {
-        let Self { question } = self;
+        let (
+            Self {
+                question,
+                statistics,
+            },
+            began,
+        ) = (self, Instant::now());
         let (stop, colour) = (
             question.asking.stop(),
             console::wants_colour(&std::io::stdout()),
         );
         let (loaded, inquiry) = question.begin(&stop)?.unzip();
+        let compiled = began.elapsed();
         let nothing = Sources::new();
         let sources = loaded
             .as_ref()
@@ -69,6 +83,15 @@ impl Conflicts {
             },
         };
         written?;
+        if statistics {
+            let (compiling, searching) = (
+                compiled.as_secs_f64(),
+                (began.elapsed() - compiled).as_secs_f64(),
+            );
+            console::remark(&format!(
+                "compiled in {compiling:.4} s, and searched for {searching:.4} s"
+            ));
+        }
         if question.asking.json {
             console::print(&report.conflicts_json(sources))?;
         } else {

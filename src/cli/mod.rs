@@ -1,6 +1,7 @@
 //! The command line. Each command is a file with its arguments and a `run`.
 
 mod arguments;
+mod check;
 mod completions;
 mod conflicts;
 mod console;
@@ -9,6 +10,7 @@ mod question;
 mod register;
 mod repairs;
 mod solve;
+mod why;
 
 use std::process::ExitCode;
 
@@ -47,6 +49,10 @@ enum Command {
     Conflicts(conflicts::Conflicts),
     /// Find the smallest sets of constraints to drop, each with a solution
     Repairs(repairs::Repairs),
+    /// Say why a node failed, or a value was lost
+    Why(why::Why),
+    /// Say which constraints reject a full or partial assignment
+    Check(check::Check),
     /// Make this solver and its window known to MiniZinc
     Register(register::Register),
     /// List the built-in examples
@@ -62,6 +68,8 @@ pub fn main() -> ExitCode {
         Some(Command::Solve(solve)) => solve.run(),
         Some(Command::Conflicts(conflicts)) => conflicts.run(),
         Some(Command::Repairs(repairs)) => repairs.run(),
+        Some(Command::Why(why)) => why.run(),
+        Some(Command::Check(check)) => check.run(),
         Some(Command::Register(register)) => register.run(),
         Some(Command::Examples) => examples::run(),
         Some(Command::Completions(completions)) => completions.run(),

@@ -8,10 +8,10 @@ use clap::{Args, ValueEnum};
 use super::arguments::ModelArguments;
 use super::console;
 use crate::engine::Stop;
-use crate::explain::{By, Inquiry, Level, Options, Pick, Subject, Verdict, Wanted};
+use crate::explain::{By, Descent, Inquiry, Level, Options, Pick, Subject, Verdict, Wanted};
 use crate::minizinc::Loaded;
 use crate::model::Model;
-use crate::search::{Explorer, Step, Tree};
+use crate::search::Step;
 use crate::source::Diagnostic;
 
 /// The exit code when a fault was found.
@@ -122,33 +122,37 @@ impl NodePath {
         if self.0.is_empty() {
             return Ok(Some(Vec::new()));
         }
-        let mut tree = Tree::new();
-        if let Some(node) = Explorer::new(&model.problem).explore_path(&mut tree, &self.0, stop) {
-            return Ok(Some(tree.steps(node)));
-        }
+        let Some(mut descent) = Descent::new(model, stop) else {
+            return Ok(None);
+        };
         let written = |path: &[u16]| {
             path.iter()
                 .map(u16::to_string)
                 .collect::<Vec<_>>()
                 .join(".")
         };
-        let reached = (0..self.0.len())
-            .rev()
-            .find_map(|length| Some((length, tree.follow(tree.roots()[0], &self.0[..length])?)));
-        let mut error =
-            Diagnostic::error(format!("the search tree has no node {}", written(&self.0)));
-        if let Some((length, node)) = reached {
-            let name = if length == 0 {
+        for (depth, &alternative) in self.0.iter().enumerate() {
+            let count = descent.tree.children(descent.node).count();
+            if descent.enter(alternative.into(), stop).is_some() {
+                continue;
+            }
+            let name = if depth == 0 {
                 "the root".to_owned()
             } else {
-                format!("node {}", written(&self.0[..length]))
+                format!("node {}", written(&self.0[..depth]))
             };
-            error = error.with_help(match tree.children(node).count() {
+            let help = match count {
                 0 => format!("{name} is a leaf"),
-                count => format!("{name} has the alternatives 0 to {}", count - 1),
-            });
+                _ if usize::from(alternative) < count => {
+                    format!("search never takes alternative {alternative} of {name}")
+                }
+                _ => format!("{name} has the alternatives 0 to {}", count - 1),
+            };
+            let error =
+                Diagnostic::error(format!("the search tree has no node {}", written(&self.0)));
+            return unless_stopped(Err(error.with_help(help)), stop);
         }
-        unless_stopped(Err(error), stop)
+        Ok(Some(descent.tree.steps(descent.node)))
     }
 }
 

@@ -53,17 +53,27 @@ type Progress<'a> = &'a mut dyn FnMut(&Report);
 impl Inquiry {
     /// Cuts the model into suspects. For a compiled model, this may run the compiler.
     pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
-        Ok(Self::of_system(System::new(subject, options, stop)?))
+        Ok(Self::of_checker(Checker::new(System::new(
+            subject, options, stop,
+        )?)))
     }
 
-    pub(super) fn of_system(system: System) -> Self {
+    pub(super) fn of_checker(checker: Checker) -> Self {
         Self {
-            checker: Checker::new(system),
+            checker,
             verdict: Verdict::Unknown,
             conflicts: Vec::new(),
             shrinking: None,
             corrections: Vec::new(),
         }
+    }
+
+    /// Looks for the first conflict within `set`.
+    pub(super) fn start_from(&mut self, set: &[usize], stop: &Stop) -> Result<(), Diagnostic> {
+        if let Answer::Refuted(core) = self.checker.check(set, Effort::Unlimited, stop)? {
+            (self.verdict, self.shrinking) = (Verdict::Unsatisfiable, Some(Shrinking::new(core)));
+        }
+        Ok(())
     }
 
     /// Finds minimal conflicts.
@@ -344,7 +354,7 @@ fn members(checker: &Checker, set: &[usize]) -> Vec<Member> {
 }
 
 /// The declared variables of a solution, written as data.
-fn values(Witness { model, space }: &Witness) -> Vec<(String, String)> {
+pub(super) fn values(Witness { model, space }: &Witness) -> Vec<(String, String)> {
     let arrays = model.catalog.arrays().iter().map(|array| {
         let values: Vec<_> = array
             .elements

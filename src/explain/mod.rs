@@ -24,12 +24,14 @@
 //! yet, and the last is never taken for either of the others. For a compiled model the question is
 //! put to the *source*, since flattening mixes constraints up; see [`Subject`].
 
+mod assignment;
 mod attempt;
 mod check;
 mod evidence;
 mod hitting;
 mod inquiry;
 mod json;
+mod locate;
 mod member;
 mod options;
 mod report;
@@ -39,10 +41,18 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod text;
+mod trace;
+mod why;
 
+pub use assignment::{Assignment, Judgement, Violation, judge};
 pub use inquiry::Inquiry;
+#[cfg(feature = "cli")]
+pub(crate) use locate::Descent;
+pub use locate::Location;
 pub use member::{Declaration, Member, MemberKind};
 pub use options::{By, Level, Options, Pick, Wanted};
 pub use report::{Conflict, Repair, Report, Verdict};
 pub use subject::Subject;
 pub(crate) use subject::{Compiler, Guard, Guarded};
+pub use trace::{Narrowing, Trace, TracedRun};
+pub use why::{Cause, Chain, Effect, Link, Why, why};

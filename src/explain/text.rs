@@ -33,7 +33,7 @@ impl Excerpt {
         *primary |= is_primary;
     }
 
-    fn add(&mut self, sources: &Sources, member: &Member) {
+    pub fn add(&mut self, sources: &Sources, member: &Member) {
         let bindings = member.bindings_text();
         let has_text = |span: &Span| sources.text(*span).is_some();
         let said = [member.text.as_str(), &bindings]

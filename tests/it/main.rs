@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
+mod explain;
+#[cfg(feature = "cli")]
 mod globals;
 mod minizinc;
 mod mutation;

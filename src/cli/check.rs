@@ -1,0 +1,72 @@
+//! `investigator check`: which constraints reject an assignment.
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args, ValueHint};
+
+use super::console::{self, Outcome};
+use super::question::{Asking, LevelName, conclude, unless_stopped};
+use crate::explain::{Assignment, Options, judge};
+use crate::source::{Sources, read_text};
+
+const EXAMPLES: &str = "\
+Examples:
+  investigator check roster.mzn --solution mine.dzn
+  investigator check roster.mzn --solution mine.json --json
+  investigator check roster.mzn --values 'roster[N1, Mon] = Night'
+
+Exit code: 0 if there is a solution with these values, 1 if not, 3 if that is not known, 2 on an error.";
+
+#[derive(Args, Debug)]
+#[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
+#[command(group = ArgGroup::new("assignment").required(true))]
+pub(super) struct Check {
+    #[command(flatten)]
+    asking: Asking,
+
+    /// A full or partial assignment, as .dzn or JSON; `_` or null leaves an element open
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, group = "assignment")]
+    solution: Option<PathBuf>,
+
+    /// The assignment itself, such as 'x[1] = 3; y = Red'
+    #[arg(long, value_name = "DATA", group = "assignment")]
+    values: Option<String>,
+
+    /// What counts as one constraint
+    #[arg(long, value_enum, default_value_t)]
+    level: LevelName,
+}
+
+impl Check {
+    pub fn run(self) -> Outcome {
+        let stop = self.asking.stop();
+        let assignment = match &self.solution {
+            Some(path) => Assignment::read(&path.display().to_string(), &read_text(path)?)?,
+            None => Assignment::read("--values", self.values.as_deref().unwrap_or_default())?,
+        };
+        let options = Options {
+            level: self.level.into(),
+            ..Options::default()
+        };
+        let (loaded, subject) = self.asking.open(options.level, &stop)?.unzip();
+        let judgement = subject
+            .map(|subject| unless_stopped(judge(&subject, &assignment, &options, &stop), &stop));
+        let judgement = judgement.transpose()?.flatten().unwrap_or_default();
+
+        let nothing = Sources::new();
+        let sources = loaded
+            .as_ref()
+            .map_or(&nothing, |loaded| &loaded.model.sources);
+        let colour = console::wants_colour(&std::io::stdout());
+        console::print(&if self.asking.json {
+            judgement.to_json(sources)
+        } else {
+            judgement.render(sources, colour)
+        })?;
+        Ok(conclude(
+            judgement.verdict,
+            &judgement.notes,
+            loaded.as_ref(),
+        ))
+    }
+}

@@ -1,0 +1,80 @@
+//! `investigator why`: why a node failed, or a value was lost.
+
+use std::process::ExitCode;
+
+use clap::Args;
+
+use super::console::{self, Outcome};
+use super::question::{Asking, NodePath, UNDECIDED};
+use crate::explain::{self, Assignment, Effect, Level};
+use crate::model::Model;
+
+const EXAMPLES: &str = "\
+Examples:
+  investigator why roster.mzn --node 0.1.1     Why that node fails
+  investigator why example:money --lost 'S=8'  Why propagation at the root rules that out
+
+Exit code: 0 on any answer, 3 if there is none in time, 2 on an error.";
+
+#[derive(Args, Debug)]
+#[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
+pub(super) struct Why {
+    #[command(flatten)]
+    asking: Asking,
+
+    /// The node of the search tree, such as 0.1.1; the root if not given
+    #[arg(long, value_name = "PATH")]
+    node: Option<NodePath>,
+
+    /// Explain the loss of this value, such as 'x[3]=5', rather than the node's failure
+    #[arg(long, value_name = "VARIABLE=VALUE")]
+    lost: Option<String>,
+}
+
+impl Why {
+    pub fn run(self) -> Outcome {
+        let stop = self.asking.stop();
+        let lost = self
+            .lost
+            .as_ref()
+            .map(|text| Assignment::read("--lost", text))
+            .transpose()?;
+        let Some((loaded, _)) = self.asking.open(Level::Propagator, &stop)? else {
+            return self.print(&explain::Why::Undecided, &Model::new(""), Effect::Failure);
+        };
+        let model = &loaded.model;
+        let effect = match lost.filter(|_| loaded.collapse.is_none()) {
+            Some(lost) => lost.as_lost(model)?,
+            None => Effect::Failure,
+        };
+        let answer = match self.node.clone().unwrap_or_default().steps(model, &stop)? {
+            Some(steps) => explain::why(model, &steps, effect, &stop),
+            None => explain::Why::Undecided,
+        };
+        let code = self.print(&answer, model, effect)?;
+        if loaded.collapse.is_some() {
+            console::remark(
+                "note: the compiler reduced the whole model to `false`; `investigator conflicts` says why",
+            );
+        } else if (&answer, effect) == (&explain::Why::DoesNotHappen, Effect::Failure) {
+            console::remark(
+                "help: if there is no solution below it, `investigator conflicts --node` says why",
+            );
+        }
+        Ok(code)
+    }
+
+    fn print(&self, answer: &explain::Why, model: &Model, effect: Effect) -> Outcome {
+        let colour = console::wants_colour(&std::io::stdout());
+        console::print(&if self.asking.json {
+            answer.to_json(model, effect)
+        } else {
+            answer.render(model, effect, colour)
+        })?;
+        Ok(ExitCode::from(if *answer == explain::Why::Undecided {
+            UNDECIDED
+        } else {
+            0
+        }))
+    }
+}

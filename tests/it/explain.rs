@@ -1,0 +1,289 @@
+//! The commands `conflicts`, `repairs`, `why` and `check`.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::command::{Ran, investigator, run};
+use crate::{folder_with, model};
+
+fn ask(command: &str, file: &Path, options: &[&str]) -> Ran {
+    run(investigator().arg(command).arg(file).args(options))
+}
+
+fn data(command: &str, file: &Path, options: &[&str]) -> Value {
+    let ran = ask(command, file, &[options, &["--json"]].concat());
+    serde_json::from_str(&ran.output).unwrap_or_else(|_| panic!("{ran:?}"))
+}
+
+fn data_of_text(command: &str, text: &str, options: &[&str]) -> Value {
+    data(
+        command,
+        &folder_with(&[("m.mzn", text)]).path().join("m.mzn"),
+        options,
+    )
+}
+
+fn each(list: &Value, key: &str) -> Value {
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|entry| entry[key].clone())
+        .collect()
+}
+
+/// One field of each constraint of each answer, with the answers sorted.
+fn sets(answers: &Value, key: &str) -> Value {
+    let mut sets: Vec<_> = answers
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|answer| each(&answer["constraints"], key))
+        .collect();
+    sets.sort_by_key(Value::to_string);
+    sets.into()
+}
+
+#[test]
+fn every_faulty_model_has_exactly_its_expected_conflicts() {
+    for row in std::fs::read_to_string(model("faulty/expected.tsv"))
+        .unwrap()
+        .lines()
+    {
+        let (name, expected) = row.split_once('\t').unwrap();
+        let report = data(
+            "conflicts",
+            &model("faulty").join(name),
+            &["--level", "item", "--all"],
+        );
+        assert_eq!(
+            sets(&report["conflicts"], "line"),
+            expected.parse::<Value>().unwrap(),
+            "{name}"
+        );
+        assert_eq!(
+            (&report["status"], &report["exhausted"]),
+            (&json!("unsatisfiable"), &json!(true)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn instances_that_the_compiler_reduces_to_false_keep_their_bindings() {
+    let bindings = |name| {
+        sets(
+            &data("conflicts", &model(name), &["--all"])["conflicts"],
+            "bindings",
+        )
+    };
+    assert_eq!(
+        bindings("faulty/false-data.mzn"),
+        json!([[{"t": "Pickup"}]])
+    );
+    assert_eq!(bindings("faulty/out-of-range.mzn"), json!([[{"i": "4"}]]));
+    let pairs = ["Blue", "Green", "Red"].map(|team| json!([{"a": team, "b": team}]));
+    assert_eq!(bindings("faulty/self-pair.mzn"), json!(pairs));
+}
+
+#[test]
+fn instances_are_true_of_the_source() {
+    // The compiler would unify the whole array, and flatten `small(1)` only once.
+    let text = "array[1..4] of var 1..9: x;
+        predicate small(int: i) = x[i] > 0 /\\ x[i] < 3;
+        constraint forall(i in 1..3)(x[i] = x[i + 1]);
+        constraint small(1);
+        constraint let { int: k = 1 } in small(k) /\\ if k > 0 then x[3] > 5 else true endif;
+        solve satisfy;";
+    let report = data_of_text("conflicts", text, &["--all"]);
+    let [same, large] = ["x[i] = x[i + 1]", "x[3] > 5"];
+    assert_eq!(
+        sets(&report["conflicts"], "text"),
+        json!([
+            [same, same, "small(1)", large],
+            [same, same, "small(k)", large]
+        ])
+    );
+    assert_eq!(
+        report["conflicts"][0]["constraints"][2]["inner"]["text"],
+        "x[i] < 3"
+    );
+    assert_eq!(
+        (
+            &report["exhausted"],
+            each(&report["shared"]["constraints"], "text")
+        ),
+        (&json!(true), json!([same, same, large]))
+    );
+}
+
+#[test]
+fn a_model_that_cannot_be_guarded_is_compiled_part_by_part() {
+    let text = "var 1..9: x; var 1..9: y;
+        predicate tied(var int: a, var int: b) = a = b;
+        predicate tied_reif(var int: a, var int: b, var bool: c) = abort(\"not reified\");
+        constraint tied(x, y) :: domain;
+        constraint x > 1;
+        constraint x != y;
+        solve satisfy;";
+    let items = data_of_text("conflicts", text, &["--level", "item", "--all"]);
+    assert_eq!(
+        (sets(&items["conflicts"], "line"), &items["exhausted"]),
+        (json!([[4, 6]]), &json!(true))
+    );
+    let instances = data_of_text("conflicts", text, &[]);
+    assert_eq!(
+        (
+            sets(&instances["conflicts"], "line"),
+            &instances["conflicts"][0]["minimal"]
+        ),
+        (json!([[4, 6]]), &json!(false))
+    );
+}
+
+#[test]
+fn declarations_are_named_where_they_are_to_blame() {
+    let lines = |name| {
+        each(
+            &data("conflicts", &model(name), &[])["conflicts"][0]["declarations"],
+            "line",
+        )
+    };
+    assert_eq!(lines("faulty/declared-domain.mzn"), json!([3]));
+    assert_eq!(lines("faulty/result-domain.mzn"), json!([3, 4]));
+}
+
+#[test]
+fn the_exit_code_tells_the_answer() {
+    let code = |name: &str, options: &[&str]| ask("conflicts", Path::new(name), options).code;
+    assert_eq!(code("example:money", &[]), Some(0));
+    assert_eq!(code("example:inequalities", &[]), Some(1));
+    assert_eq!(
+        code("example:conference", &["--by", "propagation"]),
+        Some(3)
+    );
+    assert_eq!(
+        code("example:conference", &["--keep", "no such name"]),
+        Some(2)
+    );
+    assert_eq!(code("example:money", &["--node", "7"]), Some(2));
+}
+
+#[test]
+fn a_check_that_runs_out_of_time_is_no_answer() {
+    let pigeons = "array[1..30] of var 1..29: x; constraint forall(i, j in 1..30 where i < j)(x[i] != x[j]); solve satisfy;";
+    let report = data_of_text("conflicts", pigeons, &["-t", "700"]);
+    assert_eq!(
+        report,
+        json!({"status": "unknown", "exhausted": false, "conflicts": []})
+    );
+}
+
+#[test]
+fn kept_constraints_are_neither_blamed_nor_dropped() {
+    let file = model("faulty/bounds.mzn");
+    let options = ["--keep", "fire code", "--all"];
+    assert_eq!(
+        sets(&data("conflicts", &file, &options)["conflicts"], "name"),
+        json!([["worth opening"]])
+    );
+    let repairs = &data("repairs", &file, &options)["repairs"];
+    assert_eq!(sets(repairs, "name"), json!([["worth opening"]]));
+    assert!(
+        repairs[0]["solution"]["guests"]
+            .as_str()
+            .unwrap()
+            .parse::<i64>()
+            .unwrap()
+            < 20
+    );
+}
+
+const STAIRS: &str = "enum STEP = {Low, Mid, Top};
+    array[STEP] of var 1..4: height; var 0..9: total = height[Low] + height[Top];
+    constraint height[Low] < height[Mid];
+    constraint height[Mid] < height[Top];
+    solve :: int_search(height, input_order, indomain_min) minimize total;";
+
+#[test]
+fn the_bound_can_be_at_fault_at_a_node() {
+    let report = data_of_text("conflicts", STAIRS, &["--node", "1"]);
+    assert!(
+        each(&report["conflicts"][0]["decisions"], "kind")
+            .as_array()
+            .unwrap()
+            .contains(&json!("bound"))
+    );
+}
+
+#[test]
+fn why_follows_a_value_back_to_the_declarations() {
+    let answer = data_of_text("why", STAIRS, &["--lost", "height[Top]=2"]);
+    assert_eq!(answer["conclusion"], "height[Top] cannot be 2");
+    assert_eq!(
+        each(&answer["steps"], "text"),
+        json!(["height[Low] < height[Mid]", "height[Mid] < height[Top]"])
+    );
+    assert_eq!(
+        data_of_text("why", STAIRS, &["--lost", "height[Top]=3"])["status"],
+        "not the case"
+    );
+}
+
+#[test]
+fn check_reads_every_form_of_an_assignment() {
+    for values in [
+        "height = [2, 2, 3];",
+        "{\"height\": [2, 2, 3]}",
+        "height = [Low: 2, Mid: 2, Top: _]\n----------\n",
+        "height[Low] = 2, height[2] = 2",
+        "height = array1d(STEP, [2, 2, 3]); % mine",
+    ] {
+        let judgement = data_of_text("check", STAIRS, &["--values", values]);
+        assert_eq!(
+            (
+                each(&judgement["violations"], "filled"),
+                each(&judgement["violations"], "line")
+            ),
+            (json!(["2 < 2"]), json!([3])),
+            "{values}"
+        );
+    }
+}
+
+#[test]
+fn check_places_a_solution_and_explains_a_partial_one() {
+    let check = |values| data_of_text("check", STAIRS, &["--values", values]);
+    assert_eq!(check("height = [1, 2, 3]")["cut_off"], false);
+    assert_eq!(check("height = [2, 3, 4]")["cut_off"], true);
+    let partial = check("height[Low] = 3");
+    assert_eq!(
+        (&partial["violations"], sets(&partial["conflicts"], "line")),
+        (&json!([]), json!([[3, 4]]))
+    );
+    let outside = check("height = [1, 2, 5]");
+    assert_eq!(
+        each(&outside["conflicts"][0]["decisions"], "text"),
+        json!(["height[Top] = 5"])
+    );
+}
+
+#[test]
+fn check_refuses_what_it_cannot_read() {
+    let cases = [
+        ("Z = 1", "no variable `Z`"),
+        ("S = [1, 2]", "takes 1 value"),
+        ("S = nine", "no value for `S`"),
+        ("S[1] = 2", "no such element"),
+        ("S = 1; S = 2", "given twice"),
+        ("S", "expected `name = value`"),
+        ("{\"S\": ", "not valid JSON"),
+    ];
+    for (values, message) in cases {
+        let ran = ask("check", Path::new("example:money"), &["--values", values]);
+        assert!(
+            ran.code == Some(2) && ran.errors.contains(message),
+            "{ran:?}"
+        );
+    }
+}
