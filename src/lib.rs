@@ -12,3 +12,4 @@ pub mod model;
 pub mod search;
 pub mod set;
 pub mod source;
+pub mod symbolic;

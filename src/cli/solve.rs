@@ -5,13 +5,15 @@ use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
 use super::console::{self, Abort, Outcome};
 use crate::engine::{Space, Stop};
 use crate::minizinc::{Loaded, Purpose};
 use crate::search::{self, Goal, Search, Statistics};
+use crate::symbolic::Pass;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,9 +69,32 @@ pub(super) struct Solve {
     )]
     seed: i128,
 
+    /// Reason about the constraints themselves; separate several passes with commas
+    #[arg(long = "pass", value_name = "PASS", value_delimiter = ',')]
+    passes: Vec<Pass>,
+
     /// Report progress on standard error
     #[arg(short = 'v', long)]
     verbose: bool,
+}
+
+impl ValueEnum for Pass {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(self.summary()))
+    }
+}
+
+/// The name of the statistic that counts what a pass did.
+fn statistic(pass: Pass) -> &'static str {
+    match pass {
+        Pass::EarlyFailure => "earlyDeductions",
+        Pass::Optimize => "mergedConstraints",
+        Pass::Collect => "collectedConstraints",
+    }
 }
 
 /// What a search came to.
@@ -114,6 +139,12 @@ impl Solve {
             std::mem::take(&mut loaded.model.problem)
         };
         problem.strategy.seed = self.seed as u64;
+        let chosen = Pass::ALL
+            .into_iter()
+            .filter(|pass| self.passes.contains(pass));
+        let passes: Vec<_> = chosen
+            .map(|pass| (statistic(pass), pass.add_to(&mut problem)))
+            .collect();
         let goal = problem.goal;
         let loading = began.elapsed();
         // The process is about to end, and freeing a large space takes time.
@@ -127,7 +158,12 @@ impl Solve {
 
         writer.write_status(&verdict)?;
         if self.statistics {
-            let sizes = [("variables", variables), ("propagators", propagators)];
+            let mut sizes = vec![("variables", variables), ("propagators", propagators)];
+            sizes.extend(
+                passes
+                    .iter()
+                    .map(|(name, applications)| (*name, applications.count() as usize)),
+            );
             writer.write_statistics(
                 search.statistics(),
                 &verdict,
@@ -278,7 +314,7 @@ impl Writer<'_> {
         &mut self,
         statistics: Statistics,
         verdict: &Verdict,
-        sizes: [(&str, usize); 2],
+        sizes: Vec<(&str, usize)>,
         loading: Duration,
         solving: Duration,
     ) -> Result<(), Abort> {
@@ -294,7 +330,11 @@ impl Writer<'_> {
         ];
         let rows = times
             .into_iter()
-            .chain(sizes.map(|(name, size)| (name, size.to_string())))
+            .chain(
+                sizes
+                    .into_iter()
+                    .map(|(name, size)| (name, size.to_string())),
+            )
             .chain(counts.map(|(name, count)| (name, count.to_string())))
             .chain(
                 verdict

@@ -29,10 +29,12 @@ mod layered;
 mod propagate;
 mod propagator;
 mod reflect;
+mod rewrite;
 mod space;
 mod stop;
 mod store;
 mod subscriptions;
+mod subspace;
 #[cfg(test)]
 mod tests;
 mod trail;
@@ -48,7 +50,9 @@ pub use propagator::{
     Constraint, Cost, Failed, Filtered, Narrowed, Parameters, Propagator, PropagatorId, Status,
 };
 pub use reflect::{Key, Reflection};
+pub use rewrite::Rewrite;
 pub use space::{Culprit, Failure, Space, SpaceStatus};
 pub use stop::Stop;
 pub use store::{Slot, Store};
+pub use subspace::{Standing, Subspace};
 pub use wake::{Change, Wake};

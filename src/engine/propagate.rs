@@ -167,10 +167,10 @@ impl Space {
     #[cold]
     pub(super) fn replace(&mut self, id: PropagatorId) {
         self.store.agenda.set_life(id, Life::Replaced);
-        if let Some(successor) = self.store.replacement.take() {
+        for successor in std::mem::take(&mut self.store.successors) {
             self.post(successor, self.origin(id));
-            self.subscribe();
         }
+        self.subscribe();
     }
 
     /// Brings every [`Life`] in a stable space up to date.

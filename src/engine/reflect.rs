@@ -177,6 +177,14 @@ impl Space {
         }
     }
 
+    /// The propagators that wait for a change of `var`, whatever their lives, and perhaps repeated.
+    pub(crate) fn subscribers(&self, var: Var) -> impl Iterator<Item = PropagatorId> {
+        self.store
+            .subscriptions
+            .subscribers(var)
+            .flat_map(|batch| batch.ids())
+    }
+
     /// How many subscriptions of active propagators a variable has.
     pub(crate) fn degree(&self, var: Var) -> usize {
         self.store

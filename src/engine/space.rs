@@ -70,6 +70,7 @@ struct Structure {
     propagators: u32,
     links: u32,
     aliased: u32,
+    rewrites: u32,
 }
 
 /// Variables, the propagators between them, and how far propagation has come.
@@ -215,14 +216,7 @@ impl Space {
         for index in self.subscribed..self.propagators.len() {
             parameters.read(&*self.propagators[index]);
             let store = &mut self.store;
-            parameters
-                .tallies
-                .iter()
-                .for_each(|(_, tally)| tally.reset(&mut store.words));
-            for &(var, tally) in &parameters.tallies {
-                tally.count(0, store.cell(var).low, &mut store.words);
-                tally.count(1, store.cell(var).high, &mut store.words);
-            }
+            store.start_tallies(&parameters);
             parameters
                 .wakes
                 .sort_unstable_by_key(|parameter| parameter.0);
@@ -301,6 +295,7 @@ impl Space {
             propagators: self.propagators.len() as u32,
             links: self.store.subscriptions.link_count() as u32,
             aliased: self.aliased.len() as u32,
+            rewrites: self.store.rewrites.len() as u32,
         }
     }
 
@@ -309,6 +304,7 @@ impl Space {
         self.subscribed = structure.propagators as usize;
         self.propagators.truncate(self.subscribed);
         self.origins.truncate(self.subscribed);
+        self.store.rewrites.truncate(structure.rewrites as usize);
         self.store
             .declarations
             .truncate(structure.variables as usize);

@@ -1,6 +1,7 @@
 //! Everything in a space that changes.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +9,10 @@ use super::agenda::Agenda;
 use super::layered::Layered;
 use super::subscriptions::Subscriptions;
 use super::trail::Trailed;
-use super::{Cell, Change, Constraint, Culprit, Domain, Failed, Failure, Snapshot, Status, Var};
+use super::{
+    Cell, Change, Constraint, Culprit, Domain, Failed, Failure, Parameters, Rewrite, Snapshot,
+    Status, Var,
+};
 use crate::source::Origin;
 
 /// The address of a word in the [`Store`].
@@ -56,7 +60,9 @@ pub struct Store {
     /// For each variable that was aliased, the older one that stands for it.
     pub(super) aliases: FxHashMap<Var, Var>,
     pub(super) failure: Option<Failure>,
-    pub(super) replacement: Option<Constraint>,
+    /// What takes over from the running propagator.
+    pub(super) successors: Vec<Constraint>,
+    pub(super) rewrites: Vec<Arc<Rewrite>>,
     scratch: Vec<Box<dyn Any + Send + Sync>>,
 }
 
@@ -202,8 +208,25 @@ impl Store {
     /// must return the status that this gives.
     #[must_use]
     pub fn replace_with(&mut self, successor: Constraint) -> Status {
-        self.replacement = Some(successor);
+        self.replace_with_all([successor])
+    }
+
+    /// As [`replace_with`](Self::replace_with), for any number of successors.
+    #[must_use]
+    pub fn replace_with_all(&mut self, successors: impl IntoIterator<Item = Constraint>) -> Status {
+        self.successors = successors.into_iter().collect();
         Status::Replaced
+    }
+
+    /// Makes the tallies among `parameters` agree with the present bounds.
+    pub(super) fn start_tallies(&mut self, parameters: &Parameters) {
+        for (_, tally) in &parameters.tallies {
+            tally.reset(&mut self.words);
+        }
+        for &(var, tally) in &parameters.tallies {
+            tally.count(0, self.cell(var).low, &mut self.words);
+            tally.count(1, self.cell(var).high, &mut self.words);
+        }
     }
 
     /// The oldest variable that `var` is an alias of, or `var` itself.
@@ -221,6 +244,7 @@ impl Store {
         self.subscriptions.clone_from(&source.subscriptions);
         self.declarations.clone_from(&source.declarations);
         self.aliases.clone_from(&source.aliases);
+        self.rewrites.clone_from(&source.rewrites);
         self.failure = source.failure;
     }
 }

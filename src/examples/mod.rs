@@ -2,6 +2,7 @@
 
 mod conference;
 mod golf;
+mod hamiltonian;
 mod inequalities;
 mod money;
 mod packing;
@@ -10,6 +11,7 @@ mod set_tests;
 mod steiner;
 #[cfg(test)]
 mod tests;
+mod tiling;
 mod word_order;
 
 use crate::model::Model;
@@ -104,10 +106,42 @@ pub const ALL: &[Example] = &[
         "The word orders of a German clause, by dependency trees (thesis 13.2.3)",
         word_order::write,
     ),
+    example(
+        "hamiltonian-20",
+        "A Hamiltonian path by disjunctive combinators (thesis 14.3.1); any size from 10 to 50",
+        |model| hamiltonian::with_combinators(model, 20),
+    ),
+    example(
+        "hamiltonian-reified-20",
+        "The same by reified constraints (thesis 14.3.2); any size from 10 to 50",
+        |model| hamiltonian::with_reification(model, 20),
+    ),
+    example(
+        "tiling-9",
+        "Nine squares that tile a plate (thesis 14.3.3); also 6, 17 and 21",
+        |model| tiling::write(model, 9),
+    ),
 ];
+
+/// The model of an example that comes in more sizes than [`ALL`] lists.
+fn load_sized(name: &str) -> Option<Model> {
+    let (family, size) = name.rsplit_once('-')?;
+    let write = match (family, size.parse().ok()?) {
+        ("hamiltonian", 10..=50) => hamiltonian::with_combinators,
+        ("hamiltonian-reified", 10..=50) => hamiltonian::with_reification,
+        ("tiling", tiles) if tiling::has_plate(tiles) => tiling::write,
+        _ => return None,
+    };
+    let mut model = Model::new(format!("example:{name}"));
+    write(&mut model, size.parse().ok()?);
+    Some(model)
+}
 
 /// The model of the example called `name`.
 pub fn load(name: &str) -> Result<Model, Diagnostic> {
+    if let Some(model) = load_sized(name) {
+        return model.finish();
+    }
     let Some(example) = ALL.iter().find(|example| example.name == name) else {
         let names: Vec<&str> = ALL.iter().map(|example| example.name).collect();
         return Err(

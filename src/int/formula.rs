@@ -72,6 +72,8 @@ pub enum Formula {
         /// If not, a node may stay out by being its own successor.
         visits_all: bool,
     },
+    /// The condition of a reified constraint that has no formula of its own.
+    Other,
     /// A formula under the control of a literal.
     Reified(Box<Formula>, Control),
 }

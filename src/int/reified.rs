@@ -118,7 +118,15 @@ impl<C: Condition> Propagator for Reified<C> {
     }
 
     fn meaning(&self) -> Option<Box<dyn Any>> {
-        Formula::Reified(self.condition.meaning()?.downcast().ok()?, self.control).boxed()
+        let condition = self
+            .condition
+            .meaning()
+            .and_then(|meaning| meaning.downcast().ok());
+        Formula::Reified(
+            condition.unwrap_or_else(|| Box::new(Formula::Other)),
+            self.control,
+        )
+        .boxed()
     }
 
     fn on_alias(&self, store: &mut Store) -> Filtered {

@@ -6,7 +6,7 @@ use std::panic::Location;
 use std::path::Path;
 
 use super::{Array, Axis, Expression, Int, Model, Proposition, Role};
-use crate::engine::{Constraint, PropagatorId, Var};
+use crate::engine::{Constraint, PropagatorId, Space, Var};
 use crate::int::{IntBranching, IntStore, IntVar, LIMIT, Overflow, ValueChoice, VariableChoice};
 use crate::search::{Goal, Search};
 use crate::source::{Diagnostic, File, Frame, Origin, Span, read_text};
@@ -176,6 +176,22 @@ impl Model {
         });
     }
 
+    /// Runs `body`, and gives the propagators that it posted.
+    pub fn capture(&mut self, body: impl FnOnce(&mut Self)) -> Vec<PropagatorId> {
+        let known = self.space().propagator_ids().len();
+        body(self);
+        self.space().propagator_ids().skip(known).collect()
+    }
+
+    /// As [`capture`](Self::capture), but they wait until they are [activated](Space::activate).
+    pub fn capture_inactive(&mut self, body: impl FnOnce(&mut Self)) -> Vec<PropagatorId> {
+        let captured = self.capture(body);
+        captured
+            .iter()
+            .for_each(|&id| self.problem.space.deactivate(id));
+        captured
+    }
+
     /// Gives the text of a source file, so that it can be shown wherever the program runs. Call it
     /// first, as `model.embed_source(file!(), include_str!("this_file.rs"))`. Other files are read
     /// from disk if they are there.
@@ -199,6 +215,11 @@ impl Model {
                     .branch(IntBranching::new(vars, variable, value));
             }
         });
+    }
+
+    /// Runs `hook` at each fixpoint, before branching. See [`Hook`](crate::search::Hook) for its rules.
+    pub fn at_fixpoint(&mut self, hook: impl Fn(&mut Space) + Send + Sync + 'static) {
+        self.problem.strategy.hooks.push(std::sync::Arc::new(hook));
     }
 
     /// Asks for the solution with the least value of `objective`.

@@ -37,7 +37,7 @@ pub use globals::{
     all_different_except, bin_packing, circuit, count, cumulative, disjunctive, global_cardinality,
     inverse, lex_less, lex_less_equal, no_overlap, regular, subcircuit, table, value_precede,
 };
-pub use proposition::{Proposition, all, all_different, all_different_by, any};
+pub use proposition::{Proposition, all, all_different, all_different_by, any, between};
 pub use set::{
     Set, SetConstant, SetExpression, all_disjoint, intersection_of, partition, selected_union,
     sequence, set_element, union_of,

@@ -1,6 +1,6 @@
 //! Statements that can be posted, combined, or counted as 0 and 1.
 
-use std::ops::{BitAnd, BitOr, Not};
+use std::ops::{BitAnd, BitOr, Not, RangeInclusive};
 use std::sync::Arc;
 
 use super::expression::expressions;
@@ -66,16 +66,21 @@ impl Proposition {
 
     /// Posts the propagators that make this hold.
     pub fn impose(&self, model: &mut Model) -> Result<(), Misuse> {
+        for constraint in self.constraints(model)? {
+            model.add(constraint, Role::Constraint);
+        }
+        Ok(())
+    }
+
+    /// The propagators that would make this hold. Only those of its subexpressions are posted.
+    pub fn constraints(&self, model: &mut Model) -> Result<Vec<Constraint>, Misuse> {
         if let Form::Not(negated) = &self.0
             && let Form::Any(parts) = &negated.0
         {
-            return parts
-                .iter()
-                .try_for_each(|part| (!part.clone()).impose(model));
+            let parts = parts.iter().map(|part| (!part.clone()).constraints(model));
+            return Ok(parts.collect::<Result<Vec<_>, _>>()?.concat());
         }
-        let constraint = self.constraint(model, None)?;
-        model.add(constraint, Role::Constraint);
-        Ok(())
+        Ok(vec![self.constraint(model, None)?])
     }
 
     /// A literal that is true exactly when this holds.
@@ -106,7 +111,7 @@ impl Proposition {
         model: &mut Model,
         control: Option<Control>,
     ) -> Result<Constraint, Misuse> {
-        let mut literals = |parts: &[Self]| {
+        let literals = |parts: &[Self], model: &mut Model| {
             parts
                 .iter()
                 .map(|part| part.to_literal(model))
@@ -118,11 +123,21 @@ impl Proposition {
             }
             Form::Built(build) => return build(model, control),
             Form::Same(sides) => {
-                let mut literals = literals(&**sides)?;
+                // A condition that is equated with a Boolean is reified by that very variable.
+                if let (
+                    [condition, truth @ Self(Form::Boolean(_))]
+                    | [truth @ Self(Form::Boolean(_)), condition],
+                    None,
+                ) = (&**sides, control)
+                {
+                    let truth = truth.to_literal(model)?;
+                    return condition.constraint(model, Some(Control::Iff(truth)));
+                }
+                let mut literals = literals(&**sides, model)?;
                 literals.extend(control.map(Control::literal));
                 return Ok(int::parity(&literals, control.is_some()));
             }
-            Form::Any(parts) => literals(parts)?,
+            Form::Any(parts) => literals(parts, model)?,
             Form::Boolean(_) | Form::Not(_) => vec![self.to_literal(model)?],
         };
         Ok(control.map_or_else(
@@ -189,6 +204,18 @@ pub fn any(parts: impl IntoIterator<Item = impl Into<Proposition>>) -> Propositi
 /// All of `parts` hold.
 pub fn all(parts: impl IntoIterator<Item = impl Into<Proposition>>) -> Proposition {
     !any(parts.into_iter().map(|part| !part.into()))
+}
+
+/// `item` is one of `values`.
+pub fn between(item: impl Into<Expression>, values: RangeInclusive<i64>) -> Proposition {
+    let (item, ranges) = (item.into(), int::ranges::normalized([values.into_inner()]));
+    Proposition::built_by(move |model, control| {
+        let x = item.to_var(model)?;
+        Ok(control.map_or_else(
+            || int::member(x, &ranges),
+            |control| int::member_reified(x, &ranges, control),
+        ))
+    })
 }
 
 /// No two of `items` are equal, with reasoning on bounds.

@@ -46,6 +46,7 @@ impl Search {
             space,
             goal,
             strategy,
+            ..
         } = problem;
         Self {
             dive: Dive::new(if space.open_saves() == 0 {

@@ -117,6 +117,8 @@ pub struct Problem {
     pub goal: Goal,
     /// How to search.
     pub strategy: Strategy,
+    /// The variables that tell solutions apart, if not all do. Nobody reads the others.
+    pub distinct: Option<Arc<[Var]>>,
 }
 
 impl Problem {
@@ -137,14 +139,16 @@ impl Problem {
             space,
             goal,
             strategy,
+            distinct: kept,
         } = self;
+        let distinct = kept.insert(distinct.into_iter().collect()).iter().copied();
         if strategy.branchings.is_empty() && strategy.restarts == Restarts::Never {
             strategy.restarts = Restarts::Luby(FAILURES_PER_RUN);
         }
         let objective = goal.objective();
         strategy.branch(Automatic::new(
             space,
-            distinct.into_iter().filter(|&var| Some(var) != objective),
+            distinct.filter(|&var| Some(var) != objective),
         ));
         if let Some(objective) = objective.and_then(|var| space.as_int(var)) {
             let value = if matches!(goal, Goal::Minimize(_)) {

@@ -73,7 +73,7 @@ impl Linear {
     }
 
     /// Merges the terms of each variable, and moves fixed ones into the constant.
-    pub(super) fn simplify(&mut self, store: &Store) -> Result<(), Overflow> {
+    pub(crate) fn simplify(&mut self, store: &Store) -> Result<(), Overflow> {
         const FEW: usize = 16;
         let mut positions = FxHashMap::default();
         let mut kept = 0;
