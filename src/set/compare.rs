@@ -3,7 +3,7 @@
 use super::bounds::{Bounds, Fault};
 use super::elements::Elements;
 use super::filter::{Negated, Outcome, SetCondition, SetFilter, build, build_reified, watch};
-use super::operators::run;
+use super::operators::Projectors;
 use super::{LIMIT, SetVar, generated};
 use crate::engine::{Constraint, Cost, Names, Parameters, Status, Store};
 use crate::int::{Control, text};
@@ -61,7 +61,7 @@ fn on_both<E: Elements>(
     sets: &[SetVar; 2],
     narrow: impl FnOnce(&mut Bounds<E>, &mut Bounds<E>) -> Outcome,
 ) -> Outcome {
-    let [mut x, mut y] = sets.map(|set| Bounds::load(store, set));
+    let (mut x, mut y) = (Bounds::load(store, sets[0]), Bounds::load(store, sets[1]));
     let status = narrow(&mut x, &mut y)?;
     x.save(store)?;
     y.save(store)?;
@@ -96,8 +96,9 @@ impl<R: Relation> SetFilter for Pair<R> {
 
 impl<R: Relation> SetCondition for Pair<R> {
     fn truth<E: Elements>(&self, store: &Store) -> Option<bool> {
-        let [x, y] = self.0.map(|set| Bounds::<E>::load(store, set));
-        self.1.truth(&x, &y)
+        let [x, y] = self.0;
+        self.1
+            .truth::<E>(&Bounds::load(store, x), &Bounds::load(store, y))
     }
 
     fn refute<E: Elements>(&self, store: &mut Store) -> Outcome {
@@ -125,7 +126,7 @@ impl Relation for Equal {
     }
 
     fn impose<E: Elements>(&self, store: &mut Store, sets: &[SetVar; 2]) -> Outcome {
-        run::<generated::Equal, E, 2>(store, sets)
+        generated::Equal::filter::<E>(store, sets)
     }
 
     fn refute<E: Elements>(&self, x: &mut Bounds<E>, y: &mut Bounds<E>) -> Outcome {
@@ -158,7 +159,7 @@ impl Relation for Subset {
     }
 
     fn impose<E: Elements>(&self, store: &mut Store, sets: &[SetVar; 2]) -> Outcome {
-        run::<generated::Subset, E, 2>(store, sets)
+        generated::Subset::filter::<E>(store, sets)
     }
 
     fn refute<E: Elements>(&self, x: &mut Bounds<E>, y: &mut Bounds<E>) -> Outcome {

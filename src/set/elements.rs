@@ -85,6 +85,16 @@ pub(super) const BLOCK_WORDS: usize = 4;
 impl<const WORDS: usize> Bits<WORDS> {
     const END: i64 = 64 * WORDS as i64;
 
+    /// Unlike `array::from_fn`, this is sure to be inlined.
+    #[inline(always)]
+    pub fn of_words(word: impl Fn(usize) -> u64) -> Self {
+        let mut words = [0; WORDS];
+        for (at, place) in words.iter_mut().enumerate() {
+            *place = word(at);
+        }
+        Self(words)
+    }
+
     /// The least element that is at least `from`.
     #[inline]
     fn next(&self, from: i64) -> Option<i64> {
@@ -107,9 +117,7 @@ impl<const WORDS: usize> Elements for Bits<WORDS> {
     #[inline]
     fn range(low: i64, high: i64) -> Self {
         let (low, high) = (low.max(0), high.max(-1));
-        Self(std::array::from_fn(|at| {
-            ranges::mask(low - 64 * at as i64, high - 64 * at as i64)
-        }))
+        Self::of_words(|at| ranges::mask(low - 64 * at as i64, high - 64 * at as i64))
     }
 
     fn from_ranges(ranges: impl IntoIterator<Item = (i64, i64)>) -> Self {
@@ -120,17 +128,17 @@ impl<const WORDS: usize> Elements for Bits<WORDS> {
 
     #[inline(always)]
     fn from_word(word: u64) -> Self {
-        Self(std::array::from_fn(|at| if at == 0 { word } else { 0 }))
+        Self::of_words(|at| if at == 0 { word } else { 0 })
     }
 
     #[inline(always)]
     fn from_block(block: Block) -> Self {
-        Self(std::array::from_fn(|at| block.word(at)))
+        Self::of_words(|at| block.word(at))
     }
 
     #[inline]
     fn from_domain(store: &Store, x: IntVar) -> Self {
-        Self(std::array::from_fn(|at| store.window(x, 64 * at as i64)))
+        Self::of_words(|at| store.window(x, 64 * at as i64))
     }
 
     #[inline(always)]
@@ -149,7 +157,11 @@ impl<const WORDS: usize> Elements for Bits<WORDS> {
 
     #[inline(always)]
     fn count(&self) -> i64 {
-        self.0.iter().map(|word| i64::from(word.count_ones())).sum()
+        let mut count = 0;
+        for word in &self.0 {
+            count += word.count_ones();
+        }
+        count.into()
     }
 
     #[inline(always)]
@@ -177,17 +189,17 @@ impl<const WORDS: usize> Elements for Bits<WORDS> {
 
     #[inline(always)]
     fn union(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|at| self.0[at] | other.0[at]))
+        Self::of_words(|at| self.0[at] | other.0[at])
     }
 
     #[inline(always)]
     fn intersection(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|at| self.0[at] & other.0[at]))
+        Self::of_words(|at| self.0[at] & other.0[at])
     }
 
     #[inline(always)]
     fn complement(&self) -> Self {
-        Self(std::array::from_fn(|at| !self.0[at]))
+        Self::of_words(|at| !self.0[at])
     }
 
     #[inline]

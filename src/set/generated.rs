@@ -1,10 +1,12 @@
 //! The filters of the standard operators. Do not edit: they are written by `generator/rust.rs`, with
 //! `REGENERATE=1 cargo test --lib generated_filters_are_current`.
 
-use super::bounds::{Bounds, Fault};
+use super::SetVar;
+use super::bounds::Bounds;
 use super::elements::Elements;
+use super::filter::Outcome;
 use super::operators::Projectors;
-use crate::engine::Wake;
+use crate::engine::{Status, Store, Wake};
 
 pub(super) struct Subset;
 
@@ -13,7 +15,9 @@ impl Projectors<2> for Subset {
     const WAKES: [Wake; 2] = [Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y]: &mut [Bounds<E>; 2]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y]: &[SetVar; 2]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
         x.at_most(y.most)?;
         y.at_least(x.least)?;
         loop {
@@ -24,7 +28,10 @@ impl Projectors<2> for Subset {
                 break;
             }
         }
-        Ok(x.upper.intersection(&y.lower.complement()).is_empty())
+        let entailed = x.upper.intersection(&y.lower.complement()).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }
 
@@ -35,7 +42,9 @@ impl Projectors<2> for Equal {
     const WAKES: [Wake; 2] = [Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y]: &mut [Bounds<E>; 2]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y]: &[SetVar; 2]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
         loop {
             let mut again = false;
             x.include(&y.lower)?;
@@ -50,7 +59,10 @@ impl Projectors<2> for Equal {
                 break;
             }
         }
-        Ok(x.upper.intersection(&y.lower.complement()).union(&y.upper.intersection(&x.lower.complement())).is_empty())
+        let entailed = x.upper.intersection(&y.lower.complement()).union(&y.upper.intersection(&x.lower.complement())).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }
 
@@ -61,7 +73,9 @@ impl Projectors<2> for Disjoint {
     const WAKES: [Wake; 2] = [Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y]: &mut [Bounds<E>; 2]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y]: &[SetVar; 2]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
         loop {
             let mut again = false;
             x.restrict(&y.lower.complement())?;
@@ -78,7 +92,10 @@ impl Projectors<2> for Disjoint {
                 break;
             }
         }
-        Ok(x.upper.intersection(&y.upper).is_empty())
+        let entailed = x.upper.intersection(&y.upper).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }
 
@@ -89,7 +106,10 @@ impl Projectors<3> for Union {
     const WAKES: [Wake; 3] = [Wake::Any, Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y, z]: &mut [Bounds<E>; 3]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y, z]: &[SetVar; 3]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
+        let mut z = Bounds::<E>::load(store, z);
         loop {
             let mut again = false;
             x.include(&z.lower.intersection(&y.upper.complement()))?;
@@ -108,7 +128,11 @@ impl Projectors<3> for Union {
                 break;
             }
         }
-        Ok(z.upper.intersection(&x.lower.union(&y.lower).complement()).union(&x.upper.intersection(&z.lower.complement())).union(&y.upper.intersection(&z.lower.complement())).is_empty())
+        let entailed = z.upper.intersection(&x.lower.union(&y.lower).complement()).union(&x.upper.intersection(&z.lower.complement())).union(&y.upper.intersection(&z.lower.complement())).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        z.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }
 
@@ -119,7 +143,10 @@ impl Projectors<3> for Intersection {
     const WAKES: [Wake; 3] = [Wake::Any, Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y, z]: &mut [Bounds<E>; 3]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y, z]: &[SetVar; 3]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
+        let mut z = Bounds::<E>::load(store, z);
         loop {
             let mut again = false;
             x.include(&z.lower)?;
@@ -138,7 +165,11 @@ impl Projectors<3> for Intersection {
                 break;
             }
         }
-        Ok(x.upper.intersection(&y.upper).intersection(&z.lower.complement()).union(&z.upper.intersection(&x.lower.complement())).union(&z.upper.intersection(&y.lower.complement())).is_empty())
+        let entailed = x.upper.intersection(&y.upper).intersection(&z.lower.complement()).union(&z.upper.intersection(&x.lower.complement())).union(&z.upper.intersection(&y.lower.complement())).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        z.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }
 
@@ -149,7 +180,10 @@ impl Projectors<3> for Difference {
     const WAKES: [Wake; 3] = [Wake::Any, Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y, z]: &mut [Bounds<E>; 3]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y, z]: &[SetVar; 3]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
+        let mut z = Bounds::<E>::load(store, z);
         loop {
             let mut again = false;
             x.include(&z.lower)?;
@@ -168,7 +202,11 @@ impl Projectors<3> for Difference {
                 break;
             }
         }
-        Ok(x.upper.intersection(&y.lower.union(&z.lower).complement()).union(&z.upper.intersection(&x.lower.complement())).union(&y.upper.intersection(&z.upper)).is_empty())
+        let entailed = x.upper.intersection(&y.lower.union(&z.lower).complement()).union(&z.upper.intersection(&x.lower.complement())).union(&y.upper.intersection(&z.upper)).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        z.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }
 
@@ -179,7 +217,10 @@ impl Projectors<3> for SymmetricDifference {
     const WAKES: [Wake; 3] = [Wake::Any, Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y, z]: &mut [Bounds<E>; 3]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y, z]: &[SetVar; 3]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
+        let mut z = Bounds::<E>::load(store, z);
         loop {
             let mut again = false;
             x.include(&z.lower.intersection(&y.upper.complement()).union(&y.lower.intersection(&z.upper.complement())))?;
@@ -198,7 +239,11 @@ impl Projectors<3> for SymmetricDifference {
                 break;
             }
         }
-        Ok(z.upper.intersection(&x.lower.union(&y.lower).complement()).union(&x.upper.intersection(&y.lower.union(&z.lower).complement())).union(&y.upper.intersection(&x.lower.union(&z.lower).complement())).union(&x.upper.intersection(&y.upper).intersection(&z.upper)).is_empty())
+        let entailed = z.upper.intersection(&x.lower.union(&y.lower).complement()).union(&x.upper.intersection(&y.lower.union(&z.lower).complement())).union(&y.upper.intersection(&x.lower.union(&z.lower).complement())).union(&x.upper.intersection(&y.upper).intersection(&z.upper)).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        z.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }
 
@@ -209,7 +254,10 @@ impl Projectors<3> for Partition {
     const WAKES: [Wake; 3] = [Wake::Any, Wake::Any, Wake::Any];
 
     #[inline(always)]
-    fn narrow<E: Elements>([x, y, z]: &mut [Bounds<E>; 3]) -> Result<bool, Fault> {
+    fn filter<E: Elements>(store: &mut Store, &[x, y, z]: &[SetVar; 3]) -> Outcome {
+        let mut x = Bounds::<E>::load(store, x);
+        let mut y = Bounds::<E>::load(store, y);
+        let mut z = Bounds::<E>::load(store, z);
         loop {
             let mut again = false;
             x.include(&z.lower.intersection(&y.upper.complement()))?;
@@ -228,6 +276,10 @@ impl Projectors<3> for Partition {
                 break;
             }
         }
-        Ok(z.upper.intersection(&x.lower.union(&y.lower).complement()).union(&x.upper.intersection(&z.lower.complement())).union(&y.upper.intersection(&z.lower.complement())).union(&x.upper.intersection(&y.upper)).is_empty())
+        let entailed = z.upper.intersection(&x.lower.union(&y.lower).complement()).union(&x.upper.intersection(&z.lower.complement())).union(&y.upper.intersection(&z.lower.complement())).union(&x.upper.intersection(&y.upper)).is_empty();
+        x.save(store)?;
+        y.save(store)?;
+        z.save(store)?;
+        Ok(Status::entailed_if(entailed))
     }
 }

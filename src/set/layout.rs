@@ -144,7 +144,7 @@ pub(super) fn read<E: Elements>(store: &Store, set: SetVar) -> Bounds<E> {
     }
     let [lower, upper] = if set.layout == Layout::Block {
         let words = store.words(slot_of(cell), 2 * BLOCK_WORDS);
-        let block = |first: usize| -> Block { Bits(std::array::from_fn(|at| words[first + at])) };
+        let block = |first: usize| Block::of_words(|at| words[first + at]);
         [E::from_block(block(0)), E::from_block(block(BLOCK_WORDS))]
     } else {
         stored_ranges(store, cell)
@@ -167,7 +167,8 @@ pub(super) fn holds(store: &Store, set: SetVar, element: i64) -> Option<bool> {
     let [is_certain, is_possible] = match set.layout {
         Layout::Word => {
             let cell = store.cell(set.var);
-            [cell.low, cell.high].map(|bound| Bits([bound as u64]).contains(element))
+            let has = |bound: i64| Bits([bound as u64]).contains(element);
+            [has(cell.low), has(cell.high)]
         }
         _ => look_up(store, set, element),
     };

@@ -2,11 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::bounds::{Bounds, Fault};
 use super::elements::Elements;
 use super::filter::{Outcome, SetFilter, build};
 use super::{SetVar, generated};
-use crate::engine::{Constraint, Cost, Names, Parameters, Status, Store, Wake};
+use crate::engine::{Constraint, Cost, Names, Parameters, Store, Wake};
 use crate::int::text;
 
 /// `result = x ∪ y`
@@ -65,22 +64,8 @@ pub(super) trait Projectors<const N: usize>: Send + Sync + 'static {
     const NAME: &'static str;
     const WAKES: [Wake; N];
 
-    /// Narrows to a fixpoint, and says whether the constraint is entailed.
-    fn narrow<E: Elements>(sets: &mut [Bounds<E>; N]) -> Result<bool, Fault>;
-}
-
-/// Runs a generated filter on the store.
-#[inline(always)]
-pub(super) fn run<P: Projectors<N>, E: Elements, const N: usize>(
-    store: &mut Store,
-    sets: &[SetVar; N],
-) -> Outcome {
-    let mut bounds: [Bounds<E>; N] = std::array::from_fn(|at| Bounds::load(store, sets[at]));
-    let entailed = P::narrow(&mut bounds)?;
-    for bounds in bounds {
-        bounds.save(store)?;
-    }
-    Ok(Status::entailed_if(entailed))
+    /// Narrows to a fixpoint.
+    fn filter<E: Elements>(store: &mut Store, sets: &[SetVar; N]) -> Outcome;
 }
 
 fn operator<P: Projectors<N>, const N: usize>(
@@ -121,7 +106,7 @@ impl<P: Projectors<N>, const N: usize> SetFilter for Operator<P, N> {
 
     #[inline(always)]
     fn filter<E: Elements>(&self, store: &mut Store) -> Outcome {
-        run::<P, E, N>(store, &self.sets)
+        P::filter::<E>(store, &self.sets)
     }
 
     fn describe(&self, names: &dyn Names) -> String {

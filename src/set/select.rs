@@ -6,7 +6,7 @@ use super::elements::Elements;
 use super::family::Tally;
 use super::filter::{Outcome, SetFilter, build, unfinished_unless, watch};
 use super::generated::Equal;
-use super::operators::run;
+use super::operators::Projectors;
 use crate::engine::{Constraint, Cost, Names, Parameters, Store, Wake};
 use crate::int::{IntStore, IntVar, text};
 
@@ -78,7 +78,7 @@ impl SetFilter for Element {
         let changes = store.changes();
         store.keep_between(self.index, self.array.first, self.array.last())?;
         if let Some(index) = store.value(self.index) {
-            return run::<Equal, E, 2>(store, &[self.array.at(index), self.result]);
+            return Equal::filter::<E>(store, &[self.array.at(index), self.result]);
         }
         let mut result = Bounds::<E>::load(store, self.result);
         let mut hull = Bounds::new(self.result, result.upper.clone(), E::empty(), (i64::MAX, 0));

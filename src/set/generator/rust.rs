@@ -9,10 +9,12 @@ const HEADER: &str = "\
 //! The filters of the standard operators. Do not edit: they are written by `generator/rust.rs`, with
 //! `REGENERATE=1 cargo test --lib generated_filters_are_current`.
 
-use super::bounds::{Bounds, Fault};
+use super::SetVar;
+use super::bounds::Bounds;
 use super::elements::Elements;
+use super::filter::Outcome;
 use super::operators::Projectors;
-use crate::engine::Wake;
+use crate::engine::{Status, Store, Wake};
 ";
 
 /// The text of `generated.rs`.
@@ -83,6 +85,12 @@ fn item<const N: usize>(
         ..
     } = &*filter.0;
     let wakes: Vec<String> = wakes.iter().map(|wake| format!("Wake::{wake:?}")).collect();
+    let loads = parameters
+        .map(|set| format!("        let mut {set} = Bounds::<E>::load(store, {set});\n"))
+        .concat();
+    let saves = parameters
+        .map(|set| format!("        {set}.save(store)?;\n"))
+        .concat();
     let body: String = stages.iter().map(|it| stage(it, &parameters)).collect();
     format!(
         "
@@ -93,8 +101,9 @@ impl Projectors<{N}> for {type_name} {{
     const WAKES: [Wake; {N}] = [{}];
 
     #[inline(always)]
-    fn narrow<E: Elements>([{}]: &mut [Bounds<E>; {N}]) -> Result<bool, Fault> {{
-{body}        Ok({}.is_empty())
+    fn filter<E: Elements>(store: &mut Store, &[{}]: &[SetVar; {N}]) -> Outcome {{
+{loads}{body}        let entailed = {}.is_empty();
+{saves}        Ok(Status::entailed_if(entailed))
     }}
 }}
 ",
