@@ -9,6 +9,7 @@ mod flatzinc;
 pub mod int;
 pub mod minizinc;
 pub mod model;
+pub mod real;
 pub mod search;
 pub mod set;
 pub mod source;

@@ -6,8 +6,6 @@ predicate array_int_maximum(var int: m, array[int] of var int: x);
 
 predicate array_int_minimum(var int: m, array[int] of var int: x);
 
-predicate array_float_maximum(var float: m, array[int] of var float: x) =
-  forall(element in x)(element <= m) /\ exists(element in x)(element >= m);
+predicate array_float_maximum(var float: m, array[int] of var float: x);
 
-predicate array_float_minimum(var float: m, array[int] of var float: x) =
-  forall(element in x)(element >= m) /\ exists(element in x)(element <= m);
+predicate array_float_minimum(var float: m, array[int] of var float: x);

@@ -1,5 +1,6 @@
 //! The built-in examples: Rust models that carry their own source.
 
+mod arm;
 mod conference;
 mod golf;
 mod hamiltonian;
@@ -105,6 +106,16 @@ pub const ALL: &[Example] = &[
         "word-order",
         "The word orders of a German clause, by dependency trees (thesis 13.2.3)",
         word_order::write,
+    ),
+    example(
+        "arm",
+        "The joint angles with which a robot arm reaches a point, as real intervals",
+        |model| arm::write(model, None),
+    ),
+    example(
+        "arm-cramped",
+        "The same between a crate and a ceiling; no solution",
+        |model| arm::write(model, Some(2.0)),
     ),
     example(
         "hamiltonian-20",

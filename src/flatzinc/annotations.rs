@@ -5,6 +5,7 @@ use super::program::{self, Value};
 use super::refusal::Refusal;
 use crate::engine::Var;
 use crate::int::{IntBranching, IntVar, ValueChoice, VariableChoice};
+use crate::real;
 use crate::search::{Goal, Restarts};
 use crate::source::Diagnostic;
 
@@ -90,7 +91,10 @@ impl Poster<'_> {
             ("warm_start", [vars, values]) => {
                 let pairs = program.elements(vars).iter().zip(program.elements(values));
                 let hints: Vec<_> = pairs
-                    .filter_map(|(&var, value)| Some((self.variable(var)?, value.constant()?)))
+                    .filter_map(|(&var, &value)| match value {
+                        Value::Float(value) => Some((self.variable(var)?, real::encode(value))),
+                        _ => Some((self.variable(var)?, value.constant()?)),
+                    })
                     .collect();
                 self.model.problem.strategy.warm_starts.extend(hints);
                 Some(())
@@ -101,6 +105,9 @@ impl Poster<'_> {
             }
             ("set_search", &[sets, variable, element, ..]) => {
                 self.set_search(sets, variable, element)
+            }
+            ("float_search", &[vars, precision, variable, half, ..]) => {
+                self.float_search(vars, precision, variable, half)
             }
             _ => restarts(name, arguments)
                 .map(|restarts| self.model.problem.strategy.restarts = restarts),

@@ -8,8 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::intervals::{Interval, Intervals};
 use super::program::{Constraint, Kind, Program, Slice, Value};
+use super::reals::{self, hull, total_image};
 use super::sets::declared_bound;
 use crate::int::ranges::{complement, normalized};
+use crate::real;
 
 pub(super) struct Definitions<'p> {
     program: &'p Program<'p>,
@@ -95,12 +97,23 @@ impl<'p> Definitions<'p> {
                 *last == output
                     && index.meet(places) == index
                     && (kind != Kind::Int || self.holds_all(result, *elements))
+                    && (kind != Kind::Float
+                        || program
+                            .elements(array)
+                            .iter()
+                            .all(|&it| self.holds_real(result, hull(program, it))))
                     && (kind != Kind::Set
                         || program
                             .elements(array)
                             .iter()
                             .all(|&set| self.holds_set(result, set)))
             }
+            ("int2float", &[whole, _]) => {
+                let Interval { low, high } = self.intervals.of(whole);
+                self.holds_real(result, real::Interval::new(low as f64, high as f64))
+            }
+            (name, _) if kind == Kind::Float => total_image(program, name, arguments, output)
+                .is_some_and(|image| self.holds_real(result, image)),
             ("int_div" | "int_mod", &[_, divisor, _]) if self.may_be_zero(divisor) => false,
             ("int_pow", &[_, exponent, _]) if self.intervals.of(exponent).low < 0 => false,
             ("set_card", &[set, _]) => self.domain(set).is_some_and(|ranges| {
@@ -174,6 +187,21 @@ impl<'p> Definitions<'p> {
         let all = elements.unwrap_or(&[(i64::MIN, i64::MAX)]);
         all.iter()
             .all(|&range| self.holds(result, Interval::around(&[range])))
+    }
+
+    /// Whether the domain of the float `result` has all of `image`. The compiler works bounds out in
+    /// plain floating point, so they may fall short by a rounding error.
+    fn holds_real(&self, result: u32, image: real::Interval) -> bool {
+        const ROUNDING: f64 = 1e-12;
+        let domain = self.program.variables[result as usize].domain;
+        domain
+            .and_then(|domain| reals::intervals(self.program, domain))
+            .is_none_or(|pieces| {
+                pieces.iter().any(|piece| {
+                    let slack = piece.abs().high * ROUNDING;
+                    piece.low - slack <= image.low && image.high <= piece.high + slack
+                })
+            })
     }
 
     fn holds_all(&mut self, result: u32, elements: Slice) -> bool {

@@ -14,6 +14,7 @@ mod output;
 mod post;
 mod program;
 mod read;
+mod reals;
 mod refusal;
 mod sets;
 

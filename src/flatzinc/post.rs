@@ -16,6 +16,7 @@ use super::sets::Sets;
 use crate::engine::{Store, Var};
 use crate::int::{self, Control, IntStore, IntVar, LIMIT};
 use crate::model::{Model, Role};
+use crate::real::RealVar;
 use crate::source::{FrameKind, Origin};
 
 /// Where each part of a program came from.
@@ -51,6 +52,8 @@ pub(crate) struct Poster<'p> {
     /// The tables indexed so far, by their width and their cells.
     pub(super) tables: FxHashMap<(usize, Arc<[i64]>), Arc<int::Table>>,
     pub(super) sets: Sets,
+    /// By their codes.
+    pub(super) real_constants: FxHashMap<i64, RealVar>,
 }
 
 impl<'p> Poster<'p> {
@@ -66,6 +69,7 @@ impl<'p> Poster<'p> {
             shared_constants: FxHashMap::default(),
             tables: FxHashMap::default(),
             sets: Sets::default(),
+            real_constants: FxHashMap::default(),
         }
     }
 
@@ -191,7 +195,7 @@ impl<'p> Poster<'p> {
                     .var())
             }
             Kind::Set => Ok(self.declare_set(index, origin)?.var()),
-            Kind::Float => Err(Refusal::new("float variables are not supported")),
+            Kind::Float => Ok(self.declare_real(index, origin).var()),
         }
     }
 
@@ -299,6 +303,7 @@ impl<'p> Poster<'p> {
                 let x = self.store().new_bool(Origin::ROOT);
                 self.store().fix(x, truth.into()).ok().map(|()| x.var())
             }
+            Value::Float(_) => Some(self.real(value)?.var()),
             Value::Set(_) => Some(self.set(value).ok()??.var()),
             _ => Some(self.int(value).ok()??.var()),
         }

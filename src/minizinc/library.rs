@@ -73,7 +73,7 @@ pub(super) fn write_solver(folder: &Path, executable: &Path) -> io::Result<PathB
         "version": env!("CARGO_PKG_VERSION"),
         "mznlib": library.to_string_lossy(),
         "executable": [executable.to_string_lossy(), "solve"],
-        "tags": ["cp", "int", "set"],
+        "tags": ["cp", "int", "set", "float"],
         "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
         "supportsFzn": true,
         "needsSolns2Out": true,

@@ -27,6 +27,9 @@ pub enum Misuse {
         crate::set::LIMIT
     )]
     ElementTooLarge,
+    /// A real constant is infinite or not a number.
+    #[error("a constant here is not a finite number")]
+    NotFinite,
     /// A variable or an expression can have no value.
     #[error("there is no value that this could take")]
     Empty,

@@ -23,6 +23,7 @@ mod catalog;
 mod expression;
 mod globals;
 mod proposition;
+mod real;
 mod set;
 #[cfg(test)]
 mod tests;
@@ -38,6 +39,7 @@ pub use globals::{
     inverse, lex_less, lex_less_equal, no_overlap, regular, subcircuit, table, value_precede,
 };
 pub use proposition::{Proposition, all, all_different, all_different_by, any, between};
+pub use real::{Real, RealExpression};
 pub use set::{
     Set, SetConstant, SetExpression, all_disjoint, intersection_of, partition, selected_union,
     sequence, set_element, union_of,

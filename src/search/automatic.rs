@@ -2,15 +2,18 @@
 
 use crate::engine::{Branching, Choice, Experience, Space, Var};
 use crate::int::{IntStore, IntVar};
+use crate::real::{Bisection, Half, RealChoice, RealStore};
 
 /// Failure-weighted branching on variables of any kind.
 ///
 /// It stays with the variable that last failed, and otherwise takes the one with the fewest values
 /// for its [weight](Experience::weight). It tries the value of the best solution so far first.
+/// Reals come last, and are bisected evenly.
 #[derive(Clone, Debug)]
 pub struct Automatic {
     /// In order of creation. Integers are read directly, which is quicker than by their kind.
     vars: Vec<Entry>,
+    reals: Bisection,
 }
 
 type Entry = (Var, Option<IntVar>);
@@ -37,12 +40,23 @@ impl Automatic {
         let mut vars: Vec<_> = open.map(|var| (var, space.as_int(var))).collect();
         vars.sort_unstable();
         vars.dedup();
-        Self { vars }
+        let reals: Vec<_> = vars
+            .iter()
+            .filter_map(|entry| space.as_real(entry.0))
+            .collect();
+        vars.retain(|entry| space.as_real(entry.0).is_none());
+        Self {
+            vars,
+            reals: Bisection::new(reals, RealChoice::Widest, Half::Inner),
+        }
     }
-}
 
-impl Branching for Automatic {
-    fn choose(&self, space: &Space, done: &mut u32, experience: &mut Experience) -> Option<Choice> {
+    fn choose_discrete(
+        &self,
+        space: &Space,
+        done: &mut u32,
+        experience: &mut Experience,
+    ) -> Option<Choice> {
         *done += self.vars[*done as usize..]
             .iter()
             .position(|&entry| size(space, entry) > 1)? as u32;
@@ -83,6 +97,13 @@ impl Branching for Automatic {
             var,
             experience.hint(var),
         )))
+    }
+}
+
+impl Branching for Automatic {
+    fn choose(&self, space: &Space, done: &mut u32, experience: &mut Experience) -> Option<Choice> {
+        self.choose_discrete(space, done, experience)
+            .or_else(|| self.reals.choose(space, &mut 0, experience))
     }
 
     fn uses_weights(&self) -> bool {

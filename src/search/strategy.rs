@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Automatic, Restarts};
 use crate::engine::{Branching, Decision, Relation, Space, SpaceStatus, Stop, Tracer, Var};
 use crate::int::{IntBranching, IntStore, ValueChoice, VariableChoice};
+use crate::real::{Bisection, Half, RealChoice, RealStore};
 
 /// What counts as an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,16 +40,14 @@ impl Goal {
             .map(|var| Decision::new(var, relation, best))
     }
 
-    /// The objective's value in a solution. If it was left open, its best remaining value.
+    /// The objective's value in a solution. If it was left open, as a real is, its best remaining value.
     pub fn value_in(self, solution: &Space) -> Option<i64> {
         let var = self.objective()?;
-        solution.domain(var).fixed_value(solution, var).or_else(|| {
-            let possible = solution.snapshot(var).possible;
-            Some(if matches!(self, Self::Minimize(_)) {
-                possible.first()?.0
-            } else {
-                possible.last()?.1
-            })
+        let possible = solution.snapshot(var).possible;
+        Some(if matches!(self, Self::Minimize(_)) {
+            possible.first()?.0
+        } else {
+            possible.last()?.1
         })
     }
 }
@@ -142,14 +141,16 @@ impl Problem {
             distinct: kept,
         } = self;
         let distinct = kept.insert(distinct.into_iter().collect()).iter().copied();
-        if strategy.branchings.is_empty() && strategy.restarts == Restarts::Never {
+        let objective = goal.objective();
+        let (reals, discrete): (Vec<Var>, Vec<Var>) = distinct
+            .filter(|&var| Some(var) != objective)
+            .partition(|&var| space.as_real(var).is_some());
+        // Bisection learns nothing, so after a restart it would only repeat itself.
+        let can_learn = reals.is_empty() || !discrete.is_empty();
+        if can_learn && strategy.branchings.is_empty() && strategy.restarts == Restarts::Never {
             strategy.restarts = Restarts::Luby(FAILURES_PER_RUN);
         }
-        let objective = goal.objective();
-        strategy.branch(Automatic::new(
-            space,
-            distinct.filter(|&var| Some(var) != objective),
-        ));
+        strategy.branch(Automatic::new(space, discrete));
         if let Some(objective) = objective.and_then(|var| space.as_int(var)) {
             let value = if matches!(goal, Goal::Minimize(_)) {
                 ValueChoice::Split
@@ -161,6 +162,18 @@ impl Problem {
                 VariableChoice::InputOrder,
                 value,
             ));
+        }
+        // With the objective first, each solution is not just one step of precision better.
+        if let Some(objective) = objective.and_then(|var| space.as_real(var)) {
+            let half = if matches!(goal, Goal::Minimize(_)) {
+                Half::Lower
+            } else {
+                Half::Upper
+            };
+            strategy.branch(Bisection::new([objective], RealChoice::InputOrder, half));
+        }
+        if !reals.is_empty() {
+            strategy.branch(Automatic::new(space, reals));
         }
         strategy
             .completion

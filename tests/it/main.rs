@@ -10,10 +10,18 @@ mod minizinc;
 mod mutation;
 mod random_models;
 mod random_sets;
+mod reals;
 #[cfg(feature = "cli")]
 mod solve;
 
+/// The solver for reals must build as a plug-in, with only what the library exports.
+#[allow(dead_code, unused_imports)]
+#[path = "../../src/real/mod.rs"]
+mod real_as_plug_in;
+
 use std::path::PathBuf;
+
+use investigator::{engine, int, source};
 
 /// The path of a file under `tests/models`.
 fn model(name: &str) -> PathBuf {

@@ -7,6 +7,7 @@ mod boolean;
 mod global;
 mod guards;
 mod integer;
+mod real;
 mod set;
 
 use rustc_hash::FxHashMap;
@@ -21,6 +22,7 @@ const FAMILIES: &[&[Builtin]] = &[
     boolean::BUILTINS,
     global::BUILTINS,
     set::BUILTINS,
+    real::BUILTINS,
     guards::BUILTINS,
 ];
 

@@ -1,0 +1,40 @@
+//! Numbers and names as text.
+
+use super::{Interval, RealVar};
+use crate::engine::Names;
+
+/// The number in `bounds` that has the fewest digits.
+pub(super) fn roundest(bounds: Interval) -> f64 {
+    let middle = bounds.low.midpoint(bounds.high);
+    let rounded = (0..17).filter_map(|digits| format!("{middle:.digits$e}").parse().ok());
+    std::iter::once(0.0)
+        .chain(rounded)
+        .find(|&value| bounds.contains(value))
+        .unwrap_or(middle)
+}
+
+/// The largest doubles stand for no bound at all.
+pub(super) fn number(value: f64) -> String {
+    match value {
+        f64::MAX.. => "∞".into(),
+        ..=f64::MIN => "-∞".into(),
+        _ => format!("{value:?}"),
+    }
+}
+
+/// A variable's name, in brackets if it is the text of an expression.
+pub(super) fn operand(names: &dyn Names, x: RealVar) -> String {
+    let name = names.variable(x.var());
+    let head = name.split(['[', '(', '\'']).next().unwrap_or_default();
+    if head.contains([' ', '+', '*', '/']) || name.contains("] ") {
+        format!("({name})")
+    } else {
+        name
+    }
+}
+
+/// `[x, y, z]`
+pub(super) fn list(names: &dyn Names, vars: &[RealVar]) -> String {
+    let names: Vec<String> = vars.iter().map(|x| names.variable(x.var())).collect();
+    format!("[{}]", names.join(", "))
+}
