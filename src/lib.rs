@@ -14,3 +14,8 @@ pub mod search;
 pub mod set;
 pub mod source;
 pub mod symbolic;
+
+/// Runs the code on the library's manual page as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

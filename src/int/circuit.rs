@@ -2,7 +2,7 @@
 //!
 //! Successors are all different, and a chain of fixed ones may not close while a node that must be
 //! visited is off it. Beyond that, the graph of possible successors must hang together. Cut open at
-//! its first node, a full circuit is a path through every strongly connected component in turn, so
+//! its first open node, a full circuit is a path through every strongly connected component in turn, so
 //! no arc can skip a component, and the only arc between two of them is certain.
 
 use std::any::Any;
@@ -136,23 +136,25 @@ impl Circuit {
             .try_for_each(|node| store.fix(vars[node], self.value(node)))
     }
 
-    /// The first node keeps its arcs out, and an extra one takes its arcs in.
+    /// The node at the `cut` keeps its arcs out, and an extra one takes its arcs in.
     fn pass_components_in_turn(
         &self,
         store: &mut Store,
+        cut: usize,
         Scratch { graph, exits, .. }: &mut Scratch,
     ) -> Narrowed {
         let vars = &self.distinct.vars;
         graph.clear();
         for node in 0..vars.len() {
             self.nodes_after(store, node)
-                .for_each(|next| graph.add_arc(if next == 0 { vars.len() } else { next }));
+                .for_each(|next| graph.add_arc(if next == cut { vars.len() } else { next }));
             graph.finish_node();
         }
         graph.finish_node();
+        let value = |node: usize| self.value(if node == vars.len() { cut } else { node });
         exits.clear();
         exits.resize(graph.find_components(), (0, 0, 0));
-        if graph.component(0) != exits.len() - 1 || graph.component(vars.len()) != 0 {
+        if graph.component(cut) != exits.len() - 1 || graph.component(vars.len()) != 0 {
             return Err(Failed);
         }
         for (node, &x) in vars.iter().enumerate() {
@@ -161,7 +163,7 @@ impl Circuit {
                 match own - graph.component(next) {
                     0 => {}
                     1 => exits[own] = (exits[own].0 + 1, node, next),
-                    _ => store.remove(x, self.value(next % vars.len()))?,
+                    _ => store.remove(x, value(next))?,
                 }
             }
         }
@@ -169,7 +171,7 @@ impl Circuit {
             .iter()
             .try_for_each(|&(count, node, next)| match count {
                 0 => Err(Failed),
-                1 => store.fix(vars[node], self.value(next % vars.len())),
+                1 => store.fix(vars[node], value(next)),
                 _ => Ok(()),
             })
     }
@@ -207,7 +209,12 @@ impl Propagator for Circuit {
     }
 
     fn cost(&self) -> Cost {
-        Cost::Quadratic
+        // Where the circuit is cut depends on what is fixed.
+        if self.visits_all {
+            Cost::NonMonotonic
+        } else {
+            Cost::Quadratic
+        }
     }
 
     fn filter(&self, store: &mut Store) -> Filtered {
@@ -229,7 +236,8 @@ impl Propagator for Circuit {
             }
             if store.changes() == before {
                 if self.visits_all {
-                    self.pass_components_in_turn(store, scratch)?;
+                    let cut = vars.iter().position(|&x| !store.is_fixed(x)).unwrap_or(0);
+                    self.pass_components_in_turn(store, cut, scratch)?;
                 } else {
                     self.leave_out_the_unreachable(store, &mut scratch.graph)?;
                 }

@@ -4,7 +4,7 @@ use super::*;
 use crate::engine::{Life, Space, SpaceStatus, Standing, Stop, Subspace};
 use crate::int::{self, IntStore, ValueChoice, VariableChoice};
 use crate::model::{Int, Model, Proposition, all, all_different, any, sum};
-use crate::search::{Replayer, Search, Step};
+use crate::search::{Explorer, NodeId, Pause, Replayer, Search, Step, Tree};
 use crate::source::Origin;
 
 const HUGE: i64 = 1 << 60;
@@ -305,4 +305,52 @@ fn passes_and_combinators_keep_the_solutions() {
         }
     }
     assert!(applied.iter().all(|&count| count > 10), "{applied:?}");
+}
+
+#[test]
+fn each_pass_helps_its_example_and_nodes_replay_with_their_record() {
+    for (name, pass) in [
+        ("hamiltonian-10", Pass::EarlyFailure),
+        ("hamiltonian-reified-10", Pass::Optimize),
+        ("tiling-9", Pass::Collect),
+    ] {
+        let mut problem = crate::examples::load(name).unwrap().problem;
+        let work = |problem: &Problem| {
+            let mut search = Search::new(problem.clone());
+            (search.by_ref().count(), search.statistics().propagations)
+        };
+        let plain = work(&problem);
+        pass.add_to(&mut problem);
+        let helped = work(&problem);
+        assert!(
+            helped.0 == plain.0 && helped.0 > 0 && helped.1 < plain.1,
+            "{name}: {plain:?} {helped:?}"
+        );
+
+        let seen = |space: &Space| {
+            let domains: Vec<_> = space.variables().map(|var| space.snapshot(var)).collect();
+            (
+                domains,
+                space.failure(),
+                space.rewrites().cloned().collect::<Vec<_>>(),
+            )
+        };
+        let (mut tree, mut explorer, stop) = (Tree::new(), Explorer::new(&problem), Stop::new());
+        let mut visited = Vec::new();
+        let mut watch = |node, space: &Space| {
+            visited.push((node, seen(space)));
+            false
+        };
+        while explorer.explore(&mut tree, NodeId::ROOT, &stop, &stop, &mut watch)
+            != Pause::Exhausted
+        {}
+        assert!(visited.iter().any(|(_, state)| !state.2.is_empty()));
+        let mut replayer = Replayer::new(&problem);
+        for (node, expected) in visited.into_iter().rev().step_by(3) {
+            assert!(
+                seen(&replayer.space(&tree.steps(node), &stop).unwrap()) == expected,
+                "{name}"
+            );
+        }
+    }
 }
