@@ -48,15 +48,16 @@ impl Check {
             level: self.level.into(),
             ..Options::default()
         };
-        let (loaded, subject) = self.asking.open(options.level, &stop)?.unzip();
-        let judgement = subject
-            .map(|subject| unless_stopped(judge(&subject, &assignment, &options, &stop), &stop));
+        let opened = self.asking.open(options.level, true, &stop)?;
+        let judgement = opened.as_ref().map(|opened| {
+            unless_stopped(judge(&opened.subject, &assignment, &options, &stop), &stop)
+        });
         let judgement = judgement.transpose()?.flatten().unwrap_or_default();
 
         let nothing = Sources::new();
-        let sources = loaded
+        let sources = opened
             .as_ref()
-            .map_or(&nothing, |loaded| &loaded.model.sources);
+            .map_or(&nothing, |opened| &opened.subject.model().sources);
         let colour = console::wants_colour(&std::io::stdout());
         console::print(&if self.asking.json {
             judgement.to_json(sources)
@@ -66,7 +67,7 @@ impl Check {
         Ok(conclude(
             judgement.verdict,
             &judgement.notes,
-            loaded.as_ref(),
+            opened.as_ref(),
         ))
     }
 }

@@ -54,12 +54,12 @@ impl Conflicts {
             question.asking.stop(),
             console::wants_colour(&std::io::stdout()),
         );
-        let (loaded, inquiry) = question.begin(&stop)?.unzip();
+        let (opened, inquiry) = question.begin(&stop)?.unzip();
         let compiled = began.elapsed();
         let nothing = Sources::new();
-        let sources = loaded
+        let sources = opened
             .as_ref()
-            .map_or(&nothing, |loaded| &loaded.model.sources);
+            .map_or(&nothing, |opened| &opened.subject.model().sources);
         let wanted = question.wanted().unwrap_or(Wanted::Count(1));
 
         let (mut printed, mut written) = (0, Ok(()));
@@ -102,6 +102,6 @@ impl Conflicts {
                 &(report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"),
             )?;
         }
-        Ok(conclude(report.verdict, &report.notes, loaded.as_ref()))
+        Ok(conclude(report.verdict, &report.notes, opened.as_ref()))
     }
 }

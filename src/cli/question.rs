@@ -9,7 +9,7 @@ use super::arguments::ModelArguments;
 use super::console;
 use crate::engine::Stop;
 use crate::explain::{By, Descent, Inquiry, Level, Options, Pick, Subject, Verdict, Wanted};
-use crate::minizinc::Loaded;
+use crate::minizinc::{Loaded, Purpose};
 use crate::model::Model;
 use crate::search::Step;
 use crate::source::Diagnostic;
@@ -44,17 +44,43 @@ impl Asking {
         }
     }
 
-    /// The model, unless time ran out.
-    pub fn open(&self, level: Level, stop: &Stop) -> Result<Option<(Loaded, Subject)>, Diagnostic> {
-        let opened = unless_stopped(self.model.input().load_subject(level, stop), stop)?;
+    /// The model with its search tree, unless time ran out.
+    pub fn load(&self, stop: &Stop) -> Result<Option<Loaded>, Diagnostic> {
+        let loaded = unless_stopped(self.model.input().load(Purpose::Debug, stop), stop)?;
         // The compiler's own word on a contradiction names only one side of it.
-        let warnings = opened
-            .iter()
-            .filter(|(loaded, _)| loaded.collapse.is_none())
-            .flat_map(|(loaded, _)| &loaded.model.warnings);
-        warnings.for_each(console::report);
-        Ok(opened)
+        let intact = loaded.iter().filter(|loaded| loaded.collapse.is_none());
+        intact
+            .flat_map(|loaded| &loaded.model.warnings)
+            .for_each(console::report);
+        Ok(loaded)
     }
+
+    /// What to explain, unless time ran out.
+    pub fn open(
+        &self,
+        level: Level,
+        needs_tree: bool,
+        stop: &Stop,
+    ) -> Result<Option<Opened>, Diagnostic> {
+        if !needs_tree && let Some(subject) = self.model.input().load_source(level, stop)? {
+            return Ok(Some(Opened {
+                subject,
+                bound_warning: None,
+            }));
+        }
+        Ok(self.load(stop)?.map(|loaded| Opened {
+            subject: loaded.subject(),
+            // An inquiry into MiniZinc tells of artificial bounds by itself.
+            bound_warning: loaded
+                .bound_warning
+                .filter(|_| loaded.flattened.is_some_and(|it| it.project().is_none())),
+        }))
+    }
+}
+
+pub(super) struct Opened {
+    pub subject: Subject,
+    bound_warning: Option<Diagnostic>,
 }
 
 /// An error that comes of stopping is none.
@@ -230,15 +256,18 @@ impl Question {
     }
 
     /// The model and the inquiry into it, unless time ran out.
-    pub fn begin(&self, stop: &Stop) -> Result<Option<(Loaded, Inquiry)>, Diagnostic> {
-        let Some((loaded, subject)) = self.asking.open(self.level.into(), stop)? else {
+    pub fn begin(&self, stop: &Stop) -> Result<Option<(Opened, Inquiry)>, Diagnostic> {
+        let Some(opened) = self
+            .asking
+            .open(self.level.into(), self.node.is_some(), stop)?
+        else {
             return Ok(None);
         };
         let Some(steps) = self
             .node
             .clone()
             .unwrap_or_default()
-            .steps(&loaded.model, stop)?
+            .steps(opened.subject.model(), stop)?
         else {
             return Ok(None);
         };
@@ -255,13 +284,13 @@ impl Question {
             within: picks(&self.only),
             steps,
         };
-        let inquiry = unless_stopped(Inquiry::new(&subject, &options, stop), stop)?;
-        Ok(inquiry.map(|inquiry| (loaded, inquiry)))
+        let inquiry = unless_stopped(Inquiry::new(&opened.subject, &options, stop), stop)?;
+        Ok(inquiry.map(|inquiry| (opened, inquiry)))
     }
 }
 
 /// Adds what limits the answer, and gives the exit code for it.
-pub(super) fn conclude(verdict: Verdict, notes: &[String], loaded: Option<&Loaded>) -> ExitCode {
+pub(super) fn conclude(verdict: Verdict, notes: &[String], opened: Option<&Opened>) -> ExitCode {
     notes
         .iter()
         .for_each(|note| console::remark(&format!("note: {note}")));
@@ -269,9 +298,9 @@ pub(super) fn conclude(verdict: Verdict, notes: &[String], loaded: Option<&Loade
         Verdict::Satisfiable => ExitCode::SUCCESS,
         Verdict::Unknown => ExitCode::from(UNDECIDED),
         Verdict::Unsatisfiable => {
-            loaded
+            opened
                 .iter()
-                .flat_map(|loaded| &loaded.bound_warning)
+                .flat_map(|opened| &opened.bound_warning)
                 .for_each(console::report);
             ExitCode::from(FAULT)
         }

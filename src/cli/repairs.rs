@@ -33,11 +33,11 @@ impl Repairs {
             question.asking.stop(),
             console::wants_colour(&std::io::stdout()),
         );
-        let (loaded, inquiry) = question.begin(&stop)?.unzip();
+        let (opened, inquiry) = question.begin(&stop)?.unzip();
         let nothing = Sources::new();
-        let sources = loaded
+        let sources = opened
             .as_ref()
-            .map_or(&nothing, |loaded| &loaded.model.sources);
+            .map_or(&nothing, |opened| &opened.subject.model().sources);
 
         let mut written = Ok(());
         let mut stream = |report: &Report| {
@@ -67,6 +67,6 @@ impl Repairs {
         } else {
             report.repairs_summary() + "\n"
         })?;
-        Ok(conclude(report.verdict, &report.notes, loaded.as_ref()))
+        Ok(conclude(report.verdict, &report.notes, opened.as_ref()))
     }
 }

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::console::{self, Outcome};
 use super::question::{Asking, NodePath, UNDECIDED};
-use crate::explain::{self, Assignment, Effect, Level};
+use crate::explain::{self, Assignment, Effect};
 use crate::model::Model;
 
 const EXAMPLES: &str = "\
@@ -39,7 +39,7 @@ impl Why {
             .as_ref()
             .map(|text| Assignment::read("--lost", text))
             .transpose()?;
-        let Some((loaded, _)) = self.asking.open(Level::Propagator, &stop)? else {
+        let Some(loaded) = self.asking.load(&stop)? else {
             return self.print(&explain::Why::Undecided, &Model::new(""), Effect::Failure);
         };
         let model = &loaded.model;

@@ -13,11 +13,12 @@ use super::evidence::Grounds;
 use super::system::{Ground, Switch, System};
 use super::{By, Declaration};
 use crate::engine::{Experience, Space, Stop, Var};
+use crate::int::IntStore;
 use crate::model::Model;
 use crate::source::Diagnostic;
 
-/// From this many runs of filters on, a check is worth a second thread and a compilation.
-const HARD: u64 = 1 << 20;
+/// From this round on, a check is worth a compilation of its own.
+const COMPILING_ROUND: u32 = 3;
 const MOST_PAUSED: usize = 8;
 const MOST_REMEMBERED: usize = 256;
 
@@ -107,33 +108,35 @@ impl Checker {
         if let Some((_, witness)) = self.holding.iter().find(|(known, _)| is_subset(set, known)) {
             return Ok(Answer::Holds(witness.clone()));
         }
-        let first_round = 20_000 + 8 * self.system.model.space().propagator_ids().len() as u64;
-        let runs = match effort {
-            Effort::Propagation => 8 * first_round,
-            Effort::Round(round) => first_round.saturating_mul(8_u64.saturating_pow(round)),
-            Effort::Unlimited => u64::MAX,
+        let round = match effort {
+            Effort::Propagation => 1,
+            Effort::Round(round) => round,
+            Effort::Unlimited => u32::MAX,
         };
         let searches = effort != Effort::Propagation && self.system.by == By::Search;
-        let is_hard = searches && runs > HARD.max(first_round);
         let must_compile = matches!(self.system.ground, Ground::Recompiled);
         if stop.is_requested() || must_compile && effort == Effort::Propagation {
             return Ok(Answer::Undecided);
         }
+        let is_new = !self.paused.iter().any(|paused| paused.set == set);
+        // Most checks are easy, and need neither a second thread nor a compilation.
+        for earlier in
+            (0..round.min(COMPILING_ROUND)).filter(|_| searches && is_new && !must_compile)
+        {
+            match self.check(set, Effort::Round(earlier), stop)? {
+                Answer::Undecided => {}
+                answer => return Ok(answer),
+            }
+        }
+        let first_round = 20_000 + 8 * self.system.model.space().propagator_ids().len() as u64;
+        let runs = first_round.saturating_mul(8_u64.saturating_pow(round));
         let earlier = self
             .paused
             .iter()
             .position(|paused| paused.set == set)
             .and_then(|at| self.paused.remove(at));
-        if is_hard && earlier.is_none() && !must_compile {
-            return match self.check(set, Effort::Round(0), stop)? {
-                Answer::Undecided if self.paused.iter().any(|paused| paused.set == set) => {
-                    self.check(set, effort, stop)
-                }
-                answer => Ok(answer),
-            };
-        }
-        let wants_own =
-            (is_hard || must_compile) && earlier.as_ref().is_none_or(|it| it.experience.is_none());
+        let wants_own = (searches && round >= COMPILING_ROUND || must_compile)
+            && earlier.as_ref().is_none_or(|it| it.experience.is_none());
         let own = match wants_own.then(|| self.compile(set, stop)).transpose() {
             Err(_) if stop.is_requested() => return Ok(Answer::Undecided),
             Err(error) if must_compile => return Err(error),
@@ -142,7 +145,7 @@ impl Checker {
         let mut paused = own.or(earlier).unwrap_or_else(|| self.prepare(set));
         let finding = if searches {
             let experience = paused.experience.as_mut().unwrap_or(&mut self.experience);
-            paused.attempt.search(runs, is_hard, experience, stop)
+            paused.attempt.search(runs, round > 0, experience, stop)
         } else {
             paused.attempt.propagate(runs, stop)
         };
@@ -211,7 +214,9 @@ impl Checker {
         items.sort_unstable();
         let model = match (&system.ground, system.compiler()) {
             (Ground::Flat, _) => return Ok(None),
-            _ if is_whole => system.subject.model().clone(),
+            _ if is_whole && system.subject.model().space().propagator_ids().len() > 0 => {
+                system.subject.model().clone()
+            }
             (_, Some(compiler)) => Arc::new(compiler.with_items(&items, stop)?),
             (_, None) => return Ok(None),
         };
@@ -274,6 +279,17 @@ impl Checker {
         }
         involved.sort_unstable();
         involved
+    }
+
+    /// What to say if the refutation of `core` may rest on a bound that the user never declared.
+    pub fn caveat(&self, core: &Core) -> Option<String> {
+        let (compiler, space) = (self.system.subject.compiler.as_ref()?, core.model.space());
+        core.grounds.wide.iter().find_map(|&var| {
+            let (low, high) = space.bounds(space.as_int(var)?);
+            let bound = [high, low].into_iter().find(|&bound| compiler.is_artificial(bound))?.abs();
+            let name = core.model.catalog.place(var).map_or("a variable".into(), |(array, _)| format!("`{}`", array.name));
+            Some(format!("this may rest on an artificial bound: {name} is unbounded, and was kept within ±{bound}"))
+        })
     }
 
     /// The domains and definitions that the refutation of `core` used.

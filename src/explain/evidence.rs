@@ -37,6 +37,8 @@ pub(super) struct Evidence {
 pub(super) struct Grounds {
     pub vars: Vec<bool>,
     pub propagators: Vec<bool>,
+    /// Those of the variables that still had hundreds of millions of values at the root.
+    pub wide: Vec<Var>,
 }
 
 impl Tracer for Evidence {
@@ -79,6 +81,7 @@ impl Evidence {
         let mut grounds = Grounds {
             vars: vec![false; root.variables().len()],
             propagators: vec![false; root.propagator_ids().len()],
+            wide: Vec::new(),
         };
         if let Some(Culprit::Decision(decision)) = root.failure().map(|failure| failure.culprit) {
             grounds.vars[decision.var.index()] = true;
@@ -110,6 +113,9 @@ impl Evidence {
                     .for_each(|id| grounds.propagators[id.index()] = true);
             }
         }
+        let is_wide =
+            |&var: &Var| grounds.vars[var.index()] && root.domain(var).size(root, var) > 1 << 28;
+        grounds.wide = root.variables().filter(is_wide).collect();
         grounds
     }
 }

@@ -117,6 +117,7 @@ impl Inquiry {
 
     fn close(&self, mut report: Report, outcome: Result<(), Halt>) -> Result<Report, Diagnostic> {
         report.verdict = self.verdict;
+        report.notes.clone_from(&self.checker.system.notes);
         report.exhausted &= self.checker.system.is_exact || self.verdict != Verdict::Unsatisfiable;
         report.smallest &= self.checker.system.is_exact;
         match outcome {
@@ -230,6 +231,9 @@ impl Inquiry {
             return Err(Halt::Stopped);
         }
         show(&self.checker, &shrinking.core, self.checker.system.is_exact);
+        self.checker
+            .system
+            .add_note(self.checker.caveat(&shrinking.core));
         self.conflicts.push((
             shrinking.core.suspects.clone(),
             report.conflicts[before].clone(),
@@ -338,6 +342,9 @@ impl Inquiry {
                     if shrinking.core.suspects.len() > 1 {
                         shrinking.next_round(&mut self.checker, stop, &mut |_, _| {})?;
                     }
+                    self.checker
+                        .system
+                        .add_note(self.checker.caveat(&shrinking.core));
                     cores.push(shrinking.core.suspects);
                 }
             }

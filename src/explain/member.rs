@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Level, Pick};
-use crate::engine::{Decision, PropagatorId};
+use super::{Level, Pick, Subject};
+use crate::engine::{Decision, Life, PropagatorId};
 use crate::model::{Model, Role};
 use crate::source::{FrameKind, Origin, Sources, Span};
 
@@ -90,6 +90,32 @@ impl Member {
         Self::of_node(model, own.0, level, propagators)
     }
 
+    /// The constraint at `level` that a node of the tree of procedures is, or is part of. For a loop
+    /// or a procedure, that is all of its instances. A declaration is none.
+    pub fn of_origin(model: &Model, origin: Origin, level: Level) -> Option<Self> {
+        let (sources, space) = (&model.sources, model.space());
+        let origin = if level == Level::Item {
+            sources.item(origin)
+        } else {
+            sources.instance(origin)
+        };
+        let is_constraint = !matches!(
+            sources.frame(sources.item(origin)).kind(),
+            FrameKind::Root | FrameKind::Declaration | FrameKind::Solve
+        );
+        let propagators = space
+            .propagator_ids()
+            .filter(|&id| sources.is_within(space.origin(id), origin));
+        is_constraint.then(|| {
+            Self::of_node(
+                model,
+                origin,
+                level.min(Level::Instance),
+                propagators.collect(),
+            )
+        })
+    }
+
     fn of_node(
         model: &Model,
         origin: Origin,
@@ -147,41 +173,52 @@ impl Member {
         pairs.collect::<Vec<_>>().join(", ")
     }
 
-    /// Whether `other` is this member, or a part of it.
-    pub fn covers(&self, other: &Self) -> bool {
-        match (self.level(), other.level()) {
-            (Some(own), Some(theirs)) if own > theirs => false,
-            (Some(_), Some(Level::Propagator)) => other
-                .propagators
-                .iter()
-                .all(|id| self.propagators.binary_search(id).is_ok()),
-            (Some(Level::Item), Some(_)) if self.origin == Origin::ROOT && self.item.is_some() => {
-                self.item == other.item
+    /// Whether `other` is this member or a part of it, judging by their propagators.
+    fn holds(&self, other: &Self) -> bool {
+        other
+            .propagators
+            .iter()
+            .all(|id| self.propagators.binary_search(id).is_ok())
+    }
+
+    /// The same, judging by their places, which are alike in every flattening of one source.
+    fn encloses(&self, other: &Self) -> bool {
+        let nested = |own: Option<Span>, theirs: Option<Span>| {
+            own.zip(theirs)
+                .is_none_or(|(own, theirs)| own.contains(theirs) || theirs.contains(own))
+        };
+        self.item == other.item
+            && match self.level() {
+                Some(Level::Item) => true,
+                Some(Level::Propagator) => {
+                    (self.span, &self.bindings, &self.text)
+                        == (other.span, &other.bindings, &other.text)
+                }
+                _ => {
+                    other.bindings.starts_with(&self.bindings)
+                        && nested(self.span, other.span)
+                        && nested(self.inner.last().copied(), other.inner.last().copied())
+                }
             }
-            // Rust can make several items at one place.
-            (Some(Level::Item), Some(_))
-                if !other.propagators.is_empty() && !self.propagators.is_empty() =>
-            {
-                self.propagators
-                    .binary_search(&other.propagators[0])
-                    .is_ok()
-            }
-            (Some(Level::Item), Some(_)) => self.item == other.item,
-            _ => self == other,
-        }
     }
 }
 
-impl Pick {
-    /// Whether it names `member`, or something that `member` is part of.
-    pub fn covers(&self, member: &Member, sources: &Sources) -> bool {
-        match self {
-            Self::Name(name) => member.name.as_ref() == Some(name),
-            Self::Line(file, line) => member.item.is_some_and(|item| {
-                let name = std::path::Path::new(sources.file(item.file).name());
+impl Subject {
+    /// Whether `pick` names `member`, or something that `member` is part of.
+    pub fn covers(&self, pick: &Pick, member: &Member) -> bool {
+        match pick {
+            Pick::Name(name) => member.name.as_ref() == Some(name),
+            Pick::Line(file, line) => member.item.is_some_and(|item| {
+                let name = std::path::Path::new(self.model().sources.file(item.file).name());
                 item.touches_line(*line) && file.as_ref().is_none_or(|file| name.ends_with(file))
             }),
-            Self::Member(own) => own.covers(member),
+            Pick::Member(own) => match (own.level(), member.level()) {
+                (Some(outer), Some(inner)) if self.compiler.is_some() => {
+                    outer <= inner && own.encloses(member)
+                }
+                (Some(outer), Some(inner)) => outer <= inner && own.holds(member),
+                _ => own.kind == member.kind && own.text == member.text,
+            },
         }
     }
 }
@@ -213,7 +250,7 @@ pub(super) fn is_declared(model: &Model, id: PropagatorId) -> bool {
 pub(super) fn is_suspect(model: &Model, id: PropagatorId) -> bool {
     model.role(id) == Role::Constraint
         && !is_declared(model, id)
-        && model.space().life(id) == crate::engine::Life::Active
+        && model.space().life(id) == Life::Active
 }
 
 /// The constraints that the propagators of `model` make up, in the order of the source.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Level, Member};
+use super::member::{constraints, is_suspect};
+use super::{Level, Member, Pick};
 use crate::engine::{PropagatorId, Stop, Var};
 use crate::model::Model;
 use crate::source::{Diagnostic, Origin, Span};
@@ -20,6 +21,8 @@ use crate::source::{Diagnostic, Origin, Span};
 pub struct Subject {
     model: Arc<Model>,
     pub(super) compiler: Option<Arc<dyn Compiler>>,
+    /// What the source has, and the model leaves out.
+    pub(super) off: Vec<Pick>,
 }
 
 /// Flattens a model's source in ways that keep its constraints apart.
@@ -29,6 +32,17 @@ pub(crate) trait Compiler: Send + Sync {
 
     /// The model with a guard on each constraint of `level`, unless the compiler cannot do that.
     fn guarded(&self, level: Level, stop: &Stop) -> Option<Arc<Guarded>>;
+
+    /// The model without the items that are off, and without the instances of `divided` items that are.
+    fn without(
+        &self,
+        is_off: &dyn Fn(&Member) -> bool,
+        divided: &[Span],
+        stop: &Stop,
+    ) -> Result<Model, Diagnostic>;
+
+    /// Whether this is a bound that variables get when they are declared without one.
+    fn is_artificial(&self, bound: i64) -> bool;
 
     /// The model with only these of its [`items`](Self::items). Places stay as they are.
     fn with_items(&self, items: &[usize], stop: &Stop) -> Result<Model, Diagnostic>;
@@ -46,6 +60,8 @@ pub(crate) struct Guarded {
 /// One constraint of a [`Guarded`] model.
 pub(crate) struct Guard {
     pub member: Member,
+    /// Its node in the guarded model.
+    pub origin: Origin,
     /// Its index in [`Compiler::items`].
     pub item: usize,
     /// Its own selectors, and those of everything around it.
@@ -58,6 +74,7 @@ impl Subject {
         Self {
             model: model.into(),
             compiler: None,
+            off: Vec::new(),
         }
     }
 
@@ -65,7 +82,49 @@ impl Subject {
         Self {
             model,
             compiler: Some(compiler),
+            off: Vec::new(),
         }
+    }
+
+    /// The same model with some constraints switched off, as if they had never been written. A
+    /// compiled model is compiled again, so its origins and propagators are new; its spans are not.
+    pub fn without(&self, picks: &[Pick], stop: &Stop) -> Result<Self, Diagnostic> {
+        let off = [&self.off[..], picks].concat();
+        let level = |pick: &Pick| match pick {
+            Pick::Member(member) => member.level(),
+            _ => Some(Level::Item),
+        };
+        let is_off = |member: &Member| off.iter().any(|pick| self.covers(pick, member));
+        let mut model = match &self.compiler {
+            Some(compiler) if off.iter().any(|pick| level(pick) < Some(Level::Propagator)) => {
+                let instances = off.iter().filter_map(|pick| match pick {
+                    Pick::Member(member) if member.level() == Some(Level::Instance) => member.item,
+                    _ => None,
+                });
+                compiler.without(&is_off, &instances.collect::<Vec<_>>(), stop)?
+            }
+            _ => Model::clone(&self.model),
+        };
+        let in_model: Vec<_> = off
+            .iter()
+            .filter(|pick| self.compiler.is_none() || level(pick) == Some(Level::Propagator))
+            .collect();
+        if !in_model.is_empty() {
+            let members = constraints(&model, Level::Propagator)
+                .into_iter()
+                .filter(|member| in_model.iter().any(|pick| self.covers(pick, member)));
+            let ids: Vec<_> = members
+                .flat_map(|member| member.propagators)
+                .filter(|&id| is_suspect(&model, id))
+                .collect();
+            ids.into_iter()
+                .for_each(|id| model.problem.space.deactivate(id));
+        }
+        Ok(Self {
+            model: Arc::new(model),
+            compiler: self.compiler.clone(),
+            off,
+        })
     }
 
     /// The model. All origins, spans and propagators in answers are its own.

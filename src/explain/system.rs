@@ -138,6 +138,10 @@ pub(super) struct System {
 impl System {
     pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
         let plain = subject.model();
+        let options = &Options {
+            off: [&subject.off[..], &options.off].concat(),
+            ..options.clone()
+        };
         let picks = options
             .keep
             .iter()
@@ -210,6 +214,11 @@ impl System {
         self.is_exact = is_exact;
     }
 
+    pub fn add_note(&mut self, note: Option<String>) {
+        let new = note.filter(|note| !self.notes.contains(note));
+        self.notes.extend(new);
+    }
+
     /// The compiler, if any subset can be tried by compiling it.
     pub fn compiler(&self) -> Option<&dyn Compiler> {
         self.subject
@@ -279,7 +288,6 @@ impl System {
 
     /// A name or a line that matches nothing is a slip, and must not pass in silence.
     fn check_picks(&self, options: &Options, atoms: &[Suspect]) -> Result<(), Diagnostic> {
-        let sources = &self.subject.model().sources;
         let items = self
             .subject
             .compiler
@@ -293,7 +301,7 @@ impl System {
             .chain(&options.within)
         {
             let message = match pick {
-                _ if all().any(|member| pick.covers(member, sources)) => continue,
+                _ if all().any(|member| self.subject.covers(pick, member)) => continue,
                 Pick::Member(_) => continue,
                 Pick::Name(name) => format!("no constraint is called `{name}`"),
                 Pick::Line(None, line) => format!("there is no constraint on line {line}"),
@@ -369,11 +377,10 @@ impl System {
     }
 
     fn admit(&mut self, suspect: Suspect, options: &Options) {
-        let sources = &self.subject.model().sources;
         let is_in = |picks: &[Pick]| {
             picks
                 .iter()
-                .any(|pick| pick.covers(&suspect.member, sources))
+                .any(|pick| self.subject.covers(pick, &suspect.member))
         };
         if is_in(&options.off) {
             self.is_complete = false;

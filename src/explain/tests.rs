@@ -483,6 +483,7 @@ fn drilling_down_stays_within_the_conflict() {
         .conflicts
         .remove(0)
         .members;
+    let subject = Subject::new(model.clone());
     while let Some(level) = options.level.finer() {
         options = Options {
             level,
@@ -493,9 +494,12 @@ fn drilling_down_stays_within_the_conflict() {
             .conflicts
             .remove(0)
             .members;
-        assert!(inner.iter().all(
-            |part| part.level() == Some(level) && outer.iter().any(|whole| whole.covers(part))
-        ));
+        assert!(inner.iter().all(|part| {
+            part.level() == Some(level)
+                && outer
+                    .iter()
+                    .any(|whole| subject.covers(&whole.clone().into(), part))
+        }));
         outer = inner;
     }
 }

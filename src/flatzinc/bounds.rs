@@ -13,7 +13,7 @@ use super::refusal::{Part, Refusal};
 use crate::int::LIMIT;
 
 /// The bound that other solvers use.
-const CUSTOMARY: i64 = 2_147_483_646;
+pub(crate) const CUSTOMARY: i64 = 2_147_483_646;
 
 /// A constraint is looked at this many times at most, so that a cycle cannot go on and on.
 const MAX_VISITS: u8 = 12;

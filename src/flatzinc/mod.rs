@@ -18,7 +18,7 @@ mod reals;
 mod refusal;
 mod sets;
 
-pub(crate) use bounds::Bounds;
+pub(crate) use bounds::{Bounds, CUSTOMARY};
 pub(crate) use output::SolutionForm;
 pub(crate) use post::{Poster, Provenance};
 pub(crate) use program::{MADE_UP, Program, Slice, Value, is_made_up, unescape};

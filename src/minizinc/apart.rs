@@ -1,18 +1,18 @@
 //! Flattens a project so that explanations can be true of its source.
 
-use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::guard::{Rewritten, Site, constraint_items};
+use super::restore::{original_span, restored, span_of};
 use super::{Flattened, Input, Loaded, Project, Purpose};
-use crate::engine::{Stop, Var};
+use crate::engine::{Decision, Relation, Stop, Var};
 use crate::explain::{Compiler, Guard, Guarded, Level, Member, MemberKind, Subject};
-use crate::flatzinc::SELECTOR_PREDICATE;
-use crate::int::IntStore;
+use crate::flatzinc::{CUSTOMARY, SELECTOR_PREDICATE};
+use crate::int::{self, IntStore, LIMIT};
 use crate::model::Model;
-use crate::source::{Diagnostic, FileId, FrameKind, Origin, Sources, Span};
+use crate::source::{Diagnostic, FrameKind, Origin, Sources, Span};
 
 impl Flattened {
     /// What to explain, given the model that was loaded from this.
@@ -36,26 +36,20 @@ impl Loaded {
 }
 
 impl Input {
-    /// Opens the model to explain it at `level`. What that needs compiled is compiled side by side.
-    pub fn load_subject(&self, level: Level, stop: &Stop) -> Result<(Loaded, Subject), Diagnostic> {
-        if self.example()?.is_some() || self.flatzinc()?.is_some() {
-            let loaded = self.load(Purpose::Debug, stop)?;
-            let subject = loaded.subject();
-            return Ok((loaded, subject));
+    /// Opens the model only to explain it at its root, by items or by instances.
+    ///
+    /// For MiniZinc, that takes one compilation where [`Loaded::subject`] takes two. The subject's
+    /// model then has the user's files and nothing else, and members have no propagators.
+    /// Gives `None` for any other model, and for one that does not compile in this way.
+    pub fn load_source(&self, level: Level, stop: &Stop) -> Result<Option<Subject>, Diagnostic> {
+        if level == Level::Propagator || self.example()?.is_some() || self.flatzinc()?.is_some() {
+            return Ok(None);
         }
-        let (apart, needless) = (Arc::new(Apart::new(Project::read(self)?)), stop.child());
-        let loaded = std::thread::scope(|scope| {
-            if level < Level::Propagator {
-                scope.spawn(|| apart.guarded(level, &needless));
-            }
-            let loaded = apart
-                .project
-                .flatten(Purpose::Debug, stop)
-                .and_then(|flattened| flattened.load());
-            loaded.inspect_err(|_| needless.request())
-        })?;
-        let subject = Subject::compiled(Arc::new(loaded.model.clone()), apart);
-        Ok((loaded, subject))
+        let apart = Apart::new(Project::read(self)?);
+        let mut model = Model::new(apart.project.name());
+        model.sources = apart.sources.clone();
+        let is_guarded = apart.guarded(level, stop).is_some();
+        Ok(is_guarded.then(|| Subject::compiled(Arc::new(model), Arc::new(apart))))
     }
 }
 
@@ -72,20 +66,6 @@ struct Pass<'a> {
     site: &'a Site,
     origin: Origin,
     selectors: Vec<Var>,
-}
-
-fn file_id(sources: &Sources, index: usize) -> Option<FileId> {
-    sources.files().nth(index).map(|(id, _)| id)
-}
-
-fn span_of(sources: &Sources, file: usize, bytes: &Range<usize>) -> Option<Span> {
-    let id = file_id(sources, file)?;
-    let file = sources.file(id);
-    Some(Span::new(
-        id,
-        file.position(bytes.start),
-        file.position(bytes.end - 1),
-    ))
 }
 
 impl Apart {
@@ -111,8 +91,28 @@ impl Apart {
         }
     }
 
+    /// The project with blanks in place of some items. Every place stays as it is.
+    fn blanked(&self, is_blank: impl Fn(usize) -> bool) -> Project {
+        let mut project = self.project.clone();
+        let mut texts: Vec<_> = project
+            .files()
+            .iter()
+            .map(|file| file.text.to_string())
+            .collect();
+        let items = constraint_items(&project).into_iter().enumerate().rev();
+        for (_, (file, item)) in items.filter(|(at, _)| is_blank(*at)) {
+            let blank = texts[file][item.bytes.clone()].replace(|character| character != '\n', " ");
+            texts[file].replace_range(item.bytes, &blank);
+        }
+        texts
+            .into_iter()
+            .enumerate()
+            .for_each(|(file, text)| project.set_text(file, text));
+        project
+    }
+
     fn compile_guarded(&self, level: Level, stop: &Stop) -> Option<Guarded> {
-        let rewritten = Rewritten::new(&self.project, level > Level::Item);
+        let rewritten = Rewritten::new(&self.project, level > Level::Item, |_| true);
         let Loaded {
             model, collapse, ..
         } = rewritten
@@ -131,15 +131,7 @@ impl Apart {
         let guards = self.guards(&model, &rewritten.sites, level)?;
         let (model, originals) = (Arc::new(model), self.sources.clone());
         let compiled = model.clone();
-        let locate = move |span: Span| {
-            let index = originals.files().position(|(id, _)| id == span.file)?;
-            let bytes = compiled.sources.byte_range(span)?;
-            let (first, last) = (
-                rewritten.original_offset(index, bytes.start)?,
-                rewritten.original_offset(index, bytes.end.checked_sub(1)?)?,
-            );
-            span_of(&originals, index, &(first..last + 1))
-        };
+        let locate = move |span| original_span(&rewritten, &compiled.sources, &originals, span);
         Some(Guarded {
             model,
             level,
@@ -220,6 +212,7 @@ impl Apart {
         if level == Level::Item {
             return Some(Guard {
                 member: whole.clone(),
+                origin: last.origin,
                 item,
                 selectors,
             });
@@ -238,6 +231,7 @@ impl Apart {
             .collect();
         Some(Guard {
             member,
+            origin: last.origin,
             item,
             selectors,
         })
@@ -261,22 +255,88 @@ impl Compiler for Apart {
         guarded
     }
 
+    fn is_artificial(&self, bound: i64) -> bool {
+        [CUSTOMARY, LIMIT].contains(&bound.abs())
+    }
+
     fn with_items(&self, kept: &[usize], stop: &Stop) -> Result<Model, Diagnostic> {
-        let mut project = self.project.clone();
-        let mut texts: Vec<_> = project
-            .files()
-            .iter()
-            .map(|file| file.text.to_string())
-            .collect();
-        let items = constraint_items(&project).into_iter().enumerate().rev();
-        for (_, (file, item)) in items.filter(|(at, _)| !kept.contains(at)) {
-            let blank = texts[file][item.bytes.clone()].replace(|character| character != '\n', " ");
-            texts[file].replace_range(item.bytes, &blank);
-        }
-        texts
-            .into_iter()
-            .enumerate()
-            .for_each(|(file, text)| project.set_text(file, text));
+        let project = self.blanked(|at| !kept.contains(&at));
         Ok(project.flatten(Purpose::Debug, stop)?.load()?.model)
+    }
+
+    fn without(
+        &self,
+        is_off: &dyn Fn(&Member) -> bool,
+        divided: &[Span],
+        stop: &Stop,
+    ) -> Result<Model, Diagnostic> {
+        let rest = Self::new(self.blanked(|at| is_off(&self.items[at])));
+        let is_divided = |at: usize| {
+            rest.items
+                .get(at)
+                .and_then(|item| item.item)
+                .is_some_and(|span| divided.contains(&span))
+        };
+        let rewritten = Rewritten::new(&rest.project, true, is_divided);
+        let refusal = || {
+            Diagnostic::error("the compiler cannot leave out single instances of this constraint")
+                .with_help("switch off its whole item")
+        };
+        let mut model = match rewritten
+            .project
+            .flatten(Purpose::Debug, stop)
+            .and_then(|flattened| flattened.load())
+        {
+            Err(error) if !rewritten.sites.is_empty() => {
+                return Err(refusal().with_note(error.message));
+            }
+            loaded => loaded?.model,
+        };
+        let mut guards = rest
+            .guards(&model, &rewritten.sites, Level::Instance)
+            .ok_or_else(refusal)?;
+        guards.sort_by_key(|guard| is_off(&guard.member));
+        let space = &mut model.problem.space;
+        for guard in &guards {
+            for &selector in &guard.selectors {
+                match space.as_int(selector) {
+                    Some(x) if !space.is_fixed(x) => space.commit(Decision::new(
+                        x,
+                        Relation::Equal,
+                        (!is_off(&guard.member)).into(),
+                    )),
+                    // What is false on its own must still fail the model.
+                    Some(x) if space.max(x) == 0 && !is_off(&guard.member) => {
+                        space.post(int::member(x, &[]), guard.origin);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let markers: Vec<_> = space
+            .propagator_ids()
+            .filter(|&id| space.propagator(id).name() == SELECTOR_PREDICATE)
+            .collect();
+        markers.into_iter().for_each(|id| space.discard(id));
+        space.share();
+        model.sources = restored(&rewritten, &model.sources, &rest.sources, &self.sources);
+        model.warnings.clear();
+        for var in model.space().variables() {
+            if model
+                .catalog
+                .name(var)
+                .is_some_and(|name| name.contains("investigator_"))
+            {
+                let text = model
+                    .sources
+                    .user_text(model.space().variable_origin(var))
+                    .unwrap_or_default();
+                let words: Vec<_> = text.split_whitespace().take(8).collect();
+                model
+                    .catalog
+                    .set_label(var, format!("holds({})", words.join(" ")));
+            }
+        }
+        Ok(model)
     }
 }

@@ -20,7 +20,7 @@ use crate::flatzinc::SELECTOR_PREDICATE;
 /// Expressions that are nested deeper than this are guarded whole.
 const DEEPEST: usize = 64;
 /// What starts the name of the guarded copy of a predicate.
-const COPY: &str = "investigator_guarded_";
+pub(super) const COPY: &str = "investigator_guarded_";
 /// Calls that pass their argument through as a constraint.
 const WRAPPERS: [&str; 3] = [
     "implied_constraint",
@@ -68,9 +68,12 @@ fn all_items(project: &Project) -> impl Iterator<Item = (usize, Item)> {
 }
 
 impl Rewritten {
-    /// Guards each item and, if `deeply`, each instance.
-    pub fn new(original: &Project, deeply: bool) -> Self {
-        let all: Vec<_> = all_items(original).collect();
+    /// Guards each constraint item that is wanted and, if `deeply`, each of its instances.
+    pub fn new(original: &Project, deeply: bool, is_wanted: impl Fn(usize) -> bool) -> Self {
+        let (mut all, mut numbers) = (all_items(original).collect::<Vec<_>>(), 0..);
+        all.retain(|(_, item)| {
+            item.kind != ItemKind::Constraint || numbers.next().is_some_and(&is_wanted)
+        });
         let mut predicates = if deeply {
             plain_predicates(original, &all)
         } else {
@@ -85,13 +88,15 @@ impl Rewritten {
             sites: Vec::new(),
             copied: Vec::new(),
         };
-        let mut item_count = 0;
+        let mut numbers = (0..).filter(|&number| is_wanted(number));
         for (index, file) in original.files().iter().enumerate() {
             let mut writer =
                 Writer::new(index, &file.text, &predicates, &mut rewritten.sites, deeply);
             for (_, item) in all.iter().filter(|(at, _)| *at == index) {
-                writer.item(item, item_count);
-                item_count += usize::from(item.kind == ItemKind::Constraint);
+                let number = (item.kind == ItemKind::Constraint)
+                    .then(|| numbers.next())
+                    .flatten();
+                writer.item(item, number.unwrap_or_default());
             }
             writer.copy_to(file.text.len());
             let Writer { output, copied, .. } = writer;
@@ -108,11 +113,24 @@ impl Rewritten {
         rewritten
     }
 
-    /// Where a byte of a rewritten file came from, unless it was added.
-    pub fn original_offset(&self, file: usize, offset: usize) -> Option<usize> {
+    /// Where some bytes of a rewritten file came from, from the first that was copied to the last.
+    pub fn original_bytes(&self, file: usize, bytes: Range<usize>) -> Option<Range<usize>> {
         let copied = self.copied.get(file)?;
-        let stretch = copied[..copied.partition_point(|stretch| stretch.new <= offset)].last()?;
-        Some(stretch.old.start + offset - stretch.new).filter(|old| stretch.old.contains(old))
+        let from = copied.partition_point(|stretch| stretch.new + stretch.old.len() <= bytes.start);
+        let to = copied.partition_point(|stretch| stretch.new < bytes.end);
+        let mut within = copied
+            .get(from..to)?
+            .iter()
+            .filter(|stretch| !stretch.old.is_empty());
+        let (first, last) = (within.clone().next()?, within.next_back()?);
+        let start = first.old.start + bytes.start.saturating_sub(first.new);
+        Some(start..last.old.end.min(last.old.start + bytes.end - last.new))
+            .filter(|old| !old.is_empty())
+    }
+
+    /// Whether a byte of a rewritten file is not from the original.
+    pub fn is_added(&self, file: usize, offset: usize) -> bool {
+        self.original_bytes(file, offset..offset + 1).is_none()
     }
 }
 

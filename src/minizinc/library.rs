@@ -86,10 +86,7 @@ pub(super) fn write_solver(folder: &Path, executable: &Path) -> io::Result<PathB
 /// Gives each global of the library in `folder` an `_imp` form, which the compiler prefers to
 /// decomposing it wherever it need only follow from a Boolean.
 pub(super) fn add_implied_forms(folder: &Path) -> io::Result<()> {
-    for (file, text) in LIBRARY
-        .iter()
-        .filter(|(file, _)| !file.starts_with("redefinitions"))
-    {
+    for (file, text) in LIBRARY {
         let mut extended = (*text).to_owned();
         for item in items(text) {
             let head = &text
@@ -104,6 +101,10 @@ pub(super) fn add_implied_forms(folder: &Path) -> io::Result<()> {
                 || name.ends_with("_imp")
                 || text.contains(&format!("{name}_imp"))
             {
+                continue;
+            }
+            // The compiler calls what these files define only where it always holds.
+            if file.starts_with("redefinitions") && item.body.is_some() {
                 continue;
             }
             let body = item

@@ -31,6 +31,7 @@ mod printer;
 mod probe;
 mod process;
 mod project;
+mod restore;
 mod tokens;
 
 pub use flattened::{Flattened, Purpose};

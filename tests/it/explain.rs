@@ -287,3 +287,42 @@ fn check_refuses_what_it_cannot_read() {
         );
     }
 }
+
+#[test]
+fn a_model_without_some_instances_is_as_if_they_had_never_been_written() {
+    use investigator::engine::Stop;
+    use investigator::explain::{Inquiry, Options, Pick, Subject, Verdict, Wanted};
+    use investigator::minizinc::{Input, Purpose};
+
+    let stop = Stop::new();
+    let conflicts = |subject: &Subject| {
+        let mut inquiry = Inquiry::new(subject, &Options::default(), &stop).unwrap();
+        inquiry.conflicts(Wanted::All, &stop, &mut |_| {}).unwrap()
+    };
+    let is_solvable = |subject: &Subject| subject.model().solutions().unwrap().next().is_some();
+    let whole = Input::new([model("faulty/self-pair.mzn")])
+        .load(Purpose::Debug, &stop)
+        .unwrap()
+        .subject();
+    let faults: Vec<Pick> = conflicts(&whole)
+        .conflicts
+        .into_iter()
+        .flat_map(|it| it.members)
+        .map(Pick::from)
+        .collect();
+
+    let one_left = whole.without(&faults[1..], &stop).unwrap();
+    assert!(!is_solvable(&one_left) && conflicts(&one_left).conflicts.len() == 1);
+    let mended = whole.without(&faults, &stop).unwrap();
+    assert_eq!(conflicts(&mended).verdict, Verdict::Satisfiable);
+    assert_eq!(mended.model().solutions().unwrap().count(), 3);
+    let (sources, space) = (&mended.model().sources, mended.model().space());
+    assert!(
+        space
+            .propagator_ids()
+            .any(|id| sources.user_text(sources.instance(space.origin(id)))
+                == Some("pitch[a] != pitch[b]"))
+    );
+    let no_item = whole.without(&[Pick::parse("5")], &stop).unwrap();
+    assert_eq!(no_item.model().solutions().unwrap().count(), 9);
+}
