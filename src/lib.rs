@@ -6,11 +6,18 @@ pub mod engine;
 pub mod examples;
 pub mod explain;
 mod flatzinc;
+// `graph` and `session` are public for the window's tests and benchmark, and promise nothing.
+#[doc(hidden)]
+pub mod graph;
+#[cfg(feature = "gui")]
+pub mod gui;
 pub mod int;
 pub mod minizinc;
 pub mod model;
 pub mod real;
 pub mod search;
+#[doc(hidden)]
+pub mod session;
 pub mod set;
 pub mod source;
 pub mod symbolic;

@@ -6,6 +6,7 @@ mod completions;
 mod conflicts;
 mod console;
 mod examples;
+mod graph;
 mod question;
 mod register;
 mod repairs;
@@ -14,10 +15,11 @@ mod why;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 use self::arguments::ModelArguments;
 use self::console::{Abort, Outcome};
+use crate::source::{Diagnostic, Severity};
 
 /// The exit code of any error.
 const ERROR: u8 = 2;
@@ -53,6 +55,8 @@ enum Command {
     Why(why::Why),
     /// Say which constraints reject a full or partial assignment
     Check(check::Check),
+    /// Draw the propagators, variables or procedures as DOT or SVG
+    Graph(graph::Graph),
     /// Make this solver and its window known to MiniZinc
     Register(register::Register),
     /// List the built-in examples
@@ -70,10 +74,11 @@ pub fn main() -> ExitCode {
         Some(Command::Repairs(repairs)) => repairs.run(),
         Some(Command::Why(why)) => why.run(),
         Some(Command::Check(check)) => check.run(),
+        Some(Command::Graph(graph)) => graph.run(),
         Some(Command::Register(register)) => register.run(),
         Some(Command::Examples) => examples::run(),
         Some(Command::Completions(completions)) => completions.run(),
-        None => open(&arguments.model),
+        None => open(arguments.model),
     };
     match outcome {
         Ok(code) => code,
@@ -85,11 +90,27 @@ pub fn main() -> ExitCode {
     }
 }
 
-/// With no command.
-fn open(model: &ModelArguments) -> Outcome {
-    if !model.files.is_empty() {
-        return conflicts::Conflicts::of(model).run();
+/// With no command: the window or, where there can be none, the report of `conflicts`.
+fn open(mut model: ModelArguments) -> Outcome {
+    if model.files.is_empty() {
+        model
+            .files
+            .push(format!("example:{}", crate::examples::ALL[0].name).into());
     }
-    console::print(&Arguments::command().render_help().to_string())?;
-    Ok(ExitCode::from(ERROR))
+    #[cfg(feature = "gui")]
+    let shown = crate::gui::Window::of_files(model.input()).run();
+    #[cfg(not(feature = "gui"))]
+    let shown: Result<(), _> = Err(Diagnostic::error(
+        "this program was built without its window",
+    ));
+    let Err(mut reason) = shown else {
+        return Ok(ExitCode::SUCCESS);
+    };
+    reason.severity = Severity::Warning;
+    let instead = format!(
+        "this is the report of `investigator conflicts {}` instead",
+        model.files[0].display()
+    );
+    console::report(&Diagnostic::with_note(reason, instead));
+    conflicts::Conflicts::of(&model).run()
 }

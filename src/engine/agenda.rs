@@ -130,6 +130,10 @@ impl Agenda {
     }
 
     #[inline]
+    pub fn count(&self) -> usize {
+        self.costs.len()
+    }
+
     pub fn life(&self, id: PropagatorId) -> Life {
         let is_active = self.rows[id.index() / 64].active >> (id.0 % 64) & 1 != 0;
         if is_active {

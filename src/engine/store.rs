@@ -87,6 +87,11 @@ impl Store {
         self.declarations[var.index()].domain
     }
 
+    /// How many propagators have been posted. The next one gets this index.
+    pub(crate) fn propagator_count(&self) -> usize {
+        self.agenda.count()
+    }
+
     /// Where a variable was declared.
     pub fn variable_origin(&self, var: Var) -> Origin {
         self.declarations[var.index()].origin

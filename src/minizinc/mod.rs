@@ -15,7 +15,7 @@
 
 mod apart;
 mod compile;
-mod defined;
+
 mod enums;
 mod flattened;
 mod guard;

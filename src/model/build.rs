@@ -269,6 +269,14 @@ impl Model {
             self.problem.branch_on_the_rest(named.copied());
         }
         self.problem.space.share();
+        for id in self.space().propagator_ids() {
+            if let Role::Definition(var) = self.role(id)
+                && self.catalog.name(var).is_none()
+                && let Some(label) = super::by_definition(&self, var, id)
+            {
+                self.catalog.set_label(var, label);
+            }
+        }
         Ok(self)
     }
 

@@ -20,6 +20,7 @@
 
 mod build;
 mod catalog;
+mod defined;
 mod expression;
 mod globals;
 mod proposition;
@@ -33,6 +34,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use build::Misuse;
 pub use catalog::{Array, Axis, Catalog};
+pub(crate) use defined::by_definition;
 pub use expression::{Expression, Int, element, maximum, minimum, sum};
 pub use globals::{
     all_different_except, bin_packing, circuit, count, cumulative, disjunctive, global_cardinality,

@@ -6,6 +6,8 @@ mod command;
 mod explain;
 #[cfg(feature = "cli")]
 mod globals;
+#[cfg(feature = "cli")]
+mod graph;
 mod minizinc;
 mod mutation;
 mod random_models;
@@ -13,6 +15,8 @@ mod random_sets;
 mod reals;
 #[cfg(feature = "cli")]
 mod solve;
+#[cfg(feature = "gui")]
+mod window;
 
 /// The solver for reals must build as a plug-in, with only what the library exports.
 #[allow(dead_code, unused_imports)]

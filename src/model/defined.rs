@@ -31,7 +31,7 @@ impl Names for WithHole<'_> {
 }
 
 /// The expression that `definition` gives `var` the value of, unless the source text says it better.
-pub(super) fn by_definition(model: &Model, var: Var, definition: PropagatorId) -> Option<String> {
+pub(crate) fn by_definition(model: &Model, var: Var, definition: PropagatorId) -> Option<String> {
     let is_short = |text: &String| text.chars().count() <= MAX_CHARACTERS;
     if let Some(Formula::Linear(linear)) = model.space().meaning(definition) {
         return solved_for(model, &linear, var).filter(is_short);

@@ -1,0 +1,163 @@
+//! Choosing the propagators and variables to show.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Item, Members, Scene, State};
+use crate::engine::{Names, PropagatorId, Stop, Var};
+
+/// Whether something can still change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Liveness {
+    /// Propagators that are alive, and variables that are open.
+    Alive,
+    /// Propagators that are entailed or otherwise gone, and variables that are fixed.
+    Finished,
+}
+
+/// Conditions that must all hold. The default lets everything through.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Filter {
+    /// Part of the label or of the constraint's name, in any case.
+    pub text: String,
+    /// The name of a kind of propagator. A variable passes if one of these is on it.
+    pub kind: Option<String>,
+    /// The name of a kind of variable. A propagator passes if it has one of these.
+    pub variable_type: Option<String>,
+    pub liveness: Option<Liveness>,
+    /// Lines, procedures or anything else to stay within.
+    pub within: Vec<Item>,
+    /// A centre, and the most edges to go from it.
+    pub near: Option<(Vec<Item>, u32)>,
+    /// Only the conflict, if there is one, and the propagator that failed.
+    pub conflict_only: bool,
+}
+
+impl Filter {
+    pub(super) fn admits(&self, is_alive: bool) -> bool {
+        self.liveness
+            .is_none_or(|wanted| is_alive == (wanted == Liveness::Alive))
+    }
+
+    /// The regions that an element must lie in. `widen` goes from the other kind of element to the
+    /// kind that is being chosen, and `step` does the opposite.
+    fn regions(
+        &self,
+        scene: &Scene,
+        widen: impl Fn(&mut Members),
+        step: impl Fn(&mut Members),
+    ) -> Vec<Members> {
+        let region = |items: &[Item], distance: u32| {
+            let mut members = scene.members(items);
+            widen(&mut members);
+            for _ in 0..distance {
+                step(&mut members);
+                widen(&mut members);
+            }
+            members
+        };
+        self.near
+            .iter()
+            .map(|(centre, distance)| region(centre, *distance))
+            .collect()
+    }
+
+    /// What the filter stays within. Variables stand for the propagators on them only if no
+    /// propagator is named.
+    fn scope(&self, scene: &Scene) -> Option<Members> {
+        (!self.within.is_empty()).then(|| {
+            let mut members = scene.members(&self.within);
+            match members.counts() {
+                (0, _) => members.add_propagators(scene.network),
+                _ => members.add_parameters(scene.network),
+            }
+            members
+        })
+    }
+
+    pub(super) fn propagators(&self, scene: &Scene, stop: &Stop) -> Vec<PropagatorId> {
+        let (network, space) = (scene.network, scene.network.space());
+        let mut regions = self.regions(
+            scene,
+            |it| it.add_propagators(network),
+            |it| it.add_parameters(network),
+        );
+        regions.extend(self.scope(scene));
+        let conflict = scene.blame.filter(|_| self.conflict_only);
+        let text = self.text.trim().to_lowercase();
+        let has_text = |id| {
+            let name = scene
+                .model
+                .sources
+                .constraint_name(space.origin(id))
+                .unwrap_or_default();
+            let propagator = space.propagator(id);
+            format!(
+                "{name}\n{}\n{}",
+                propagator.name(),
+                propagator.describe(scene.model)
+            )
+            .to_lowercase()
+            .contains(&text)
+        };
+        let has_type = |id, name: &str| {
+            network
+                .variables_of(id)
+                .iter()
+                .any(|&var| space.domain(var).name() == name)
+        };
+        (space.propagator_ids())
+            .filter(|&id| self.admits(network.state(id).is_alive()))
+            .filter(|&id| {
+                conflict.is_none_or(|blame| blame.has(id) || network.state(id) == State::Failed)
+            })
+            .filter(|&id| regions.iter().all(|region| region.has_propagator(id)))
+            .filter(|&id| {
+                self.kind
+                    .as_ref()
+                    .is_none_or(|kind| space.propagator(id).name() == kind)
+            })
+            .filter(|&id| {
+                self.variable_type
+                    .as_ref()
+                    .is_none_or(|name| has_type(id, name))
+            })
+            .filter(|&id| text.is_empty() || !stop.is_requested() && has_text(id))
+            .collect()
+    }
+
+    pub(super) fn variables(&self, scene: &Scene) -> Vec<Var> {
+        let (network, space) = (scene.network, scene.network.space());
+        let mut regions = self.regions(
+            scene,
+            |it| it.add_parameters(network),
+            |it| it.add_propagators(network),
+        );
+        regions.extend(self.scope(scene));
+        let conflict = scene.blame.filter(|_| self.conflict_only);
+        let text = self.text.trim().to_lowercase();
+        let has_kind = |var, kind: &str| {
+            network
+                .propagators_on(var)
+                .iter()
+                .any(|&id| space.propagator(id).name() == kind)
+        };
+        (network.variables().iter().copied())
+            .filter(|&var| self.admits(!space.is_determined(var)))
+            .filter(|&var| {
+                conflict
+                    .is_none_or(|blame| network.propagators_on(var).iter().any(|&id| blame.has(id)))
+            })
+            .filter(|&var| regions.iter().all(|region| region.has_variable(var)))
+            .filter(|&var| self.kind.as_ref().is_none_or(|kind| has_kind(var, kind)))
+            .filter(|&var| {
+                self.variable_type
+                    .as_ref()
+                    .is_none_or(|name| space.domain(var).name() == name)
+            })
+            .filter(|&var| {
+                text.is_empty() || scene.model.variable(var).to_lowercase().contains(&text)
+            })
+            .collect()
+    }
+}

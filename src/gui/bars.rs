@@ -1,0 +1,274 @@
+//! The menus and buttons at the top, and the counts at the bottom.
+
+use egui::{Align, Color32, Layout, MenuBar, RichText, ThemePreference, Ui};
+
+use super::actions::{Action, GROUPS};
+use super::desk::Request;
+use super::dock::Pane;
+use super::theme::Palette;
+use super::window::Preferences;
+use super::{files, widgets};
+use crate::engine::Names;
+use crate::examples;
+use crate::graph::label::{count, file_name, number};
+use crate::session::{Case, Command, Ending, Figure, Reach, Session, Summary};
+
+const MEGABYTE: usize = 1_000_000;
+
+pub fn top(ui: &mut Ui, session: &Session, preferences: &Preferences, requests: &mut Vec<Request>) {
+    let applies = |action: Action| action.effect(session).is_some();
+    ui.horizontal(|ui| {
+        let bar = MenuBar::new().style(|style: &mut egui::Style| {
+            egui::containers::menu::menu_style(style);
+            style.spacing.button_padding.x = 6.0;
+        });
+        bar.ui(ui, |ui| {
+            for &(title, entries) in GROUPS {
+                ui.menu_button(title, |ui| {
+                    for entry in entries {
+                        entry.action.menu_item(ui, applies(entry.action), requests);
+                        after(ui, entry.action, session, preferences, requests);
+                    }
+                });
+            }
+            ui.add_space(14.0);
+            ui.set_style(ui.ctx().global_style());
+            let buttons = [
+                (Action::Explore(Reach::OneNode), "↓ Step"),
+                (Action::Explore(Reach::NextSolution), "▶ Next"),
+                (Action::Explore(Reach::All), "▶▶ All"),
+                (Action::Stop, "■ Stop"),
+                (Action::Reset, "↺ Reset"),
+            ];
+            buttons
+                .into_iter()
+                .for_each(|(action, text)| action.button(ui, text, applies(action), requests));
+            if applies(Action::Resume) {
+                Action::Resume.button(ui, "Resume", true, requests);
+            }
+            if let Some(case) = &session.case {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    if let Some((text, colour)) = case
+                        .picture()
+                        .and_then(|picture| verdict(case, &picture.summary, Palette::of(ui)))
+                    {
+                        widgets::badge(ui, &text, colour);
+                    }
+                    ui.add(egui::Label::new(file_name(&case.model.name)).truncate());
+                });
+            }
+        });
+    });
+}
+
+/// What a menu has after the line of `action`.
+fn after(
+    ui: &mut Ui,
+    action: Action,
+    session: &Session,
+    preferences: &Preferences,
+    requests: &mut Vec<Request>,
+) {
+    match action {
+        Action::Open => {
+            let mut submenu = |title: &str, inputs: Vec<(String, crate::minizinc::Input)>| {
+                ui.add_enabled_ui(!inputs.is_empty(), |ui| {
+                    ui.menu_button(title, |ui| {
+                        let chosen = inputs
+                            .into_iter()
+                            .filter(|(name, _)| ui.button(name).clicked());
+                        requests.extend(chosen.map(|(_, input)| Command::Open(input).into()));
+                    })
+                });
+            };
+            submenu(
+                "Open recent",
+                preferences
+                    .recent
+                    .iter()
+                    .map(|input| (files::describe(input), input.clone()))
+                    .collect(),
+            );
+            submenu(
+                "Open example",
+                examples::ALL
+                    .iter()
+                    .map(|example| (example.name.into(), files::example(example)))
+                    .collect(),
+            );
+        }
+        Action::StopNode => {
+            let Some(case) = &session.case else { return };
+            ui.menu_button("Memory limit", |ui| {
+                for megabytes in [100, 500, 2000, 8000, 32_000] {
+                    let bytes = usize::saturating_mul(megabytes, MEGABYTE);
+                    if ui
+                        .radio(
+                            case.notes.memory_limit == bytes,
+                            format!("{} MB", number(megabytes)),
+                        )
+                        .clicked()
+                    {
+                        requests.push(Command::SetMemoryLimit(bytes).into());
+                    }
+                }
+            });
+        }
+        Action::ResetPanes => {
+            ui.separator();
+            requests.extend(
+                Pane::all()
+                    .filter(|pane| ui.button(pane.title()).clicked())
+                    .map(Request::Reveal),
+            );
+            ui.separator();
+            let themes = [
+                (ThemePreference::Light, "Light theme"),
+                (ThemePreference::Dark, "Dark theme"),
+                (ThemePreference::System, "The system's theme"),
+            ];
+            requests.extend(
+                themes
+                    .into_iter()
+                    .filter(|&(theme, text)| ui.radio(preferences.theme == theme, text).clicked())
+                    .map(|(theme, _)| Request::Theme(theme)),
+            );
+        }
+        Action::Reload
+        | Action::ExportDot
+        | Action::Explore(Reach::All)
+        | Action::Reset
+        | Action::Unhide
+        | Action::PathLabels
+        | Action::Forward
+        | Action::MakeBox => {
+            ui.separator();
+        }
+        _ => {}
+    }
+}
+
+/// What is known of the model as a whole.
+fn verdict(case: &Case, summary: &Summary, palette: &Palette) -> Option<(String, Color32)> {
+    let (objective, best) = (
+        case.model.problem.goal.objective(),
+        summary.solutions.last().and_then(|last| last.objective),
+    );
+    let solutions = summary.statistics.solutions;
+    let is_bounded = match best {
+        Some(best) => case.loaded.optimum_warning(best).is_some(),
+        None => case.loaded.bound_warning.is_some(),
+    };
+    let proviso = if is_bounded {
+        " within artificial bounds"
+    } else {
+        ""
+    };
+    let text = match objective
+        .zip(best)
+        .map(|(var, best)| case.model.value(var, best))
+    {
+        Some(best) if summary.is_complete => format!("Optimum {best}{proviso}"),
+        Some(best) => format!("Best so far {best}"),
+        None if solutions > 0 && summary.is_complete => {
+            format!("{} in all{proviso}", count(solutions, "solution"))
+        }
+        None if solutions > 0 => format!("{} so far", count(solutions, "solution")),
+        None if summary.is_refuted || case.conflicts.refutes_model() => {
+            return Some((format!("No solution{proviso}"), palette.failure.line));
+        }
+        None => return None,
+    };
+    Some((text, palette.solution.line))
+}
+
+/// What search is doing, or why it is not.
+fn activity(case: &Case, summary: &Summary) -> String {
+    match case.exploration.ending {
+        _ if case.exploration.is_running() && summary.statistics.nodes == 0 => {
+            "Propagating at the root…".into()
+        }
+        _ if case.exploration.is_running() => format!(
+            "Searching, {} nodes/s",
+            number(case.exploration.nodes_per_second as u64)
+        ),
+        Some(Ending::Breakpoint(_, breakpoint)) => format!(
+            "Paused at a breakpoint: {}",
+            breakpoint.describe(&case.model)
+        ),
+        _ if summary.is_complete => "The whole tree is explored".into(),
+        Some(Ending::MemoryLimit(bytes)) => format!(
+            "Paused at the memory limit of {} MB; the Search menu can raise it",
+            number(bytes / MEGABYTE)
+        ),
+        Some(Ending::TimeLimit) => "Paused after a first look; Space carries on".into(),
+        Some(Ending::Stopped) => "Stopped; Space carries on".into(),
+        Some(Ending::Exhausted) if case.notes.stop_nodes.is_empty() => {
+            "That subtree is explored".into()
+        }
+        Some(Ending::Exhausted) => "Explored up to the stop nodes".into(),
+        Some(Ending::Reached(_)) | None => String::new(),
+    }
+}
+
+pub fn status(ui: &mut Ui, session: &Session) {
+    let palette = Palette::of(ui);
+    ui.horizontal(|ui| {
+        if let Some(input) = session.opening() {
+            widgets::spinner(ui);
+            ui.label(format!("Opening {}; Esc cancels", files::describe(input)));
+            return;
+        }
+        let Some((case, picture)) = session
+            .case
+            .as_ref()
+            .and_then(|case| Some((case, case.picture()?)))
+        else {
+            ui.weak("No model is open");
+            return;
+        };
+        let (summary, statistics) = (&picture.summary, picture.summary.statistics);
+        let choices = statistics.nodes - statistics.failures - statistics.solutions;
+        let counts = [
+            (Figure::Solution, count(statistics.solutions, "solution")),
+            (Figure::Failed, count(statistics.failures, "failure")),
+            (Figure::Choice, count(choices, "choice")),
+            (
+                Figure::Unexplored,
+                format!("{} unexplored", number(summary.unexplored)),
+            ),
+        ];
+        for (figure, text) in counts {
+            widgets::figure(ui, figure);
+            ui.label(text);
+            ui.add_space(8.0);
+        }
+        let mut facts = vec![
+            count(statistics.nodes, "node"),
+            format!("depth {}", number(statistics.peak_depth)),
+        ];
+        facts.extend((statistics.restarts > 0).then(|| count(statistics.restarts, "restart")));
+        facts.extend(
+            (summary.stored.1 >= MEGABYTE)
+                .then(|| format!("{} MB", number(summary.stored.1 / MEGABYTE))),
+        );
+        ui.weak(facts.join(" · "));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if case.is_running() || case.is_recomputing() {
+                widgets::spinner(ui);
+            }
+            let needs_user = matches!(
+                case.exploration.ending,
+                Some(Ending::MemoryLimit(_) | Ending::Breakpoint(..))
+            );
+            ui.add(
+                egui::Label::new(RichText::new(activity(case, summary)).color(if needs_user {
+                    palette.conflict.line
+                } else {
+                    palette.weak
+                }))
+                .truncate(),
+            );
+        });
+    });
+}

@@ -1,0 +1,114 @@
+//! What a pane is given: the case to read, and a way to ask for changes.
+
+use egui::{Response, ThemePreference, Ui};
+
+use super::actions::Action;
+use super::dialogs::Dialog;
+use super::dock::Pane;
+use super::menus;
+use super::theme::Palette;
+use crate::graph::Item;
+use crate::minizinc::Input;
+use crate::session::{Case, Command, TreeCommand};
+use crate::source::Span;
+
+/// A change that is made once the frame is drawn.
+pub(super) enum Request {
+    Command(Command),
+    Action(Action),
+    /// Shows a pane, even if it was closed.
+    Reveal(Pane),
+    Theme(ThemePreference),
+    Dialog(Dialog),
+    /// Opens a place in the user's editor.
+    Edit(Span),
+}
+
+impl From<Command> for Request {
+    fn from(command: Command) -> Self {
+        Self::Command(command)
+    }
+}
+
+impl From<TreeCommand> for Request {
+    fn from(command: TreeCommand) -> Self {
+        Self::Command(Command::Tree(command))
+    }
+}
+
+impl From<Action> for Request {
+    fn from(action: Action) -> Self {
+        Self::Action(action)
+    }
+}
+
+pub(super) struct Desk<'a> {
+    pub case: &'a Case,
+    pub palette: &'static Palette,
+    pub recent: &'a [Input],
+    pub requests: &'a mut Vec<Request>,
+}
+
+impl<'a> Desk<'a> {
+    pub fn new(
+        case: &'a Case,
+        palette: &'static Palette,
+        recent: &'a [Input],
+        requests: &'a mut Vec<Request>,
+    ) -> Self {
+        Self {
+            case,
+            palette,
+            recent,
+            requests,
+        }
+    }
+
+    pub fn send(&mut self, request: impl Into<Request>) {
+        self.requests.push(request.into());
+    }
+
+    /// A button that makes a request.
+    pub fn button(
+        &mut self,
+        ui: &mut Ui,
+        text: impl Into<egui::WidgetText>,
+        request: impl Into<Request>,
+    ) -> Response {
+        let response = ui.button(text.into());
+        if response.clicked() {
+            self.send(request);
+        }
+        response
+    }
+
+    /// Selects `item` or, with Ctrl or Shift held, adds it to the selection.
+    pub fn select(&mut self, ui: &Ui, item: Item) {
+        let is_adding = ui.input(|input| input.modifiers.command || input.modifiers.shift);
+        self.send(if is_adding {
+            Command::ToggleSelected(item)
+        } else {
+            Command::Select(vec![item])
+        });
+    }
+
+    /// Makes a widget stand for `item`: a click selects it, a double click opens its own view, and it
+    /// has its menu.
+    pub fn bind(&mut self, ui: &Ui, response: &Response, item: Item) {
+        if response.double_clicked() {
+            self.send(menus::own_view(item));
+        } else if response.clicked() {
+            self.select(ui, item);
+        }
+        response.context_menu(|ui| menus::item(ui, self, item));
+    }
+
+    /// Whether `item` is selected, by itself or as part of something.
+    pub fn is_selected(&self, item: Item) -> bool {
+        self.case.notes.selection.contains(&item)
+            || self
+                .case
+                .selected()
+                .is_some_and(|members| members.has(item))
+    }
+}

@@ -1,0 +1,163 @@
+//! Choosing, dropping and saving files. The system's dialogs run on a thread of their own.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::time::{Duration, Instant};
+
+use egui::Context;
+use rfd::FileDialog;
+
+use super::desk::Request;
+use super::dialogs::Dialog;
+use crate::examples::Example;
+use crate::graph::label;
+use crate::minizinc::Input;
+use crate::session::Command;
+use crate::source::Diagnostic;
+
+/// A dialog that gives no answer this quickly was never seen: the system has none.
+const UNSEEN: Duration = Duration::from_millis(400);
+
+enum Answer {
+    Open(Vec<PathBuf>),
+    Request(Request),
+}
+
+/// The file dialog that is open, if any.
+#[derive(Default)]
+pub(super) struct Files {
+    answer: Option<Receiver<Answer>>,
+}
+
+impl Files {
+    fn ask(
+        &mut self,
+        context: &Context,
+        ask: impl FnOnce(&dyn Fn() -> bool) -> Option<Answer> + Send + 'static,
+    ) {
+        if self.answer.is_some() {
+            return;
+        }
+        let ((sender, receiver), context, start) = (channel(), context.clone(), Instant::now());
+        self.answer = Some(receiver);
+        std::thread::spawn(move || {
+            // If this fails the window has closed, and nobody is left to tell.
+            let _ = ask(&|| start.elapsed() < UNSEEN).map(|answer| sender.send(answer).is_ok());
+            drop(sender);
+            context.request_repaint();
+        });
+    }
+
+    pub fn ask_to_open(&mut self, context: &Context) {
+        self.ask(context, |was_unseen| {
+            let dialog = FileDialog::new()
+                .set_title("Open a model and its data")
+                .add_filter("Models and data", &["mzn", "dzn", "fzn", "json", "ron"]);
+            let typed = || {
+                was_unseen()
+                    .then(|| Answer::Request(Request::Dialog(Dialog::OpenPath(String::new()))))
+            };
+            dialog
+                .add_filter("All files", &["*"])
+                .pick_files()
+                .map(Answer::Open)
+                .or_else(typed)
+        });
+    }
+
+    pub fn ask_to_save(&mut self, context: &Context, name: &'static str, contents: String) {
+        self.ask(context, move |was_unseen| {
+            let request = match FileDialog::new().set_file_name(name).save_file() {
+                Some(path) => Command::Report(save(&path, &contents).err()?).into(),
+                None => was_unseen()
+                    .then(|| Request::Dialog(Dialog::SavePath(name.into(), contents)))?,
+            };
+            Some(Answer::Request(request))
+        });
+    }
+
+    /// What was chosen or dropped since the last frame. Data alone is for the `present` model.
+    pub fn collect(&mut self, context: &Context, present: Option<&Input>) -> Vec<Request> {
+        let mut paths: Vec<PathBuf> = context.input(|input| {
+            input
+                .raw
+                .dropped_files
+                .iter()
+                .map(|file| file.path().to_owned())
+                .collect()
+        });
+        let mut requests = Vec::new();
+        match self.answer.as_ref().map(Receiver::try_recv) {
+            Some(Ok(Answer::Open(chosen))) => paths = chosen,
+            Some(Ok(Answer::Request(request))) => requests.push(request),
+            Some(Err(TryRecvError::Disconnected)) => self.answer = None,
+            Some(Err(TryRecvError::Empty)) | None => {}
+        }
+        requests
+            .extend((!paths.is_empty()).then(|| Command::Open(with_model(paths, present)).into()));
+        requests
+    }
+}
+
+fn with_model(paths: Vec<PathBuf>, present: Option<&Input>) -> Input {
+    let mut input = Input::new(paths);
+    if let Some((present, model)) = present
+        .and_then(|present| Some((present, present.model()?)))
+        .filter(|_| input.model().is_none())
+    {
+        input.files.insert(0, model.to_owned());
+        input.include_folders.clone_from(&present.include_folders);
+    }
+    input
+}
+
+/// Writes a whole file or, if that fails, leaves what was there.
+pub fn save(path: &Path, contents: &str) -> Result<(), Diagnostic> {
+    let write = || {
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        let mut file =
+            tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+        file.write_all(contents.as_bytes())?;
+        file.persist(path).map(drop).map_err(|error| error.error)
+    };
+    write().map_err(|error| {
+        Diagnostic::error(format!("cannot write {}: {error}", path.display()))
+            .with_help("choose another folder")
+    })
+}
+
+/// The names of the files, without their folders.
+pub fn describe(input: &Input) -> String {
+    let names = input
+        .files
+        .iter()
+        .map(|path| label::file_name(&path.to_string_lossy()).to_owned());
+    label::shorten(
+        &names
+            .chain(input.definitions.iter().cloned())
+            .collect::<Vec<_>>()
+            .join(", "),
+        80,
+    )
+}
+
+pub fn example(example: &Example) -> Input {
+    Input::new([format!("example:{}", example.name)])
+}
+
+#[test]
+fn data_alone_goes_to_the_present_model() {
+    let present = Input::new(["a.mzn", "old.dzn"]);
+    assert_eq!(
+        with_model(vec!["new.dzn".into()], Some(&present)),
+        Input::new(["a.mzn", "new.dzn"])
+    );
+    assert_eq!(
+        with_model(vec!["b.mzn".into()], Some(&present)),
+        Input::new(["b.mzn"])
+    );
+}

@@ -1,0 +1,51 @@
+//! The panes. Each reads the case through a [`Desk`], and keeps only how it is scrolled and zoomed.
+
+mod bookmarks;
+mod conflicts;
+mod graph;
+mod models;
+mod node;
+mod objective;
+mod procedures;
+mod profile;
+mod source;
+mod tree;
+mod variables;
+
+use egui::Ui;
+
+pub(super) use models::show as models;
+
+use super::desk::Desk;
+use super::dock::Pane;
+
+/// What the panes remember from frame to frame.
+#[derive(Default)]
+pub(super) struct Panes {
+    pub tree: tree::TreePane,
+    pub graph: graph::GraphPane,
+    procedures: procedures::ProceduresPane,
+    profile: profile::ProfilePane,
+    source: source::SourcePane,
+    variables: variables::VariablesPane,
+}
+
+impl Panes {
+    pub fn show(&mut self, pane: Pane, ui: &mut Ui, desk: &mut Desk) {
+        match pane {
+            Pane::Tree => self.tree.show(ui, desk),
+            Pane::Models => {
+                models::show(ui, Some(&desk.case.model.name), desk.recent, desk.requests)
+            }
+            Pane::Objective => objective::show(ui, desk),
+            Pane::Bookmarks => bookmarks::show(ui, desk),
+            Pane::Graph => self.graph.show(ui, desk),
+            Pane::Procedures => self.procedures.show(ui, desk),
+            Pane::Conflicts => conflicts::show(ui, desk),
+            Pane::Node => node::show(ui, desk),
+            Pane::Profile => self.profile.show(ui, desk),
+            Pane::Source => self.source.show(ui, desk),
+            Pane::Variables => self.variables.show(ui, desk),
+        }
+    }
+}

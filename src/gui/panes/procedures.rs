@@ -1,0 +1,178 @@
+//! The tree of procedures, expanded on demand (thesis 15.4.2).
+
+use std::collections::BTreeSet;
+
+use egui::{Align, FontId, ScrollArea, Sense, Ui};
+
+use crate::graph::{Item, label};
+use crate::gui::desk::Desk;
+use crate::gui::theme::CODE;
+use crate::gui::widgets::{self, ROW_HEIGHT};
+use crate::session::{Command, Outline};
+use crate::source::{FrameKind, Origin, Sources};
+
+const INDENT: f32 = 16.0;
+
+#[derive(Default)]
+pub struct ProceduresPane {
+    expanded: BTreeSet<Origin>,
+    /// The rows and their depths, until something is expanded or collapsed.
+    rows: Option<Vec<(Origin, usize)>>,
+    leaves_out_sub_procedures: bool,
+}
+
+/// The procedures that `origin` calls. What only gathers one thing is passed through.
+fn callees(sources: &Sources, outline: &Outline, origin: Origin) -> impl Iterator<Item = Origin> {
+    let posting = move |origin| {
+        sources
+            .children(origin)
+            .filter(move |&child| outline.posts(child) > 0)
+    };
+    let mut stack: Vec<Origin> = Vec::new();
+    let mut children = posting(origin);
+    std::iter::from_fn(move || {
+        loop {
+            let child = stack.pop().or_else(|| children.next())?;
+            let is_wrapper = sources.frame(child).kind() == FrameKind::Group
+                || sources.frame(child).label() == "forall";
+            if !is_wrapper || origin == Origin::ROOT || posting(child).next().is_none() {
+                return Some(child);
+            }
+            let start = stack.len();
+            stack.extend(posting(child));
+            stack[start..].reverse();
+        }
+    })
+}
+
+impl ProceduresPane {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let (case, palette, sources) = (desk.case, desk.palette, &desk.case.model.sources);
+        let Some(outline) = case.outline() else {
+            return widgets::waiting(ui, "Counting…");
+        };
+        let rows = self
+            .rows
+            .take()
+            .unwrap_or_else(|| self.list(sources, outline));
+        if rows.is_empty() {
+            return widgets::empty(
+                ui,
+                "No procedures",
+                "This model does not say where its constraints came from.",
+                |_| {},
+            );
+        }
+        widgets::toolbar(ui, |ui| {
+            ui.weak("Select");
+            ui.selectable_value(
+                &mut self.leaves_out_sub_procedures,
+                false,
+                "with sub-procedures",
+            );
+            ui.selectable_value(&mut self.leaves_out_sub_procedures, true, "without");
+        });
+        let mut toggled = None;
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ScrollArea::vertical().auto_shrink(false).show_rows(
+            ui,
+            ROW_HEIGHT,
+            rows.len(),
+            |ui, range| {
+                for &(origin, depth) in &rows[range] {
+                    let item = if self.leaves_out_sub_procedures {
+                        Item::OwnPosts(origin)
+                    } else {
+                        Item::Procedure(origin)
+                    };
+                    let (rect, response) = widgets::blank_row(ui, desk.is_selected(item));
+                    let title = label::procedure(sources, origin);
+                    let left = rect.left() + depth as f32 * INDENT;
+                    if sources
+                        .children(origin)
+                        .any(|child| outline.posts(child) > 0)
+                    {
+                        let arrow = rect.with_min_x(left).with_max_x(left + INDENT);
+                        let handle = ui.interact(arrow, response.id.with("arrow"), Sense::CLICK);
+                        widgets::name(&handle, || format!("Expand {title}"));
+                        widgets::fitted(
+                            ui.painter(),
+                            arrow,
+                            Align::Center,
+                            if self.expanded.contains(&origin) {
+                                "▾"
+                            } else {
+                                "▸"
+                            },
+                            CODE,
+                            palette.weak,
+                        );
+                        toggled = toggled.or(handle.clicked().then_some(origin));
+                    }
+                    let remark = [
+                        Some(label::count(outline.posts(origin), "propagator")),
+                        label::place(sources, origin),
+                    ];
+                    let remark = remark.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+                    let taken = widgets::fitted(
+                        ui.painter(),
+                        rect.with_min_x(rect.center().x),
+                        Align::Max,
+                        &remark,
+                        FontId::proportional(12.5),
+                        palette.weak,
+                    );
+                    let is_blamed = case.conflicts.blame.as_ref().is_some_and(|blame| {
+                        blame
+                            .origins
+                            .iter()
+                            .any(|&member| sources.is_within(member, origin))
+                    });
+                    let room = rect
+                        .with_min_x(left + INDENT + 2.0)
+                        .with_max_x(rect.right() - taken - 8.0);
+                    widgets::fitted(
+                        ui.painter(),
+                        room,
+                        Align::Min,
+                        &title,
+                        CODE,
+                        if is_blamed {
+                            palette.conflict.line
+                        } else {
+                            palette.text
+                        },
+                    );
+                    widgets::name(&response, || format!("Procedure {title}"));
+                    if response.double_clicked() {
+                        desk.send(Command::Select(vec![item]));
+                    }
+                    desk.bind(ui, &response, item);
+                }
+            },
+        );
+        match toggled {
+            Some(origin) if self.expanded.remove(&origin) => {}
+            Some(origin) => drop(self.expanded.insert(origin)),
+            None => self.rows = Some(rows),
+        }
+    }
+
+    fn list(&self, sources: &Sources, outline: &Outline) -> Vec<(Origin, usize)> {
+        let (mut rows, mut stack) = (Vec::new(), vec![callees(sources, outline, Origin::ROOT)]);
+        while let Some(level) = stack.last_mut() {
+            match level.next() {
+                Some(origin) => {
+                    rows.push((origin, stack.len() - 1));
+                    stack.extend(
+                        self.expanded
+                            .contains(&origin)
+                            .then(|| callees(sources, outline, origin)),
+                    );
+                }
+                None => drop(stack.pop()),
+            }
+        }
+        rows
+    }
+}

@@ -1,0 +1,71 @@
+//! The icicle below the tree: where the nodes are, and where the selection is among them.
+
+use egui::{Mesh, Rect, Sense, Ui, pos2};
+
+use crate::graph::label;
+use crate::gui::desk::Desk;
+use crate::gui::widgets;
+use crate::session::{Figure, Picture, Slab, TreeCommand};
+
+pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
+    let palette = desk.palette;
+    if picture.hidden_runs > 0 {
+        ui.add(
+            egui::Label::new(
+                egui::RichText::new(format!(
+                    "{} only in this overview",
+                    label::count(picture.hidden_runs, "more run")
+                ))
+                .weak()
+                .small(),
+            )
+            .truncate(),
+        );
+    }
+    let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK);
+    let area = response.rect;
+    let height = (area.height()
+        / picture.icicle.last().map_or(1, |deepest| deepest.depth + 1) as f32)
+        .min(12.0);
+    let place = |slab: &Slab| {
+        let (left, top) = (
+            area.left() + slab.left * area.width(),
+            area.top() + slab.depth as f32 * height,
+        );
+        let right = (area.left() + slab.right * area.width() - 0.6).max(left + 0.8);
+        Rect::from_min_max(
+            pos2(left, top),
+            pos2(right, top + height - if height > 3.0 { 1.0 } else { 0.0 }),
+        )
+    };
+    let mut mesh = Mesh::default();
+    for slab in &picture.icicle {
+        let colour = if slab.figure == Figure::Unexplored {
+            palette.border
+        } else {
+            palette.figure(slab.figure)
+        };
+        mesh.add_colored_rect(
+            place(slab),
+            palette
+                .surface
+                .lerp_to_gamma(colour, if slab.on_path { 0.9 } else { 0.42 }),
+        );
+    }
+    painter.add(mesh);
+    widgets::name(&response, || "Overview of the tree".into());
+    if let Some(pointer) = response
+        .interact_pointer_pos()
+        .filter(|_| response.clicked())
+    {
+        let distance = |slab: &&Slab| place(slab).distance_sq_to_pos(pointer);
+        let nearest = picture
+            .icicle
+            .iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        desk.requests
+            .extend(nearest.map(|slab| TreeCommand::Select(slab.node).into()));
+    }
+    response
+        .on_hover_text("The whole tree, each subtree as wide as it is large. Click to go there.");
+}

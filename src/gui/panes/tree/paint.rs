@@ -1,0 +1,177 @@
+//! Painting the figures that are in sight.
+
+use egui::{Align2, Painter, Rect, Stroke, StrokeKind, vec2};
+
+use super::extent;
+use crate::graph::label;
+use crate::gui::camera::Camera;
+use crate::gui::desk::Desk;
+use crate::gui::theme::zoomed_font;
+use crate::gui::widgets::figure_shape;
+use crate::session::{Picture, Placed};
+
+/// Below this zoom, figures are drawn as plain dots.
+const TINY: f32 = 0.2;
+
+pub fn tree(
+    painter: &Painter,
+    desk: &Desk,
+    picture: &Picture,
+    camera: Camera,
+    selected: Option<&Placed>,
+    pointed: Option<&Placed>,
+) {
+    let (palette, notes, zoom) = (desk.palette, &desk.case.notes, camera.zoom);
+    for placed in &picture.nodes {
+        let Some(parent) = placed.parent else {
+            continue;
+        };
+        let ends =
+            [picture.nodes[parent].position, placed.position].map(|point| camera.to_screen(point));
+        if camera
+            .viewport
+            .intersects(Rect::from_two_pos(ends[0], ends[1]))
+        {
+            painter.line_segment(
+                ends,
+                if placed.on_path {
+                    Stroke::new(2.0, palette.selection.line)
+                } else {
+                    Stroke::new(1.0, palette.edge)
+                },
+            );
+        }
+    }
+    let halo = |placed: &Placed| extent(placed, camera).expand(4.0);
+    if let Some(placed) = pointed {
+        painter.rect_filled(halo(placed), 6, palette.border);
+    }
+    if let Some(placed) = selected {
+        painter.rect(
+            halo(placed),
+            6,
+            palette.selection.fill,
+            Stroke::new(1.5, palette.selection.line),
+            StrokeKind::Outside,
+        );
+    }
+    let font = zoomed_font(Placed::LABEL_SIZE, zoom).filter(|font| font.size >= 6.5);
+    let in_sight = camera.viewport.expand2(vec2(260.0, 80.0) * zoom);
+    for placed in picture
+        .nodes
+        .iter()
+        .filter(|placed| in_sight.contains(camera.to_screen(placed.position)))
+    {
+        let (at, extent) = (camera.to_screen(placed.position), extent(placed, camera));
+        if zoom < TINY {
+            painter.rect_filled(extent.expand(0.7), 0, palette.figure(placed.figure));
+        } else {
+            painter.add(figure_shape(
+                placed.figure,
+                at,
+                Placed::RADIUS * zoom,
+                extent.size().into(),
+                palette,
+            ));
+        }
+        let signs = [
+            (
+                notes.bookmarks.contains(&placed.node),
+                "◆",
+                palette.procedure.line,
+            ),
+            (
+                notes.stop_nodes.contains(&placed.node),
+                "⊘",
+                palette.failure.line,
+            ),
+            (
+                notes.compared == Some(placed.node),
+                "⇄",
+                palette.conflict.line,
+            ),
+        ];
+        let mut corner = extent.right_center() + vec2(4.0, 0.0);
+        for (_, sign, colour) in signs.into_iter().filter(|sign| sign.0) {
+            corner.x = painter
+                .text(
+                    corner,
+                    Align2::LEFT_CENTER,
+                    sign,
+                    egui::FontId::monospace(13.0),
+                    colour,
+                )
+                .right();
+        }
+        let Some(font) = &font else { continue };
+        if placed.figure.is_collapsed() {
+            painter.text(
+                extent.center_bottom() + vec2(0.0, 4.0),
+                Align2::CENTER_TOP,
+                placed.short_size(),
+                font.clone(),
+                palette.weak,
+            );
+        }
+        if !placed.label.is_empty() {
+            let galley = painter.layout_no_wrap(
+                placed.label.clone(),
+                font.clone(),
+                if placed.on_path {
+                    palette.text
+                } else {
+                    palette.weak
+                },
+            );
+            let align = if placed.is_first {
+                Align2::RIGHT_CENTER
+            } else {
+                Align2::LEFT_CENTER
+            };
+            let rect = align.anchor_size(
+                camera.to_screen(placed.label_anchor()) - vec2(0.0, 2.0),
+                galley.size(),
+            );
+            painter.rect_filled(rect, 2, palette.surface.gamma_multiply(0.85));
+            painter.galley(rect.min, galley, palette.text);
+        }
+    }
+    if let Some((placed, decision)) = selected
+        .and_then(|placed| Some((placed, placed.decision?)))
+        .filter(|(placed, _)| placed.label.is_empty() || font.is_none())
+    {
+        callout(
+            painter,
+            desk,
+            halo(placed),
+            &label::shorten(&decision.describe(&*desk.case.model), 44),
+        );
+    }
+}
+
+/// The selected node's decision, above it and within the pane.
+fn callout(painter: &Painter, desk: &Desk, around: Rect, text: &str) {
+    let (palette, pane) = (desk.palette, painter.clip_rect().shrink(4.0));
+    if pane.intersects(around) {
+        let galley =
+            painter.layout_no_wrap(text.into(), egui::FontId::monospace(11.0), palette.text);
+        let rect = Align2::CENTER_BOTTOM.anchor_size(
+            around.center_top() - vec2(0.0, 4.0),
+            galley.size() + vec2(10.0, 4.0),
+        );
+        let rect = rect.translate(vec2(
+            (pane.right() - rect.right())
+                .min(0.0)
+                .max(pane.left() - rect.left()),
+            0.0,
+        ));
+        painter.rect(
+            rect,
+            4,
+            palette.surface.gamma_multiply(0.92),
+            Stroke::new(1.0, palette.selection.line),
+            StrokeKind::Inside,
+        );
+        painter.galley(rect.min + vec2(5.0, 2.0), galley, palette.text);
+    }
+}

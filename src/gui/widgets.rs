@@ -1,0 +1,227 @@
+//! Small pieces that several panes use.
+
+use std::time::Duration;
+
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{
+    Align, Color32, FontId, Frame, Layout, Margin, Painter, Pos2, Rect, Response, RichText, Sense,
+    Shape, Stroke, TextEdit, Ui, WidgetInfo, WidgetType, pos2, vec2,
+};
+
+use super::theme::{CODE, Palette};
+use crate::session::Figure;
+
+pub const ROW_HEIGHT: f32 = 21.0;
+
+/// A pane's row of controls.
+pub fn toolbar<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    Frame::NONE
+        .inner_margin(Margin::symmetric(8, 5))
+        .show(ui, |ui| ui.horizontal_wrapped(contents).inner)
+        .inner
+}
+
+/// Running text that scrolls.
+pub fn page(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    egui::ScrollArea::vertical()
+        .auto_shrink(false)
+        .show(ui, |ui| {
+            Frame::NONE
+                .inner_margin(Margin::symmetric(10, 8))
+                .show(ui, contents)
+        });
+}
+
+/// What a pane says when it has nothing to show, with anything that would change that.
+pub fn empty(ui: &mut Ui, title: &str, hint: &str, controls: impl FnOnce(&mut Ui)) {
+    Frame::NONE
+        .inner_margin(Margin::symmetric(20, 0))
+        .show(ui, |ui| {
+            ui.with_layout(Layout::top_down(Align::Center), |ui| {
+                ui.add_space((ui.available_height() / 2.0 - 48.0).max(6.0));
+                ui.label(title);
+                ui.weak(hint);
+                controls(ui);
+            })
+        });
+}
+
+pub fn waiting(ui: &mut Ui, text: &str) {
+    empty(ui, text, "", spinner);
+}
+
+/// Shows that work goes on. Unlike egui's own, it asks for only a few frames a second.
+pub fn spinner(ui: &mut Ui) {
+    const DOTS: usize = 8;
+    let (rect, _) = ui.allocate_exact_size(vec2(16.0, 16.0), Sense::hover());
+    let lead = (ui.input(|input| input.time) * 5.0) as usize;
+    for dot in 0..DOTS {
+        let direction =
+            egui::Vec2::angled((lead + dot + 1) as f32 * std::f32::consts::TAU / DOTS as f32);
+        ui.painter().circle_filled(
+            rect.center() + 5.5 * direction,
+            1.5,
+            Palette::of(ui)
+                .weak
+                .gamma_multiply((dot + 1) as f32 / DOTS as f32),
+        );
+    }
+    ui.ctx().request_repaint_after(Duration::from_millis(200));
+}
+
+pub fn badge(ui: &mut Ui, text: &str, colour: Color32) {
+    let galley = ui
+        .painter()
+        .layout_no_wrap(text.into(), FontId::proportional(13.0), colour);
+    let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(18.0, 6.0), Sense::hover());
+    ui.painter().rect(
+        rect,
+        10,
+        colour.gamma_multiply(0.1),
+        Stroke::new(1.0, colour.gamma_multiply(0.6)),
+        egui::StrokeKind::Inside,
+    );
+    ui.painter()
+        .galley(rect.center() - galley.size() / 2.0, galley, colour);
+    name(&response, || text.into());
+}
+
+/// A small heading within a pane.
+pub fn section(ui: &mut Ui, text: &str) {
+    ui.add_space(6.0);
+    ui.label(RichText::new(text).weak().size(12.5));
+}
+
+pub fn search_field(ui: &mut Ui, text: &mut String, hint: &str, width: f32) {
+    let response = ui.add(
+        TextEdit::singleline(text)
+            .hint_text(hint)
+            .desired_width(width)
+            .margin(Margin::symmetric(6, 3)),
+    );
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, hint));
+}
+
+/// Tells screen readers, and tests, what a painted widget is.
+pub fn name(response: &Response, name: impl Fn() -> String) {
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, name()));
+}
+
+/// One line of text at the left or right of `rect`, cut short if need be. Returns its width.
+pub fn fitted(
+    painter: &Painter,
+    rect: Rect,
+    align: Align,
+    text: &str,
+    font: FontId,
+    colour: Color32,
+) -> f32 {
+    let mut job = LayoutJob::simple_singleline(text.chars().take(400).collect(), font, colour);
+    job.wrap = TextWrapping::truncate_at_width(rect.width().max(0.0));
+    let galley = painter.layout_job(job);
+    let size = galley.size();
+    painter.galley(
+        egui::Align2([align, Align::Center])
+            .align_size_within_rect(size, rect)
+            .min,
+        galley,
+        colour,
+    );
+    size.x
+}
+
+/// A row as wide as its pane, lit if it is selected or under the pointer. Returns where to paint in it.
+pub fn blank_row(ui: &mut Ui, is_selected: bool) -> (Rect, Response) {
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::CLICK);
+    if is_selected || response.hovered() {
+        let palette = Palette::of(ui);
+        ui.painter().rect_filled(
+            rect,
+            3,
+            if is_selected {
+                palette.selection.fill
+            } else {
+                palette.raised
+            },
+        );
+    }
+    (rect.shrink2(vec2(6.0, 0.0)), response)
+}
+
+/// A row with code on the left and a remark on the right.
+pub fn row(ui: &mut Ui, code: &str, remark: &str, is_selected: bool) -> Response {
+    let ((rect, response), palette) = (blank_row(ui, is_selected), Palette::of(ui));
+    if ui.is_rect_visible(rect) {
+        let room = (code.chars().count() as f32 * 7.3 + 12.0).min(rect.width() * 0.55);
+        let taken = fitted(
+            ui.painter(),
+            rect.with_min_x(rect.left() + room),
+            Align::Max,
+            remark,
+            FontId::proportional(12.5),
+            palette.weak,
+        );
+        fitted(
+            ui.painter(),
+            rect.with_max_x(rect.right() - taken - 8.0),
+            Align::Min,
+            code,
+            CODE,
+            palette.text,
+        );
+    }
+    name(&response, || format!("{code}, {remark}"));
+    response
+}
+
+/// A figure of the search tree, as a symbol in a line of text.
+pub fn figure(ui: &mut Ui, figure: Figure) {
+    let (rect, _) = ui.allocate_exact_size(vec2(13.0, 14.0), Sense::hover());
+    let at = if figure.is_collapsed() {
+        pos2(rect.center().x, rect.top() + 1.0)
+    } else {
+        rect.center()
+    };
+    ui.painter()
+        .add(figure_shape(figure, at, 5.0, [12.0, 12.0], Palette::of(ui)));
+}
+
+/// Gist's shapes. A triangle has its tip `at` the node.
+pub fn figure_shape(
+    figure: Figure,
+    at: Pos2,
+    radius: f32,
+    [width, height]: [f32; 2],
+    palette: &Palette,
+) -> Shape {
+    let fill = palette.figure(figure);
+    let polygon = |corners: &[(f32, f32)]| {
+        Shape::convex_polygon(
+            corners.iter().map(|&(x, y)| at + vec2(x, y)).collect(),
+            fill,
+            Stroke::NONE,
+        )
+    };
+    let tip = radius * 1.25;
+    match figure {
+        Figure::Choice => Shape::circle_filled(at, radius, fill),
+        Figure::Skipped => Shape::circle_filled(at, radius * 0.6, fill),
+        Figure::Unexplored => egui::epaint::CircleShape {
+            center: at,
+            radius: radius * 0.9,
+            fill,
+            stroke: Stroke::new(radius.min(1.0), palette.weak),
+        }
+        .into(),
+        Figure::Failed => Shape::rect_filled(
+            Rect::from_center_size(at, egui::Vec2::splat(radius * 1.75)),
+            1,
+            fill,
+        ),
+        Figure::Solution | Figure::Best => {
+            polygon(&[(0.0, -tip), (tip, 0.0), (0.0, tip), (-tip, 0.0)])
+        }
+        _ => polygon(&[(0.0, 0.0), (width / 2.0, height), (-width / 2.0, height)]),
+    }
+}

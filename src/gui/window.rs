@@ -1,0 +1,300 @@
+//! The window's own state, and the one place where requests are carried out.
+
+use std::sync::{Arc, OnceLock};
+
+use egui::{CentralPanel, Frame, Panel, ThemePreference, Ui, ViewportCommand};
+use serde::{Deserialize, Serialize};
+
+use super::actions::{Action, Effect};
+use super::desk::{Desk, Request};
+use super::dialogs::Dialog;
+use super::dock::{Dock, Pane};
+use super::files::Files;
+use super::panes::{self, Panes};
+use super::theme::{self, Palette};
+use super::{TITLE, bars, dialogs, editor, widgets};
+use crate::graph::label;
+use crate::minizinc::Input;
+use crate::model::Model;
+use crate::search::NodeKind;
+use crate::session::{Command, Session};
+use crate::source::Diagnostic;
+
+const MOST_RECENT: usize = 10;
+
+/// What is kept from one run to the next.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Preferences {
+    pub theme: ThemePreference,
+    /// The latest first.
+    pub recent: Vec<Input>,
+}
+
+/// The debugger as a widget. [`run`](Self::run) gives it a window of its own.
+pub struct Window {
+    session: Session,
+    context: Arc<OnceLock<egui::Context>>,
+    preferences: Preferences,
+    dock: Dock,
+    panes: Panes,
+    dialog: Option<Dialog>,
+    files: Files,
+    /// What to open at the first frame. Without a display there is none, and nothing is compiled.
+    unopened: Option<Input>,
+    /// The model that the panes were last drawn for.
+    shown: Option<Arc<Model>>,
+    /// The pane that answers the first question, once it has been brought forward.
+    offered: Option<Pane>,
+}
+
+impl Window {
+    fn empty() -> Self {
+        let context = Arc::new(OnceLock::<egui::Context>::new());
+        let waker = context.clone();
+        Self {
+            session: Session::new(move || {
+                waker
+                    .get()
+                    .into_iter()
+                    .for_each(egui::Context::request_repaint)
+            }),
+            context,
+            preferences: Preferences::default(),
+            dock: Dock::default(),
+            panes: Panes::default(),
+            dialog: None,
+            files: Files::default(),
+            unopened: None,
+            shown: None,
+            offered: None,
+        }
+    }
+
+    /// A debugger for a model that was written in Rust. It fails if that has a mistake in it.
+    pub fn new(model: Model) -> Result<Self, Diagnostic> {
+        let mut window = Self::empty();
+        window.session.start(model.finish()?);
+        Ok(window)
+    }
+
+    /// A debugger for files, or for `example:NAME`. If they cannot be opened, it shows why.
+    pub fn of_files(input: Input) -> Self {
+        Self {
+            unopened: Some(input),
+            ..Self::empty()
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn session(&self) -> &Session {
+        &self.session
+    }
+
+    #[doc(hidden)]
+    pub fn session_mut(&mut self) -> &mut Session {
+        &mut self.session
+    }
+
+    pub(super) fn preferences(&self) -> &Preferences {
+        &self.preferences
+    }
+
+    pub(super) fn adopt(&mut self, preferences: Preferences) {
+        self.preferences = preferences;
+    }
+
+    /// Draws one frame, filling `ui`.
+    pub fn show(&mut self, ui: &mut Ui) {
+        let context = ui.ctx().clone();
+        if self.context.set(context.clone()).is_ok() {
+            self.unopened
+                .take()
+                .into_iter()
+                .for_each(|input| self.session.apply(Command::Open(input)));
+            // Fonts take effect from the next pass on.
+            theme::install(&context);
+            context.set_theme(self.preferences.theme);
+            context.request_discard("the fonts have changed");
+            context.request_repaint();
+            return;
+        }
+        self.session.update();
+        self.follow_case(&context);
+
+        let mut requests = self.files.collect(&context, self.session.input.as_ref());
+        if self.dialog.is_none() {
+            requests.extend(Action::pressed(&context).map(Request::Action));
+        }
+        self.draw(ui, &mut requests);
+        if !requests.is_empty() {
+            requests
+                .into_iter()
+                .for_each(|request| self.carry_out(request, &context));
+            self.session.update();
+            context.request_repaint();
+        }
+    }
+
+    fn draw(&mut self, ui: &mut Ui, requests: &mut Vec<Request>) {
+        let (palette, session) = (Palette::of(ui), &self.session);
+        let bar = Frame::NONE
+            .fill(palette.chrome)
+            .inner_margin(egui::Margin::symmetric(8, 5));
+        Panel::top("menus")
+            .frame(bar)
+            .show(ui, |ui| bars::top(ui, session, &self.preferences, requests));
+        Panel::bottom("status")
+            .frame(bar)
+            .show(ui, |ui| bars::status(ui, session));
+        if let Some(error) = &session.error {
+            Panel::top("error")
+                .frame(bar.fill(palette.failure.fill).inner_margin(10))
+                .show(ui, |ui| dialogs::error(ui, error, session, requests));
+        }
+        CentralPanel::no_frame()
+            .frame(Frame::NONE.fill(palette.surface))
+            .show(ui, |ui| match &session.case {
+                Some(case) => self.dock.show(
+                    ui,
+                    &mut self.panes,
+                    &mut Desk::new(case, palette, &self.preferences.recent, requests),
+                ),
+                None if session.opening().is_some() => {
+                    widgets::waiting(ui, "Reading and compiling the model…")
+                }
+                None => {
+                    let column = egui::Rect::from_center_size(
+                        ui.max_rect().center(),
+                        egui::vec2(560.0, ui.available_height() - 48.0),
+                    );
+                    ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
+                        panes::models(ui, None, &self.preferences.recent, requests)
+                    });
+                }
+            });
+        self.dialog
+            .take_if(|dialog| !dialog.show(ui.ctx(), requests));
+        dialogs::drop_target(ui);
+    }
+
+    /// Starts the panes afresh for a new case, and brings forward the one that has its first answer.
+    fn follow_case(&mut self, context: &egui::Context) {
+        let Some(case) = &self.session.case else {
+            return;
+        };
+        if !self
+            .shown
+            .as_ref()
+            .is_some_and(|shown| Arc::ptr_eq(shown, &case.model))
+        {
+            (self.shown, self.panes, self.offered) =
+                (Some(case.model.clone()), Panes::default(), None);
+            self.dock.restore(&case.notes.layout);
+            context.send_viewport_cmd(ViewportCommand::Title(format!(
+                "{} – {TITLE}",
+                label::file_name(&case.model.name)
+            )));
+            let is_example = case.model.name.starts_with("example:");
+            let has_objective = case.model.problem.goal.objective().is_some();
+            self.dock.bring_forward(if is_example {
+                Pane::Models
+            } else if has_objective {
+                Pane::Objective
+            } else {
+                Pane::Bookmarks
+            });
+            if let Some(input) = case.input.as_ref().filter(|_| !is_example) {
+                let mut input = input.clone();
+                for path in input.files.iter_mut().chain(&mut input.include_folders) {
+                    *path = std::path::absolute(&*path).unwrap_or_else(|_| path.clone());
+                }
+                let recent = &mut self.preferences.recent;
+                recent.retain(|known| *known != input);
+                recent.insert(0, input);
+                recent.truncate(MOST_RECENT);
+            }
+        }
+        let is_solved = case
+            .inspection()
+            .is_some_and(|inspection| inspection.kind == NodeKind::Solution);
+        let answer = if case.conflicts.shown().is_some() {
+            Some(Pane::Conflicts)
+        } else if is_solved {
+            Some(Pane::Node)
+        } else {
+            self.offered
+                .or(case.conflicts.is_running().then_some(Pane::Conflicts))
+        };
+        if let Some(pane) = answer.filter(|_| answer != self.offered) {
+            self.offered = answer;
+            self.dock.bring_forward(pane);
+        }
+    }
+
+    fn carry_out(&mut self, request: Request, context: &egui::Context) {
+        match request {
+            Request::Command(command) => {
+                if matches!(command, Command::Show(..)) {
+                    self.dock.reveal(Pane::Graph);
+                }
+                self.session.apply(command);
+            }
+            Request::Action(action) => match action.effect(&self.session) {
+                Some(Effect::Command(command)) => self.carry_out(command.into(), context),
+                Some(Effect::Window) => self.act(action, context),
+                None => {}
+            },
+            Request::Reveal(pane) => self.dock.reveal(pane),
+            Request::Theme(theme) => {
+                self.preferences.theme = theme;
+                context.set_theme(theme);
+            }
+            Request::Dialog(dialog) => self.dialog = Some(dialog),
+            Request::Edit(span) => {
+                if let Some(Err(error)) = self
+                    .session
+                    .case
+                    .as_ref()
+                    .map(|case| editor::open(case.model.sources.file(span.file), span.start))
+                {
+                    self.session.apply(Command::Report(error));
+                }
+            }
+        }
+    }
+
+    /// Does what concerns the window rather than the session.
+    fn act(&mut self, action: Action, context: &egui::Context) {
+        let case = self.session.case.as_ref();
+        let tree = || {
+            case.and_then(|case| case.picture())
+                .map(|picture| picture.to_svg())
+                .unwrap_or_default()
+        };
+        let diagram = case.and_then(|case| case.diagram()).map(|shown| &shown.1);
+        match action {
+            Action::Open => self.files.ask_to_open(context),
+            Action::ExportTree => self.files.ask_to_save(context, "tree.svg", tree()),
+            Action::ExportGraph => diagram.into_iter().for_each(|diagram| {
+                self.files
+                    .ask_to_save(context, "graph.svg", diagram.to_svg())
+            }),
+            Action::ExportDot => diagram.into_iter().for_each(|diagram| {
+                self.files
+                    .ask_to_save(context, "graph.dot", diagram.to_dot())
+            }),
+            Action::Quit => context.send_viewport_cmd(ViewportCommand::Close),
+            Action::Centre => self.panes.tree.centre(),
+            Action::Fit => self.panes.tree.fit(),
+            Action::FitGraph => self.panes.graph.fit(),
+            Action::MakeBox => self.dialog = Some(Dialog::NameBox(String::new())),
+            Action::ResetPanes => {
+                self.dock = Dock::default();
+                self.session.apply(Command::SetLayout(String::new()));
+            }
+            Action::Help => self.dialog = Some(Dialog::Help),
+            _ => {}
+        }
+    }
+}

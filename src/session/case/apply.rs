@@ -1,0 +1,207 @@
+//! Carrying out commands.
+
+use super::Case;
+use crate::graph::{Item, NamedBox};
+use crate::search::NodeId;
+use crate::session::{Command, Exploration, Profile, Reach, Task, Visit};
+use crate::source::Span;
+
+/// Adds `entry` to a list, or takes it out.
+fn toggle<T: PartialEq>(list: &mut Vec<T>, entry: T) {
+    match list.iter().position(|known| *known == entry) {
+        Some(position) => drop(list.remove(position)),
+        None => list.push(entry),
+    }
+}
+
+impl Case {
+    pub(in crate::session) fn apply(&mut self, command: Command) {
+        let notes = &mut self.notes;
+        match command {
+            Command::Open(_) | Command::Report(_) | Command::DismissError => {}
+            Command::Tree(command) => self.waiting.push_back(command),
+            Command::Stop => {
+                self.waiting.clear();
+                self.exploration.stop();
+                self.conflicts.stop();
+                self.profiling.iter().for_each(Task::stop);
+            }
+            Command::Resume => {
+                if let Some((from, reach)) = self.exploration.request {
+                    self.explore(from, reach);
+                }
+            }
+            Command::Reset => self.reset(),
+            Command::ToggleBookmark(node) => {
+                if !notes.bookmarks.remove(&node) {
+                    notes.bookmarks.insert(node);
+                }
+            }
+            Command::ToggleStopNode(node) => {
+                if !notes.stop_nodes.remove(&node) {
+                    notes.stop_nodes.insert(node);
+                }
+                self.rearm();
+            }
+            Command::ToggleBreakpoint(breakpoint) => {
+                toggle(&mut notes.breakpoints, breakpoint);
+                self.rearm();
+            }
+            Command::SetMemoryLimit(bytes) => {
+                notes.memory_limit = bytes;
+                self.rearm();
+            }
+            Command::ToggleComparison => {
+                notes.compared = notes.compared.is_none().then_some(notes.node)
+            }
+            Command::SetLabels(labels) => notes.tree.labels = labels,
+            Command::HideFailed => {
+                notes.tree.folds.retain(|_, &mut is_collapsed| is_collapsed);
+                notes.tree.unhidden.clear();
+                notes.tree.hides_failed = true;
+            }
+
+            Command::Select(items) => self.select(items),
+            Command::ToggleSelected(item) => {
+                let mut items = notes.selection.clone();
+                toggle(&mut items, item);
+                self.select(items);
+            }
+            Command::ToggleMark(item) => toggle(&mut notes.marks, item),
+            Command::ShowSpan(span) => self.show_span(Some(span)),
+            Command::Show(view, filter) => {
+                let filter = filter.unwrap_or_else(|| notes.history.present.filter.clone());
+                notes.history.go(Visit { view, filter });
+                self.shows_culprit = false;
+            }
+            Command::Back => {
+                notes.history.back();
+                self.shows_culprit = false;
+            }
+            Command::Forward => {
+                notes.history.forward();
+                self.shows_culprit = false;
+            }
+            Command::SetFilter(filter) => notes.history.present.filter = filter,
+            Command::Expand(group) => {
+                let is_remainder = |diagram: &crate::graph::Diagram| {
+                    diagram
+                        .find(group)
+                        .is_some_and(|node| diagram.graph[node].is_remainder)
+                };
+                notes.folding.expand(
+                    group,
+                    self.diagram
+                        .get()
+                        .is_some_and(|shown| is_remainder(&shown.1)),
+                );
+            }
+            Command::Collapse(group) => notes.folding.collapse(group),
+            Command::ResetGraph => {
+                notes.folding.reset();
+                self.diagram.clear();
+                self.layouts += 1;
+            }
+            Command::MoveNode(item, position) => {
+                if let Some((visit, mut diagram)) =
+                    self.diagram.get().map(|shown| (**shown).clone())
+                    && let Some(node) = diagram.find(item)
+                {
+                    diagram.graph[node].position = position;
+                    self.diagram.set((visit, diagram));
+                }
+            }
+            Command::MakeBox(name) => self.make_box(name),
+            Command::RemoveBox(index) => self.remove_box(index),
+            Command::SetVariableQuery(query) => notes.variables = query,
+            Command::SetLayout(layout) => notes.layout = layout,
+
+            Command::RecordProfile => {
+                let model = self.model.clone();
+                self.profiling = Some(
+                    self.workers
+                        .spawn(move |stop, send| Profile::record(&model, stop, send)),
+                );
+            }
+            Command::SetHeat(measure) => notes.heat = measure,
+            Command::FindConflict => self.conflicts.start(&self.workers),
+        }
+    }
+
+    pub(in crate::session) fn explore(&mut self, from: NodeId, reach: Reach) {
+        self.is_first_look = false;
+        self.exploration
+            .start(&self.workers, from, reach, &self.notes, None);
+    }
+
+    /// Lets a search that is running know of changed stop nodes, breakpoints and limits.
+    fn rearm(&mut self) {
+        if self.exploration.is_running() {
+            self.apply(Command::Resume);
+        }
+    }
+
+    /// Starts again with a tree that is only an unexplored root.
+    pub(in crate::session) fn reset(&mut self) {
+        self.exploration = Exploration::new(self.model.clone());
+        self.notes.forget_nodes();
+        self.waiting.clear();
+        self.picture.clear();
+        self.inspection.clear();
+        self.output.clear();
+        (self.scope, self.is_first_look) = (None, false);
+        self.go_to(NodeId::ROOT);
+    }
+
+    /// Selects a node. If it failed, the graph opens on its culprit.
+    pub(in crate::session) fn go_to(&mut self, node: NodeId) {
+        self.notes.node = node;
+        self.wants_culprit = true;
+    }
+
+    pub(super) fn select(&mut self, items: Vec<Item>) {
+        self.show_span(items.last().and_then(|&item| self.span(item)));
+        self.notes.selection = items;
+    }
+
+    pub(in crate::session) fn show_span(&mut self, span: Option<Span>) {
+        self.focus = (span, self.focus.1 + 1);
+    }
+
+    fn make_box(&mut self, name: String) {
+        let boxes = &mut self.notes.folding.boxes;
+        let unboxed = self.notes.selection.iter().flat_map(|&item| match item {
+            Item::Box(index) => boxes
+                .get(index)
+                .map_or_else(Vec::new, |named| named.items.clone()),
+            _ => vec![item],
+        });
+        let items: Vec<Item> = unboxed.collect();
+        if !items.is_empty() {
+            self.notes.selection = vec![Item::Box(boxes.len())];
+            boxes.push(NamedBox { name, items });
+        }
+    }
+
+    fn remove_box(&mut self, removed: usize) {
+        self.notes.folding.remove_box(removed);
+        let renumber = |items: &mut Vec<Item>| {
+            items.retain(|&item| item != Item::Box(removed));
+            for item in items {
+                if let Item::Box(index) = item {
+                    *index -= usize::from(*index > removed);
+                }
+            }
+        };
+        renumber(&mut self.notes.selection);
+        renumber(&mut self.notes.marks);
+        for visit in self.notes.history.visits_mut() {
+            renumber(&mut visit.filter.within);
+            visit
+                .filter
+                .near
+                .iter_mut()
+                .for_each(|near| renumber(&mut near.0));
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! The investigation of one model.
+
+mod apply;
+mod update;
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::{
+    Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture, Profile, Reach, Task,
+    TreeCommand, TreeFolding, VariableQuery, Visit, Workers,
+};
+use crate::engine::{Space, Var};
+use crate::graph::{Diagram, Item, Members, label};
+use crate::minizinc::{Input, Loaded};
+use crate::model::Model;
+use crate::search::{NodeId, Replayer};
+use crate::source::{Diagnostic, Span};
+
+/// How long a model is searched when it is opened.
+const FIRST_LOOK: Duration = Duration::from_secs(2);
+
+/// A row of the table of variables, with the array and position that it is listed under.
+pub type VariableRow = (Var, Option<(usize, usize)>);
+
+/// How many propagators and variables are selected, and which.
+type Selected = ((usize, usize), Members);
+
+/// A model, the user's notes on it, and all that has been worked out from the two.
+pub struct Case {
+    /// The files that it was opened from, unless a program handed it over.
+    pub input: Option<Input>,
+    pub loaded: Arc<Loaded>,
+    pub model: Arc<Model>,
+    pub notes: Notes,
+    pub exploration: Exploration,
+    pub conflicts: Conflicts,
+    pub profile: Option<Arc<Profile>>,
+    /// The place that the source pane shows, and a number that changes whenever it is set.
+    pub focus: (Option<Span>, u64),
+    /// A number that changes when the graph is laid out afresh.
+    pub layouts: u64,
+    pub(super) workers: Workers,
+    /// The node that the user chose to explore from.
+    pub(super) scope: Option<NodeId>,
+    waiting: VecDeque<TreeCommand>,
+    replayer: Arc<Mutex<Replayer>>,
+    profiling: Option<Task<Profile>>,
+    outline: Derived<(), Outline>,
+    picture: Derived<(u64, NodeId, TreeFolding, Vec<NodeId>), Picture>,
+    inspection: Derived<(NodeId, Option<NodeId>), Inspection>,
+    diagram: Derived<update::DiagramKey, (Visit, Diagram)>,
+    selected: Derived<(u64, Vec<Item>), Selected>,
+    rows: Derived<(u64, VariableQuery), Vec<VariableRow>>,
+    output: Derived<u64, (NodeId, Result<String, Diagnostic>)>,
+    is_first_look: bool,
+    /// The selected node is to be opened on its culprit as soon as that is known.
+    wants_culprit: bool,
+    /// The present view is a culprit's, opened for the user. It gives way at the next node.
+    shows_culprit: bool,
+}
+
+impl Case {
+    /// Opens a case, and takes a first look for a solution.
+    pub(super) fn new(loaded: Loaded, workers: Workers) -> Self {
+        let subject = loaded.subject();
+        let model = subject.model().clone();
+        let mut case = Self {
+            input: None,
+            loaded: Arc::new(loaded),
+            notes: Notes::default(),
+            exploration: Exploration::new(model.clone()),
+            conflicts: Conflicts::new(subject),
+            profile: None,
+            focus: (None, 0),
+            layouts: 0,
+            workers,
+            scope: None,
+            waiting: VecDeque::new(),
+            replayer: Arc::new(Mutex::new(Replayer::new(&model.problem))),
+            profiling: None,
+            outline: Derived::default(),
+            picture: Derived::default(),
+            inspection: Derived::default(),
+            diagram: Derived::default(),
+            selected: Derived::default(),
+            rows: Derived::default(),
+            output: Derived::default(),
+            is_first_look: true,
+            wants_culprit: false,
+            shows_culprit: false,
+            model,
+        };
+        case.exploration.start(
+            &case.workers,
+            NodeId::ROOT,
+            Reach::NextSolution,
+            &case.notes,
+            Some(FIRST_LOOK),
+        );
+        case
+    }
+
+    pub fn outline(&self) -> Option<&Arc<Outline>> {
+        self.outline.get()
+    }
+
+    /// The search tree as it is drawn.
+    pub fn picture(&self) -> Option<&Arc<Picture>> {
+        self.picture.get()
+    }
+
+    /// The selected node or, while that is being recomputed, the one selected before.
+    pub fn inspection(&self) -> Option<&Arc<Inspection>> {
+        self.inspection.get()
+    }
+
+    /// The space that the panes show.
+    pub fn space(&self) -> &Space {
+        self.inspection()
+            .map_or(self.model.space(), |inspection| inspection.space())
+    }
+
+    /// The graph that is shown, with the view and filter that it was drawn for.
+    pub fn diagram(&self) -> Option<&Arc<(Visit, Diagram)>> {
+        self.diagram.get()
+    }
+
+    /// What the selection stands for.
+    pub fn selected(&self) -> Option<&Members> {
+        self.selected.get().map(|selected| &selected.1)
+    }
+
+    /// How many propagators and how many variables the selection stands for.
+    pub fn selected_counts(&self) -> Option<(usize, usize)> {
+        self.selected.get().map(|selected| selected.0)
+    }
+
+    /// The rows of the table of variables.
+    pub fn variable_rows(&self) -> &[VariableRow] {
+        self.rows.get().map_or(&[], |rows| rows)
+    }
+
+    /// The model's own output, at a solution.
+    pub fn output(&self) -> Option<&Result<String, Diagnostic>> {
+        let (node, output) = &**self.output.get()?;
+        (*node == self.inspection()?.node).then_some(output)
+    }
+
+    /// What to call an item.
+    pub fn label(&self, item: Item) -> String {
+        label::item(item, &self.model, self.space(), &self.notes.folding.boxes)
+    }
+
+    /// An item's place in the user's source.
+    pub fn span(&self, item: Item) -> Option<Span> {
+        let (sources, origin) = (&self.model.sources, item.origin(&self.model, self.space())?);
+        sources.user_span(origin).or(sources.frame(origin).span())
+    }
+
+    pub fn is_profiling(&self) -> bool {
+        self.profiling.is_some()
+    }
+
+    /// Whether the panes still show an earlier node or view.
+    pub fn is_recomputing(&self) -> bool {
+        self.inspection.is_busy() || self.diagram.is_busy()
+    }
+
+    /// Whether there is anything for [`Stop`](super::Command::Stop) to stop.
+    pub fn is_running(&self) -> bool {
+        self.exploration.is_running() || self.conflicts.is_running() || self.is_profiling()
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        let derived = [
+            self.outline.is_busy(),
+            self.picture.is_busy(),
+            self.selected.is_busy(),
+            self.rows.is_busy(),
+            self.output.is_busy(),
+        ];
+        self.is_running()
+            || self.is_recomputing()
+            || derived.contains(&true)
+            || !self.waiting.is_empty()
+    }
+}

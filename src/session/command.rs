@@ -1,0 +1,83 @@
+//! All that a user can ask for.
+
+use super::{Breakpoint, Labels, Measure, Reach, VariableQuery};
+use crate::graph::{Filter, Item, Point, View};
+use crate::minizinc::Input;
+use crate::search::NodeId;
+use crate::source::{Diagnostic, Span};
+
+/// A change to a [`Session`](super::Session).
+#[derive(Clone, Debug)]
+pub enum Command {
+    Open(Input),
+    /// Shows an error that arose outside the session.
+    Report(Diagnostic),
+    DismissError,
+
+    Tree(TreeCommand),
+    /// Stops whatever is running.
+    Stop,
+    /// Carries on with the search that last paused.
+    Resume,
+    /// Throws the tree away.
+    Reset,
+    ToggleBookmark(NodeId),
+    ToggleStopNode(NodeId),
+    ToggleBreakpoint(Breakpoint),
+    /// Compares other nodes with the selected one, or goes back to comparing with the parent.
+    ToggleComparison,
+    SetLabels(Labels),
+    HideFailed,
+    SetMemoryLimit(usize),
+
+    Select(Vec<Item>),
+    /// Adds to the selection, or takes out of it.
+    ToggleSelected(Item),
+    ToggleMark(Item),
+    /// Shows a place in the source.
+    ShowSpan(Span),
+    /// Goes to a view. With no filter given, the present one is kept.
+    Show(View, Option<Filter>),
+    Back,
+    Forward,
+    SetFilter(Filter),
+    Expand(Item),
+    Collapse(Item),
+    /// Forgets what was expanded, and lays the graph out afresh.
+    ResetGraph,
+    MoveNode(Item, Point),
+    /// Gathers the selection under this name.
+    MakeBox(String),
+    RemoveBox(usize),
+    SetVariableQuery(VariableQuery),
+    SetLayout(String),
+
+    RecordProfile,
+    SetHeat(Option<Measure>),
+    FindConflict,
+}
+
+/// A command that has to read the search tree. It is put off for as long as search is writing to that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TreeCommand {
+    /// Explores below the node that the user selected, if any is left to do there, or else the whole tree.
+    Explore(Reach),
+    Select(NodeId),
+    Move(Move),
+    /// Collapses or expands a node.
+    Fold(NodeId, bool),
+    /// Shows all that is below the selected node.
+    Unhide,
+}
+
+/// A way from the selected node to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    Up,
+    Down,
+    Left,
+    Right,
+    Root,
+    PreviousSolution,
+    NextSolution,
+}

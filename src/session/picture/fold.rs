@@ -1,0 +1,100 @@
+//! Choosing the subtrees to collapse.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use rustc_hash::FxHashSet;
+
+use crate::search::{NodeId, NodeKind, Tree};
+use crate::session::TreeFolding;
+
+/// Failed subtrees are opened, largest first, until the picture has this many figures.
+const FAILED_ROOM: usize = 31;
+/// The same for finished subtrees with solutions, level by level.
+const SOLVED_ROOM: usize = 300;
+/// The same for the part that is still being explored, and for what the user has unhidden.
+const MOST: usize = 6000;
+/// Of the runs between restarts, the latest few are drawn, and as many of those with solutions.
+const RUNS: usize = 4;
+
+/// The roots to draw.
+pub fn runs(tree: &Tree, path: &FxHashSet<NodeId>) -> Vec<NodeId> {
+    let latest_first = || tree.roots().iter().rev().copied();
+    let solved = latest_first()
+        .filter(|&root| tree.has_solution(root))
+        .take(RUNS);
+    let mut roots: Vec<NodeId> = latest_first()
+        .take(RUNS)
+        .chain(solved)
+        .chain(latest_first().filter(|root| path.contains(root)))
+        .collect();
+    roots.sort_unstable();
+    roots.dedup();
+    roots
+}
+
+/// The choices whose children are drawn.
+///
+/// What is opened unasked does not depend on the selection, so that a click does not change the picture.
+pub fn expanded(
+    tree: &Tree,
+    roots: &[NodeId],
+    selected: NodeId,
+    folding: &TreeFolding,
+) -> FxHashSet<NodeId> {
+    let may_open = |node: NodeId| {
+        tree.kind(node) == NodeKind::Choice && folding.folds.get(&node) != Some(&true)
+    };
+    let (mut expanded, mut figures) = (FxHashSet::default(), roots.len());
+    let mut failed = BinaryHeap::new();
+    let mut queue: VecDeque<NodeId> = roots.iter().copied().collect();
+    while let Some(node) = queue.pop_front() {
+        if tree.is_closed(node) && !tree.has_solution(node) {
+            failed.push((tree.size(node), Reverse(node)));
+        } else if may_open(node)
+            && figures
+                < if tree.is_closed(node) {
+                    SOLVED_ROOM
+                } else {
+                    MOST
+                }
+        {
+            expanded.insert(node);
+            figures += tree.children(node).len();
+            queue.extend(tree.children(node));
+        }
+    }
+    while let Some((_, Reverse(node))) = failed
+        .pop()
+        .filter(|_| figures < FAILED_ROOM && !folding.hides_failed)
+    {
+        if may_open(node) {
+            expanded.insert(node);
+            figures += tree.children(node).len();
+            failed.extend(
+                tree.children(node)
+                    .map(|child| (tree.size(child), Reverse(child))),
+            );
+        }
+    }
+    queue.extend(&folding.unhidden);
+    while let Some(node) = queue.pop_front().filter(|_| figures < MOST) {
+        if may_open(node) {
+            figures += if expanded.insert(node) {
+                tree.children(node).len()
+            } else {
+                0
+            };
+            queue.extend(tree.children(node));
+        }
+    }
+    expanded.extend(
+        folding
+            .folds
+            .iter()
+            .filter(|fold| !fold.1)
+            .map(|fold| *fold.0),
+    );
+    expanded.extend(tree.ancestors(selected).skip(1));
+    expanded
+}
