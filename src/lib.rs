@@ -25,4 +25,6 @@ pub mod symbolic;
 /// Runs the code on the library's manual page as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/sets.md")]
+#[doc = include_str!("../docs/reals.md")]
 struct Manual;

@@ -10,8 +10,9 @@ use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
 use super::console::{self, Abort, Outcome};
-use crate::engine::{Space, Stop};
+use crate::engine::{Space, Stop, Var};
 use crate::minizinc::{Loaded, Purpose};
+use crate::real::RealStore;
 use crate::search::{self, Goal, Search, Statistics};
 use crate::symbolic::Pass;
 
@@ -97,10 +98,20 @@ fn statistic(pass: Pass) -> &'static str {
     }
 }
 
+/// The value of a numeric variable in a solution, as a statistic gives it.
+fn number(solution: &Space, var: Var) -> Option<String> {
+    Some(match solution.as_real(var) {
+        Some(x) => format!("{:?}", solution.roundest(x)),
+        None => solution.domain(var).fixed_value(solution, var)?.to_string(),
+    })
+}
+
 /// What a search came to.
 struct Verdict {
     solutions: u64,
+    /// In the code of its domain.
     objective: Option<i64>,
+    objective_text: Option<String>,
     exhausted: bool,
 }
 
@@ -194,6 +205,7 @@ impl Solve {
         let mut verdict = Verdict {
             solutions: 0,
             objective: None,
+            objective_text: None,
             exhausted: false,
         };
         let mut best = None;
@@ -210,7 +222,8 @@ impl Solve {
                 }
             }
             verdict.objective = goal.value_in(search.space());
-            if let Some(objective) = verdict.objective {
+            verdict.objective_text = goal.objective().and_then(|var| number(search.space(), var));
+            if let Some(objective) = &verdict.objective_text {
                 self.progress(began, || {
                     format!(
                         "objective {objective} after {} nodes",
@@ -338,8 +351,9 @@ impl Writer<'_> {
             .chain(counts.map(|(name, count)| (name, count.to_string())))
             .chain(
                 verdict
-                    .objective
-                    .map(|objective| ("objective", objective.to_string())),
+                    .objective_text
+                    .clone()
+                    .map(|objective| ("objective", objective)),
             );
         for (name, value) in rows {
             writeln!(self.output, "%%%mzn-stat: {name}={value}")?;

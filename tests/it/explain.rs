@@ -326,3 +326,33 @@ fn a_model_without_some_instances_is_as_if_they_had_never_been_written() {
     let no_item = whole.without(&[Pick::parse("5")], &stop).unwrap();
     assert_eq!(no_item.model().solutions().unwrap().count(), 9);
 }
+
+const FIELD: &str = "var 0.0..100.0: width;
+var 0.0..100.0: height;
+var 1..5: posts;
+constraint width * height >= 50.0;
+constraint width <= 4.5 * posts;
+";
+
+#[test]
+fn floats_take_part_in_conflicts() {
+    let text = format!("{FIELD}constraint width + height <= 12.5;\nsolve satisfy;");
+    let report = data_of_text("conflicts", &text, &["--all"]);
+    assert_eq!(sets(&report["conflicts"], "line"), json!([[4, 6]]));
+}
+
+#[test]
+fn a_float_objective_is_reported_as_a_number() {
+    let text = format!("{FIELD}solve minimize width + 2.0 * height + posts;");
+    let ran = ask(
+        "solve",
+        &folder_with(&[("m.mzn", text)]).path().join("m.mzn"),
+        &["-s"],
+    );
+    let objective = ran
+        .output
+        .lines()
+        .find_map(|line| line.strip_prefix("%%%mzn-stat: objective="));
+    let found: f64 = objective.unwrap().parse().unwrap();
+    assert!((found - (9.0 + 100.0 / 9.0 + 2.0)).abs() < 1e-4, "{ran:?}");
+}
