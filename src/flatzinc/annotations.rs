@@ -63,7 +63,7 @@ impl Poster<'_> {
         }
     }
 
-    fn warn(&mut self, message: String) {
+    pub(super) fn warn(&mut self, message: String) {
         if self.warnings.len() < 20
             && self
                 .warnings

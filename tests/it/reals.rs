@@ -497,3 +497,21 @@ fn floats_are_searched_optimised_and_printed() {
     );
     assert_near(&solve_flat(&program).unwrap(), &[1.6, 1.2, 2.8]);
 }
+
+#[test]
+fn a_strict_order_between_two_floats_comes_with_a_warning() {
+    let warnings = |call: &str| {
+        let text =
+            format!("var 0.0..1.0: x;\nvar 0.0..1.0: y;\nconstraint {call};\nsolve satisfy;");
+        Flattened::from_flatzinc("m.fzn", text, Purpose::Solve)
+            .load()
+            .unwrap()
+            .model
+            .warnings
+            .len()
+    };
+    assert_eq!(
+        ["float_lt(x,y)", "float_le(x,y)", "float_lt(x,0.5)"].map(warnings),
+        [1, 0, 0]
+    );
+}

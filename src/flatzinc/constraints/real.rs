@@ -87,7 +87,7 @@ fn compare(call: &mut Call, comparison: Comparison) -> Built {
     Ok(match (constant(0), constant(1)) {
         (_, Some(y)) => real::linear(&[(1.0, x)], comparison, y, call.control),
         (Some(x), _) => real::linear(&[(-1.0, y)], comparison, -x, call.control),
-        _ => real::linear(&[(1.0, x), (-1.0, y)], comparison, 0.0, call.control),
+        _ => post_linear(call, &[(1.0, x), (-1.0, y)], comparison, 0.0),
     })
 }
 
@@ -107,7 +107,20 @@ fn weighted_sum(call: &mut Call, comparison: Comparison) -> Built {
         )));
     }
     let terms: Vec<_> = coefficients.into_iter().zip(vars).collect();
-    Ok(real::linear(&terms, comparison, constant, call.control))
+    Ok(post_linear(call, &terms, comparison, constant))
+}
+
+fn post_linear(
+    call: &mut Call,
+    terms: &[(f64, RealVar)],
+    comparison: Comparison,
+    constant: f64,
+) -> Constraint {
+    if terms.len() > 1 && matches!(comparison, Below | NotEqual) {
+        let message = "`<`, `>` and `!=` between float variables hold only to within their precision, so a solution may have both sides equal";
+        call.poster.warn(message.into());
+    }
+    real::linear(terms, comparison, constant, call.control)
 }
 
 fn member(call: &mut Call) -> Built {
