@@ -221,6 +221,12 @@ impl<'p> Bounds<'p> {
             Goal::Maximize(objective) => (objective, Interval::new(i128::from(best) + 1, INFINITY)),
             Goal::Satisfy => return,
         };
+        // For a float, `best` is not the value but its code.
+        if let Value::Variable(index) = objective
+            && self.program.variables[index as usize].kind == Kind::Float
+        {
+            return;
+        }
         if let Some(index) = self.narrow(objective, better) {
             let program = self.program;
             let mentions = |at: &u32| {

@@ -11,7 +11,6 @@ use crate::flatzinc::{
     self, Bounds, NAMING_PREDICATE, Part, Poster, Program, Provenance, Refusal, Slice,
     SolutionForm, Value,
 };
-use crate::int::IntStore;
 use crate::model::Model;
 use crate::source::{Diagnostic, File, FileId, Frame, FrameKind, Origin, Place, Sources, Span};
 
@@ -58,15 +57,7 @@ impl Loaded {
     /// What to tell the user along with a claim that `best` is the optimum, if that may rest on an
     /// artificial bound.
     pub fn optimum_warning(&self, best: i64) -> Option<Diagnostic> {
-        let warning = self.bound_warning.as_ref()?;
-        if self
-            .model
-            .space()
-            .as_int(self.model.problem.goal.objective()?)
-            .is_none()
-        {
-            return Some(warning.clone());
-        }
+        self.bound_warning.as_ref()?;
         self.flattened.as_ref()?.optimum_warning(best)
     }
 }
