@@ -77,7 +77,13 @@ impl Distinct {
     ///
     /// Values that lie close together are removed in one step.
     pub fn remove_fixed_values(&self, store: &mut Store) -> Result<usize, Failed> {
+        const MANY_ROUNDS: usize = 8;
+        let mut rounds = 0;
         loop {
+            rounds += 1;
+            if rounds % MANY_ROUNDS == 0 {
+                store.with_scratch(|store, taken| self.remove_scattered_values(store, taken))?;
+            }
             let (mut base, mut taken, mut open) = (0, 0u64, 0);
             self.open.retain(store, |store, position| {
                 let Some(value) = store.value(self.vars[position]) else {
@@ -114,6 +120,29 @@ impl Distinct {
                 return Ok(open);
             }
         }
+    }
+
+    /// Removes the values of all fixed variables at once, however many and far apart they are.
+    #[cold]
+    fn remove_scattered_values(&self, store: &mut Store, taken: &mut Vec<i64>) -> Narrowed {
+        taken.clear();
+        self.open.retain(store, |store, position| {
+            let value = store.value(self.vars[position]);
+            taken.extend(value.filter(|&value| !ranges::contains(&self.shared, value)));
+            value.is_none()
+        });
+        taken.sort_unstable();
+        if taken.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(Failed);
+        }
+        self.open.for_each(store, |store, position| {
+            let x = self.vars[position];
+            let (low, high) = store.bounds(x);
+            let within = taken[taken.partition_point(|&value| value < low)..]
+                .iter()
+                .take_while(|&&value| value <= high);
+            within.copied().try_for_each(|value| store.remove(x, value))
+        })
     }
 
     /// Removes every value that is in no solution. Fixed values must have been removed, which left
@@ -240,6 +269,24 @@ mod tests {
                 })
             });
         }
+    }
+
+    #[test]
+    fn many_scattered_values_agree_with_enumeration() {
+        check(|case| {
+            let mut vars: Vec<_> = (0..12)
+                .map(|_| 100 * case.random.i64(0..200))
+                .map(|value| case.space.new_int(value, value, Origin::ROOT))
+                .collect();
+            for _ in 0..2 {
+                let near = case.space.min(vars[case.random.usize(..12)]);
+                vars.push(case.int(near - 1, near + 1));
+            }
+            let constraint = all_different(&mut case.space, &vars, Consistency::Domain);
+            Subject::new(constraint, Strength::Domain, move |s| {
+                differ(&values_of(s, &vars), &[])
+            })
+        });
     }
 
     #[test]

@@ -75,6 +75,8 @@ impl Window {
     #[inline]
     fn fit(&self, store: &mut Store, steps: &[Step], capacity: i64) -> Narrowed {
         let (mut earliest, mut latest) = (self.earliest_start, self.latest_start());
+        let steps = &steps[steps.partition_point(|step| step.until <= earliest)..];
+        let steps = &steps[..steps.partition_point(|step| step.from < self.latest_end)];
         for step in steps {
             if step.from >= earliest.saturating_add(self.duration) {
                 break;
@@ -141,14 +143,14 @@ impl Task {
     /// Keeps the task out of the steps where it does not fit. `window` is how the steps count it.
     fn fit(&self, store: &mut Store, window: &Window, steps: &[Step], capacity: i64) -> Narrowed {
         let is_full = |step: &&Step| window.is_barred_from(step, capacity);
+        let after_latest_start =
+            || &steps[steps.partition_point(|step| step.until <= window.latest_start())..];
         if window.duration > 0 && !store.is_fixed(self.demand) {
-            let highest = steps.iter().filter(|step| {
-                step.from < window.earliest_end() && window.latest_start() < step.until
-            });
-            let others = highest
-                .filter(|_| window.latest_start() < window.earliest_end())
-                .map(|step| step.height - window.demand);
-            store.remove_above(self.demand, capacity - others.max().unwrap_or(0))?;
+            let own = after_latest_start()
+                .iter()
+                .take_while(|step| step.from.max(window.latest_start()) < window.earliest_end());
+            let others = own.map(|step| step.height - window.demand).max();
+            store.remove_above(self.demand, capacity - others.unwrap_or(0))?;
         }
         if window.demand > capacity {
             return store.remove_above(self.duration, 0);
@@ -159,11 +161,12 @@ impl Task {
         if window.duration > 0 && !window.is_placed() {
             window.fit(store, steps, capacity)?;
         }
-        if !store.is_fixed(self.duration)
-            && let Some(wall) = steps
+        let longest = store.max(self.duration);
+        if longest > window.duration
+            && let Some(wall) = after_latest_start()
                 .iter()
-                .filter(is_full)
-                .find(|step| step.until > window.latest_start())
+                .take_while(|step| step.from < window.earliest_start + longest)
+                .find(is_full)
         {
             store.remove_above(self.duration, (wall.from - window.earliest_start).max(0))?;
         }

@@ -38,27 +38,53 @@ impl Disjunctive {
         }
     }
 
-    /// A task ends before each one that cannot precede it.
-    fn limit_duration(&self, store: &mut Store, at: usize) -> Narrowed {
-        let (start, duration) = self.tasks[at];
-        let others = self
-            .relevant
-            .iter(store)
-            .filter(|&other| other != at)
-            .map(|other| self.tasks[other]);
-        let successors = others.filter(|&(other, length)| {
-            (self.is_strict || store.min(length) > 0)
-                && store.min(other) + store.min(length) > store.max(start)
-        });
-        match successors
-            .map(|(other, _)| store.max(other) - store.min(start))
-            .min()
-        {
-            Some(room) if self.is_strict => store.remove_above(duration, room),
-            Some(room) => store.remove_above(duration, room.max(0)),
-            None => Ok(()),
+    /// A task ends before each one that cannot precede it. `walls` is a buffer.
+    fn limit_durations(
+        &self,
+        store: &mut Store,
+        windows: &[Window],
+        walls: &mut Vec<Wall>,
+    ) -> Narrowed {
+        walls.clear();
+        walls.extend(windows.iter().map(|window| Wall {
+            earliest_end: window.earliest_end(),
+            soonest: [
+                (window.latest_start(), window.start),
+                (i64::MAX, window.start),
+            ],
+        }));
+        walls.sort_unstable_by_key(|wall| wall.earliest_end);
+        for at in (1..walls.len()).rev() {
+            let ([own, _], [first, second]) = (walls[at - 1].soonest, walls[at].soonest);
+            walls[at - 1].soonest = if own < first {
+                [own, first]
+            } else {
+                [first, own.min(second)]
+            };
         }
+        self.relevant.for_each(store, |store, at| {
+            let (start, duration) = self.tasks[at];
+            let wall =
+                walls.get(walls.partition_point(|wall| wall.earliest_end <= store.max(start)));
+            let Some(&(limit, _)) = wall.and_then(|wall| {
+                wall.soonest
+                    .iter()
+                    .find(|other| other.1 != start && other.0 != i64::MAX)
+            }) else {
+                return Ok(());
+            };
+            let room = limit - store.min(start);
+            store.remove_above(duration, if self.is_strict { room } else { room.max(0) })
+        })
     }
+}
+
+/// The tasks that end no earlier than some time.
+#[derive(Clone, Copy)]
+struct Wall {
+    earliest_end: i64,
+    /// The two least of their latest starts, each with its variable.
+    soonest: [(i64, IntVar); 2],
 }
 
 impl Propagator for Disjunctive {
@@ -84,12 +110,11 @@ impl Propagator for Disjunctive {
         let (before, mut undecided) = (store.changes(), Undecided::NOTHING);
         store.with_scratch(|store, windows: &mut Vec<Window>| {
             windows.clear();
+            let mut is_flexible = false;
             self.relevant.for_each(store, |store, at| {
                 let (start, duration) = self.tasks[at];
                 store.remove_below(duration, 0)?;
-                if !store.is_fixed(duration) {
-                    self.limit_duration(store, at)?;
-                }
+                is_flexible |= !store.is_fixed(duration);
                 if !store.is_fixed(start) || !store.is_fixed(duration) {
                     undecided.include(store, start, duration);
                 }
@@ -98,6 +123,9 @@ impl Propagator for Disjunctive {
                 }
                 Ok(())
             })?;
+            if is_flexible {
+                store.with_scratch(|store, walls| self.limit_durations(store, windows, walls))?;
+            }
             sequence::narrow(store, windows)
         })?;
         if store.changes() != before {

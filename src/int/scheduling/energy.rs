@@ -8,6 +8,9 @@
 use super::{Direction, Window, both_ways};
 use crate::engine::{Failed, Narrowed, Store};
 
+/// The rules take quadratic time or more, so of more tasks than this they see only the earliest.
+const MOST_TASKS: usize = 256;
+
 /// Does nothing if energies might not fit in 64 bits. No demand may exceed `capacity`.
 pub(super) fn narrow(store: &mut Store, windows: &mut [Window], capacity: i64) -> Narrowed {
     let reach = windows
@@ -17,7 +20,13 @@ pub(super) fn narrow(store: &mut Store, windows: &mut [Window], capacity: i64) -
     if reach.is_none_or(|reach| i128::from(reach) * i128::from(capacity) >= 1 << 59) {
         return Ok(());
     }
-    both_ways(windows, |windows, direction| {
+    if windows.len() > MOST_TASKS {
+        windows.select_nth_unstable_by_key(MOST_TASKS, |window| {
+            (window.earliest_start, window.latest_end, window.start)
+        });
+    }
+    let count = windows.len().min(MOST_TASKS);
+    both_ways(&mut windows[..count], |windows, direction| {
         find_edges(store, windows, capacity, direction)
     })
 }

@@ -9,6 +9,7 @@ mod energy;
 mod sequence;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 pub(super) use self::cumulative::narrow_starts;
 pub use self::cumulative::{Task, cumulative};

@@ -1,12 +1,31 @@
 //! Rules for tasks that run one at a time.
 //!
 //! All rest on the earliest end of a set of tasks, which one pass in order of earliest start gives.
-//! That makes each rule quadratic, with loops so short that trees only win on very many tasks.
+//! That makes each rule quadratic, with loops so short that [trees](super::tree) only win on many tasks.
 
+use super::tree::Rules;
 use super::{Direction, Window, both_ways};
 use crate::engine::{Failed, Narrowed, Store};
 
+const MANY: usize = 64;
+
 pub(super) fn narrow(store: &mut Store, windows: &mut [Window]) -> Narrowed {
+    if windows.len() < MANY {
+        narrow_by_loops(store, windows)
+    } else {
+        narrow_by_tree(store, windows)
+    }
+}
+
+pub(super) fn narrow_by_tree(store: &mut Store, windows: &mut [Window]) -> Narrowed {
+    store.with_scratch(|store, rules: &mut Rules| {
+        both_ways(windows, |windows, direction| {
+            rules.apply(store, windows, direction)
+        })
+    })
+}
+
+pub(super) fn narrow_by_loops(store: &mut Store, windows: &mut [Window]) -> Narrowed {
     both_ways(windows, |windows, direction| {
         order_pairs(store, windows, direction)?;
         find_edges(store, windows, direction)

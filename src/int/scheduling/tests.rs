@@ -127,3 +127,45 @@ fn each_rule_prunes_where_there_is_no_compulsory_part() {
     let not_last = [[0, 25, 11, 1], [1, 27, 10, 1], [4, 20, 2, 1]];
     assert_eq!(narrowed(&not_last, 1).unwrap()[2], (4, 15), "not-last");
 }
+
+#[test]
+fn trees_reach_the_same_fixpoint_as_loops() {
+    let (mut narrowed, mut failed) = (0, 0);
+    for seed in 0..1500 {
+        let (mut random, mut space) = (fastrand::Rng::with_seed(seed), Space::new());
+        let count = random.i64(0..12);
+        let mut task = |_| {
+            let from = random.i64(0..=3 * count) - [0, LIMIT][seed as usize % 2];
+            (
+                space.new_int(from, from + random.i64(0..14), Origin::ROOT),
+                random.i64(0..7),
+            )
+        };
+        let tasks: Vec<(IntVar, i64)> = (0..count).map(&mut task).collect();
+        let starts = |space: &Space| {
+            tasks
+                .iter()
+                .map(|task| space.bounds(task.0))
+                .collect::<Vec<_>>()
+        };
+        let fixpoint = |rules: fn(&mut Store, &mut [Window]) -> Narrowed| {
+            let mut space = space.clone();
+            loop {
+                let before = starts(&space);
+                let mut windows: Vec<_> = tasks
+                    .iter()
+                    .map(|&(start, duration)| Window::new(&space, start, duration, 1))
+                    .collect();
+                rules(&mut space, &mut windows).ok()?;
+                if starts(&space) == before {
+                    return Some(before);
+                }
+            }
+        };
+        let expected = fixpoint(sequence::narrow_by_loops);
+        assert_eq!(fixpoint(sequence::narrow_by_tree), expected, "seed {seed}");
+        failed += usize::from(expected.is_none());
+        narrowed += usize::from(expected.is_some_and(|bounds| bounds != starts(&space)));
+    }
+    assert!(narrowed > 200 && failed > 100, "{narrowed} {failed}");
+}
