@@ -62,9 +62,22 @@ pub(super) fn middle(Interval { low, high }: Interval) -> f64 {
     let cut = match low.max(1.0) {
         _ if low < 0.0 && high > VAST => 0.0,
         near if high > near * VAST => near.sqrt() * high.sqrt(),
-        _ => low.midpoint(high),
+        _ => near_middle(low, high),
     };
     cut.max(low.next_up()).min(high.next_down())
+}
+
+/// A number with few digits, so that decisions are easy to read, within 5% of the width from the middle.
+fn near_middle(low: f64, high: f64) -> f64 {
+    let (middle, mut scale) = (low.midpoint(high), 1.0);
+    while scale < 1e15 && (high - low) * scale < 10.0 {
+        scale *= 10.0;
+    }
+    if (high - low) * scale < 10.0 {
+        middle
+    } else {
+        (middle * scale).round() / scale
+    }
 }
 
 impl Branching for Bisection {

@@ -130,7 +130,8 @@ impl Domain for Reals {
             } else if bounds.width() <= DEFAULT_PRECISION {
                 format!("≈{}", show(encode(text::roundest(bounds))))
             } else {
-                format!("{}..{}", show(low), show(high))
+                let Interval { low, high } = text::shortened(bounds);
+                format!("{}..{}", show(encode(low)), show(encode(high)))
             }
         };
         match &snapshot.possible[..] {

@@ -13,6 +13,20 @@ pub(super) fn roundest(bounds: Interval) -> f64 {
         .unwrap_or(middle)
 }
 
+/// `bounds`, with long numbers rounded outwards by at most a ten-thousandth of the width.
+pub(super) fn shortened(bounds: Interval) -> Interval {
+    const SHORT: usize = 9;
+    let shorten = |bound: f64, outwards: f64| {
+        let beyond = bound + outwards * bounds.width().min(bound.abs()) / 1e4;
+        if number(bound).len() <= SHORT || !beyond.is_finite() {
+            bound
+        } else {
+            roundest(Interval::point(bound).hull(Interval::point(beyond)))
+        }
+    };
+    Interval::new(shorten(bounds.low, -1.0), shorten(bounds.high, 1.0))
+}
+
 /// The largest doubles stand for no bound at all.
 pub(super) fn number(value: f64) -> String {
     match value {

@@ -515,3 +515,17 @@ fn a_strict_order_between_two_floats_comes_with_a_warning() {
         [1, 0, 0]
     );
 }
+
+#[test]
+fn a_domain_is_shown_briefly_and_never_narrower_than_it_is() {
+    let shown = |low, high| {
+        let mut space = Space::new();
+        let var = space.new_real(Interval::new(low, high), Origin::ROOT).var();
+        let domain = space.domain(var);
+        domain.describe(&space.snapshot(var), &|value| domain.show(value))
+    };
+    assert_eq!(shown(2.0, 2.0), "2.0");
+    assert_eq!(shown(0.1 + 0.2 - 1e-9, 0.1 + 0.2), "≈0.3");
+    assert_eq!(shown(1.0 / 3.0, 2.0 / 3.0), "0.3333..0.6667");
+    assert_eq!(shown(123456.0, f64::INFINITY), "123456.0..∞");
+}
