@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::engine::{Space, Stop};
 use crate::model::{
-    Axis, Int, Model, Output, Set, SetConstant, partition, selected_union, sequence,
+    Axis, Int, Model, Output, Set, SetConstant, SetExpression, partition, selected_union, sequence,
 };
 use crate::set::SetBranching;
 use crate::source::Diagnostic;
@@ -54,6 +54,11 @@ const MARIA: usize = 0;
 const MANN: usize = 2;
 const KOENNEN: usize = 4;
 
+/// A word as the element of a set, where the lexicon is counted from 1.
+fn element(word: usize) -> i64 {
+    word as i64 + 1
+}
+
 /// The words above `word` in the syntax tree.
 fn governors(word: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(LEXICON[word].governor, |&above| LEXICON[above].governor)
@@ -71,24 +76,30 @@ fn candidates(host: usize, field: &str) -> SetConstant {
             && LEXICON[word].lands_in.contains(&field)
             && reaches(word)
     };
-    (0..WORDS).filter(fits).map(|word| word as i64).collect()
+    (0..WORDS).filter(fits).map(element).collect()
 }
 
 pub fn write(model: &mut Model) {
     model.embed_source(file!(), include_str!("word_order.rs"));
 
-    // Words are numbered from 0 as in the lexicon, and so are positions in the sentence.
-    let words = || Axis::named(LEXICON.iter().map(|word| word.text));
-    let fields = model.set_array("field", [words(), Axis::named(FIELDS)], 0..=LAST);
+    // A field is a set of words. The other sets hold positions in the sentence, counted from 0.
+    let texts = LEXICON.map(|word| word.text);
+    let words = || Axis::named(texts);
+    let fields = model.enum_set_array("field", [words(), Axis::named(FIELDS)], &texts);
     let position = model.int_array("position", [words()], 0..=LAST);
     let here = model.set_array("here", [words()], 0..=LAST);
     let subtree = model.set_array("subtree", [words()], 0..=LAST);
+    let subtree_by_element: Vec<SetExpression> = std::iter::once([].into())
+        .chain(subtree.iter().map(Into::into))
+        .collect();
     let field = |host: usize, name: &str| -> Set {
         fields[host * FIELDS.len() + FIELDS.iter().take_while(|&&it| it != name).count()]
     };
 
     model.procedure("each word but the root has one mother", |m| {
-        let dependents = (0..=LAST).filter(|&word| LEXICON[word as usize].governor.is_some());
+        let dependents = (0..WORDS)
+            .filter(|&word| LEXICON[word].governor.is_some())
+            .map(element);
         m.post(partition(&fields, dependents.collect::<SetConstant>()));
     });
     model.procedure("each word has one position", |m| {
@@ -110,7 +121,10 @@ pub fn write(model: &mut Model) {
             for (&name, part) in entry.offers.iter().zip(&parts) {
                 match name {
                     "*" => m.post(part.equals(here[word])),
-                    _ => m.post(part.equals(selected_union(&subtree, field(word, name)))),
+                    _ => m.post(part.equals(selected_union(
+                        subtree_by_element.clone(),
+                        field(word, name),
+                    ))),
                 }
             }
             m.post(partition(&parts, subtree[word]));
@@ -119,7 +133,7 @@ pub fn write(model: &mut Model) {
         });
     }
     model.procedure("only an extraposed verb has a middle field", |m| {
-        let is_extraposed = field(WORDS - 1, "xf").contains(KOENNEN as i64);
+        let is_extraposed = field(WORDS - 1, "xf").contains(element(KOENNEN));
         m.post(field(KOENNEN, "mf").has_size(1..).implies(is_extraposed));
     });
     model.procedure("subject before object", |m| {

@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 
 use super::arithmetic::{contract_with, operation};
-use super::{Interval, RealStore, RealVar, decode, encode};
+use super::{Interval, RealStore, RealVar, decode, encode, text};
 use crate::engine::{Constraint, Narrowed, Store};
 
 /// A function of one real.
@@ -116,7 +116,7 @@ pub fn function(function: Function, x: RealVar, result: RealVar) -> Constraint {
     operation(
         name,
         [x, result],
-        move |[x, result]| format!("{result} = {name}({x})"),
+        move |[x, result]| format!("{result} = {name}{}", text::bracketed(&x)),
         move |store, [x, result]| {
             let (input, output) = match function.inverse_range() {
                 Some(range) => store.keep_interval(result, range).map(|()| (result, x))?,

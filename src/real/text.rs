@@ -39,11 +39,24 @@ pub(super) fn number(value: f64) -> String {
 /// A variable's name, in brackets if it is the text of an expression.
 pub(super) fn operand(names: &dyn Names, x: RealVar) -> String {
     let name = names.variable(x.var());
-    let head = name.split(['[', '(', '\'']).next().unwrap_or_default();
-    if head.contains([' ', '+', '*', '/']) || name.contains("] ") {
+    let mut depth = 0;
+    let has_operator = name.chars().any(|character| {
+        depth += i32::from("([{".contains(character)) - i32::from(")]}".contains(character));
+        depth == 0 && " +*/²".contains(character)
+    });
+    if has_operator {
         format!("({name})")
     } else {
         name
+    }
+}
+
+/// An [`operand`] in exactly one pair of brackets.
+pub(super) fn bracketed(operand: &str) -> String {
+    if operand.starts_with('(') {
+        operand.into()
+    } else {
+        format!("({operand})")
     }
 }
 

@@ -24,7 +24,8 @@ pub struct Inspection {
     pub reference: Space,
     /// The variables that are not fixed, the named ones first.
     pub open: Vec<Var>,
-    /// The propagators that are neither entailed nor switched off.
+    /// The propagators that are neither entailed nor switched off, and have an open parameter. One
+    /// on intervals can outlive its last.
     pub alive: Vec<PropagatorId>,
 }
 
@@ -75,6 +76,12 @@ impl Inspection {
         let alive = space
             .propagator_ids()
             .filter(|&id| network.state(id) == State::Alive)
+            .filter(|&id| {
+                space
+                    .parameters(id)
+                    .iter()
+                    .any(|it| !space.is_determined(it.0))
+            })
             .collect();
         Some(Self {
             node,

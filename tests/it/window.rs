@@ -177,6 +177,19 @@ fn the_second_bug_of_the_bin_packing_is_found_from_the_open_colours() {
 }
 
 #[test]
+fn reals_show_in_solutions_and_conflicts() {
+    let mut user = User::open("example:arm");
+    user.sees("elbow_y: ≈", "");
+    assert_eq!(user.labels("It leaves"), [""; 0]);
+    user.click("Variable graph", "");
+    user.sees("Variable cos(shoulder + elbow)", "≈");
+
+    let cramped = User::open("example:arm-cramped");
+    cramped.sees("elbow_y: 0.5..2.0", "");
+    assert_eq!(cramped.case().conflicts.shown().unwrap().members.len(), 6);
+}
+
+#[test]
 fn buttons_and_keys_explore_the_tree() {
     let mut user = User::open("example:money");
     user.click("Reset", "");
