@@ -269,15 +269,28 @@ impl Model {
             self.problem.branch_on_the_rest(named.copied());
         }
         self.problem.space.share();
+        self.name_subexpressions();
+        Ok(self)
+    }
+
+    /// The first propagator on an unnamed variable defines it, even if only partly, as a quotient.
+    fn name_subexpressions(&mut self) {
+        let mut is_seen = vec![false; self.space().variables().len()];
         for id in self.space().propagator_ids() {
-            if let Role::Definition(var) = self.role(id)
-                && self.catalog.name(var).is_none()
-                && let Some(label) = super::by_definition(&self, var, id)
-            {
-                self.catalog.set_label(var, label);
+            for (var, _) in self.space().parameters(id) {
+                let is_first = !std::mem::replace(&mut is_seen[var.index()], true);
+                let is_defined = match self.role(id) {
+                    Role::Definition(defined) => defined == var,
+                    Role::Constraint => is_first && !self.space().is_determined(var),
+                };
+                if is_defined
+                    && self.catalog.name(var).is_none()
+                    && let Some(label) = super::by_definition(self, var, id)
+                {
+                    self.catalog.set_label(var, label);
+                }
             }
         }
-        Ok(self)
     }
 
     /// The solutions or, with an objective, ever better ones.

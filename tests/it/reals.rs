@@ -529,3 +529,16 @@ fn a_domain_is_shown_briefly_and_never_narrower_than_it_is() {
     assert_eq!(shown(1.0 / 3.0, 2.0 / 3.0), "0.3333..0.6667");
     assert_eq!(shown(123456.0, f64::INFINITY), "123456.0..∞");
 }
+
+#[test]
+fn a_partial_function_is_named_by_what_it_computes() {
+    let mut model = Model::new("names");
+    let [x, y] = ["x", "y"].map(|name| model.real(name, 0.0..=9.0));
+    model.post((x / y).le((x + y).ln()));
+    let model = model.finish().unwrap();
+    let last = model.space().propagator_ids().next_back().unwrap();
+    assert_eq!(
+        model.space().propagator(last).describe(&model),
+        "(x / y) ≤ ln(x + y)"
+    );
+}
