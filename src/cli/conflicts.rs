@@ -54,7 +54,10 @@ impl Conflicts {
             question.asking.stop(),
             console::wants_colour(&std::io::stdout()),
         );
-        let (opened, inquiry) = question.begin(&stop)?.unzip();
+        let (opened, inquiry) = question.begin(&stop)?.map_or_else(
+            |report| (None, Err(report)),
+            |(opened, inquiry)| (Some(opened), Ok(inquiry)),
+        );
         let compiled = began.elapsed();
         let nothing = Sources::new();
         let sources = opened
@@ -76,11 +79,8 @@ impl Conflicts {
             }
         };
         let report = match inquiry {
-            Some(mut inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
-            None => Report {
-                stopped: true,
-                ..Report::default()
-            },
+            Ok(mut inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
+            Err(report) => report,
         };
         written?;
         if statistics {

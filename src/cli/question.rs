@@ -8,16 +8,21 @@ use clap::{Args, ValueEnum};
 use super::arguments::ModelArguments;
 use super::console;
 use crate::engine::Stop;
-use crate::explain::{By, Descent, Inquiry, Level, Options, Pick, Subject, Verdict, Wanted};
+use crate::explain::{
+    By, Descent, Inquiry, Level, Options, Pick, Report, Subject, Verdict, Wanted,
+};
 use crate::minizinc::{Loaded, Purpose};
 use crate::model::Model;
-use crate::search::Step;
+use crate::search::{self, Search, Step};
 use crate::source::Diagnostic;
 
 /// The exit code when a fault was found.
 pub(super) const FAULT: u8 = 1;
 /// The exit code when it is not known whether there is a fault.
 pub(super) const UNDECIDED: u8 = 3;
+
+/// How long a model may take to compile before it is also solved on the side.
+const HEAD_START: Duration = Duration::from_secs(1);
 
 /// The arguments of every command that explains.
 #[derive(Args, Clone, Debug)]
@@ -255,8 +260,49 @@ impl Question {
             .or(self.smallest.then_some(Wanted::Smallest))
     }
 
+    /// The model and the inquiry into it, or else the report if that is already clear.
+    ///
+    /// A large model takes far longer to compile for explaining than for solving. So once it turns
+    /// out to be slow, the other core looks for a solution, which leaves nothing to explain.
+    pub fn begin(&self, stop: &Stop) -> Result<Result<(Opened, Inquiry), Report>, Diagnostic> {
+        let is_plain = self.node.is_none()
+            && matches!(self.by, ByName::Search)
+            && [&self.keep, &self.without, &self.only]
+                .iter()
+                .all(|picks| picks.is_empty());
+        let (input, over) = (self.asking.model.input(), stop.child());
+        let scout = || {
+            std::thread::park_timeout(HEAD_START);
+            let loaded = (is_plain && !over.is_requested())
+                .then(|| input.load(Purpose::Solve, &over).ok())
+                .flatten();
+            let is_solved = loaded.is_some_and(|loaded| {
+                Search::new(loaded.model.problem).advance(&over) == search::Outcome::Solution
+            });
+            is_solved.then(|| over.request()).is_some()
+        };
+        let (begun, is_solved) = std::thread::scope(|scope| {
+            let scouting = scope.spawn(scout);
+            let begun = self.inquire(&over);
+            over.request();
+            scouting.thread().unpark();
+            (begun, scouting.join().unwrap_or_default())
+        });
+        let verdict = if is_solved {
+            Verdict::Satisfiable
+        } else {
+            Verdict::Unknown
+        };
+        Ok(begun?.ok_or(Report {
+            verdict,
+            exhausted: is_solved,
+            stopped: !is_solved,
+            ..Report::default()
+        }))
+    }
+
     /// The model and the inquiry into it, unless time ran out.
-    pub fn begin(&self, stop: &Stop) -> Result<Option<(Opened, Inquiry)>, Diagnostic> {
+    fn inquire(&self, stop: &Stop) -> Result<Option<(Opened, Inquiry)>, Diagnostic> {
         let Some(opened) = self
             .asking
             .open(self.level.into(), self.node.is_some(), stop)?

@@ -33,7 +33,10 @@ impl Repairs {
             question.asking.stop(),
             console::wants_colour(&std::io::stdout()),
         );
-        let (opened, inquiry) = question.begin(&stop)?.unzip();
+        let (opened, inquiry) = question.begin(&stop)?.map_or_else(
+            |report| (None, Err(report)),
+            |(opened, inquiry)| (Some(opened), Ok(inquiry)),
+        );
         let nothing = Sources::new();
         let sources = opened
             .as_ref()
@@ -51,15 +54,12 @@ impl Repairs {
             }
         };
         let report = match inquiry {
-            Some(mut inquiry) => inquiry.repairs(
+            Ok(mut inquiry) => inquiry.repairs(
                 question.wanted().unwrap_or(Wanted::Count(USUAL)),
                 &stop,
                 &mut stream,
             )?,
-            None => Report {
-                stopped: true,
-                ..Report::default()
-            },
+            Err(report) => report,
         };
         written?;
         console::print(&if question.asking.json {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Level, Pick, Subject};
 use crate::engine::{Decision, Life, PropagatorId};
 use crate::model::{Model, Role};
-use crate::source::{FrameKind, Origin, Sources, Span};
+use crate::source::{FrameKind, Language, Origin, Sources, Span};
 
 /// What a [`Member`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,8 @@ pub struct Member {
     pub bindings: Vec<(String, String)>,
     /// The source text at `span`, on one line. For a propagator or a decision, what it says.
     pub text: String,
+    /// What it says, if it is one propagator of a Rust model. That tells a plain loop's passes apart.
+    pub meaning: Option<String>,
 }
 
 /// A declared domain or a definition that a conflict leans on.
@@ -73,6 +75,7 @@ impl Member {
             name: None,
             bindings: Vec::new(),
             text: one_line(text),
+            meaning: None,
         }
     }
 
@@ -133,7 +136,16 @@ impl Member {
             (None, None) => String::new(),
         };
         let bindings = sources.bindings(origin).into_iter();
+        let is_rust = source.is_some()
+            && span.is_some_and(|span| sources.file(span.file).language() == Language::Rust);
+        let mut own = propagators.iter().filter(|&&id| {
+            is_rust && level == Level::Instance && model.role(id) == Role::Constraint
+        });
         Self {
+            meaning: own
+                .next()
+                .filter(|_| own.next().is_none())
+                .map(|&id| model.space().propagator(id).describe(model)),
             origin,
             propagators,
             item: sources.frame(sources.item(origin)).span(),
@@ -205,21 +217,34 @@ impl Member {
 
 impl Subject {
     /// Whether `pick` names `member`, or something that `member` is part of.
-    pub fn covers(&self, pick: &Pick, member: &Member) -> bool {
+    pub(super) fn covers(&self, pick: &Pick, member: &Member) -> bool {
         match pick {
             Pick::Name(name) => member.name.as_ref() == Some(name),
             Pick::Line(file, line) => member.item.is_some_and(|item| {
                 let name = std::path::Path::new(self.model().sources.file(item.file).name());
                 item.touches_line(*line) && file.as_ref().is_none_or(|file| name.ends_with(file))
             }),
-            Pick::Member(own) => match (own.level(), member.level()) {
-                (Some(outer), Some(inner)) if self.compiler.is_some() => {
-                    outer <= inner && own.encloses(member)
-                }
-                (Some(outer), Some(inner)) => outer <= inner && own.holds(member),
-                _ => own.kind == member.kind && own.text == member.text,
-            },
+            Pick::Member(whole) => self.is_part(member, whole),
         }
+    }
+
+    /// Whether `part` is `whole`, or a part of it.
+    pub fn is_part(&self, part: &Member, whole: &Member) -> bool {
+        match (whole.level(), part.level()) {
+            (Some(outer), Some(inner)) if self.compiler.is_some() => {
+                outer <= inner && whole.encloses(part)
+            }
+            (Some(outer), Some(inner)) => outer <= inner && whole.holds(part),
+            _ => whole.kind == part.kind && whole.text == part.text,
+        }
+    }
+
+    /// The constraint items, in the order of the source.
+    pub fn items(&self) -> Vec<Member> {
+        self.compiler.as_ref().map_or_else(
+            || constraints(self.model(), Level::Item),
+            |compiler| compiler.items().to_vec(),
+        )
     }
 }
 

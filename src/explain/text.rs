@@ -47,6 +47,8 @@ impl Excerpt {
                     span,
                     if level == super::Level::Propagator {
                         said
+                    } else if bindings.is_empty() {
+                        member.meaning.clone().unwrap_or_default()
                     } else {
                         bindings
                     },
@@ -160,20 +162,26 @@ fn tally(members: &[Member]) -> String {
 }
 
 impl Conflict {
-    /// One line about it, such as `3 constraints cannot all hold`.
+    /// Its [`claim`](Self::claim), and whether that is not known to be minimal.
     pub fn headline(&self) -> String {
+        self.claim()
+            + if self.minimal {
+                ""
+            } else {
+                " (not proved minimal)"
+            }
+    }
+
+    /// One line about it, such as `3 constraints cannot all hold`.
+    pub fn claim(&self) -> String {
         let claim = match self.members.len() {
             0 => return "the declarations, with any constraints that are kept, contradict each other".into(),
             1 => "cannot hold",
             2 => "cannot both hold",
             _ => "cannot all hold",
         };
-        let caveat = if self.minimal {
-            ""
-        } else {
-            " (not proved minimal)"
-        };
-        format!("{} {claim}{caveat}", tally(&self.members))
+
+        format!("{} {claim}", tally(&self.members))
     }
 
     /// The conflict with its source, in terminal colours if `colour` is set.

@@ -54,6 +54,13 @@ pub fn top(ui: &mut Ui, session: &Session, preferences: &Preferences, requests: 
                     {
                         widgets::badge(ui, &text, colour);
                     }
+                    if case.switches.is_changed() {
+                        let text = format!(
+                            "{} switched off",
+                            count(case.switches.off.len(), "constraint")
+                        );
+                        widgets::badge(ui, &text, Palette::of(ui).conflict.line);
+                    }
                     ui.add(egui::Label::new(file_name(&case.model.name)).truncate());
                 });
             }

@@ -9,7 +9,7 @@ use super::menus;
 use super::theme::Palette;
 use crate::graph::Item;
 use crate::minizinc::Input;
-use crate::session::{Case, Command, TreeCommand};
+use crate::session::{Ask, Case, Command, TreeCommand};
 use crate::source::Span;
 
 /// A change that is made once the frame is drawn.
@@ -22,6 +22,8 @@ pub(super) enum Request {
     Dialog(Dialog),
     /// Opens a place in the user's editor.
     Edit(Span),
+    /// Asks for a file with an assignment to check.
+    ChooseSolution,
 }
 
 impl From<Command> for Request {
@@ -33,6 +35,12 @@ impl From<Command> for Request {
 impl From<TreeCommand> for Request {
     fn from(command: TreeCommand) -> Self {
         Self::Command(Command::Tree(command))
+    }
+}
+
+impl From<Ask> for Request {
+    fn from(ask: Ask) -> Self {
+        Self::Command(Command::Ask(ask))
     }
 }
 

@@ -13,7 +13,7 @@ use super::dialogs::Dialog;
 use crate::examples::Example;
 use crate::graph::label;
 use crate::minizinc::Input;
-use crate::session::Command;
+use crate::session::{Ask, Command, Values};
 use crate::source::Diagnostic;
 
 /// A dialog that gives no answer this quickly was never seen: the system has none.
@@ -46,6 +46,22 @@ impl Files {
             let _ = ask(&|| start.elapsed() < UNSEEN).map(|answer| sender.send(answer).is_ok());
             drop(sender);
             context.request_repaint();
+        });
+    }
+
+    pub fn ask_for_solution(&mut self, context: &Context) {
+        self.ask(context, |was_unseen| {
+            let dialog = FileDialog::new()
+                .set_title("Check a solution")
+                .add_filter("Data", &["dzn", "json"]);
+            let error = Diagnostic::error("this system has no file dialog")
+                .with_help("type the file's path in place of the values");
+            let chosen = dialog
+                .pick_file()
+                .map(|path| Ask::Judge(Values::File(path)).into());
+            chosen
+                .or_else(|| was_unseen().then(|| Command::Report(error).into()))
+                .map(Answer::Request)
         });
     }
 

@@ -4,9 +4,13 @@ use egui::{RichText, Ui};
 
 use super::desk::{Desk, Request};
 use super::dialogs::Dialog;
+use super::dock::Pane;
 use crate::engine::{Names, Var};
+use crate::explain::{Effect, Level};
 use crate::graph::{Edge, Filter, Item, View, label};
-use crate::session::{Breakpoint, Command};
+use crate::model::Role;
+use crate::session::{Ask, Breakpoint, Command};
+use crate::source::FrameKind;
 
 /// A breakpoint is offered for at most this many values of a variable.
 const MOST_VALUES: usize = 60;
@@ -116,12 +120,108 @@ pub fn item(ui: &mut Ui, desk: &mut Desk, item: Item) {
         Item::Variable(var) if item.exists_in(case.space()) => variable_breakpoints(ui, desk, var),
         _ => {}
     }
+    explanations(ui, desk, item);
     if let Some(span) = case
         .span(item)
         .filter(|span| case.model.sources.file(span.file).path().is_some())
     {
         desk.button(ui, "Open in editor", Request::Edit(span));
     }
+}
+
+fn explanations(ui: &mut Ui, desk: &mut Desk, item: Item) {
+    let (case, root) = (desk.case, desk.case.model.space());
+    if !item.exists_in(root) {
+        return;
+    }
+    let sources = &case.model.sources;
+    let kind = item
+        .origin(&case.model, root)
+        .map(|origin| sources.frame(sources.item(origin)).kind());
+    match item {
+        Item::Variable(var) => lost_values(ui, desk, var),
+        _ if matches!(
+            kind,
+            None | Some(FrameKind::Declaration | FrameKind::Solve | FrameKind::Root)
+        ) => {}
+        Item::Propagator(id) => {
+            if case.model.role(id) == Role::Constraint {
+                desk.button(
+                    ui,
+                    "Switch off this propagator",
+                    Ask::SwitchOff(item, Level::Propagator),
+                );
+            }
+            desk.button(
+                ui,
+                "Switch off its instance",
+                Ask::SwitchOff(item, Level::Instance),
+            );
+            desk.button(ui, "Switch off its item", Ask::SwitchOff(item, Level::Item));
+        }
+        Item::Procedure(origin) => {
+            let level = if sources.item(origin) == origin {
+                Level::Item
+            } else {
+                Level::Instance
+            };
+            desk.button(ui, "Switch it off", Ask::SwitchOff(item, level));
+        }
+        _ => {}
+    }
+}
+
+fn lost_values(ui: &mut Ui, desk: &mut Desk, var: Var) {
+    let case = desk.case;
+    let (domain, present) = (
+        case.space().domain(var),
+        case.space().snapshot(var).possible,
+    );
+    // The values of a continuous domain cannot be listed.
+    if domain.position(1) - domain.position(0) < 1.0 {
+        return;
+    }
+    let gaps = |(low, high): (i64, i64)| {
+        let within = present
+            .iter()
+            .filter(move |range| low <= range.0 && range.1 <= high);
+        let starts = [low]
+            .into_iter()
+            .chain(within.clone().map(|range| range.1 + 1));
+        starts
+            .zip(within.map(|range| range.0).chain([high + 1]))
+            .flat_map(|(start, end)| start..end)
+    };
+    let lost: Vec<i64> = case
+        .model
+        .space()
+        .snapshot(var)
+        .possible
+        .into_iter()
+        .flat_map(gaps)
+        .take(MOST_VALUES)
+        .collect();
+    if lost.is_empty() {
+        return;
+    }
+    ui.menu_button("Why did it lose", |ui| {
+        egui::ScrollArea::vertical()
+            .max_height(320.0)
+            .show(ui, |ui| {
+                for value in lost {
+                    if desk
+                        .button(
+                            ui,
+                            case.model.value(var, value),
+                            Ask::Why(Effect::Lost(var, value)),
+                        )
+                        .clicked()
+                    {
+                        desk.send(Request::Reveal(Pane::Why));
+                    }
+                }
+            });
+    });
 }
 
 fn breakpoint(ui: &mut Ui, desk: &mut Desk, text: &str, breakpoint: Breakpoint) {

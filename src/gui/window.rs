@@ -234,6 +234,7 @@ impl Window {
 
     fn carry_out(&mut self, request: Request, context: &egui::Context) {
         match request {
+            Request::ChooseSolution => self.files.ask_for_solution(context),
             Request::Command(command) => {
                 if matches!(command, Command::Show(..)) {
                     self.dock.reveal(Pane::Graph);

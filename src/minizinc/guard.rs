@@ -28,6 +28,15 @@ const WRAPPERS: [&str; 3] = [
     "symmetry_breaking_constraint",
 ];
 
+/// A model may call these builtins itself, and the compiler has no reified form of them.
+const IMPLIED_BUILTINS: &str = "
+    predicate int_abs_imp(var int: a, var int: b, var bool: r);
+    predicate int_plus_imp(var int: a, var int: b, var int: c, var bool: r);
+    predicate int_times_imp(var int: a, var int: b, var int: c, var bool: r);
+    predicate int_max_imp(var int: a, var int: b, var int: c, var bool: r);
+    predicate int_min_imp(var int: a, var int: b, var int: c, var bool: r);
+    predicate array_bool_xor_imp(array[int] of var bool: as, var bool: r);";
+
 /// A guarded expression of the original text.
 #[derive(Clone, Debug)]
 pub(super) struct Site {
@@ -74,6 +83,8 @@ impl Rewritten {
         all.retain(|(_, item)| {
             item.kind != ItemKind::Constraint || numbers.next().is_some_and(&is_wanted)
         });
+        let models = original.files().iter().filter(|file| !file.is_data());
+        let variables = models.flat_map(|file| variable_names(&file.text)).collect();
         let mut predicates = if deeply {
             plain_predicates(original, &all)
         } else {
@@ -81,7 +92,7 @@ impl Rewritten {
         };
         if !predicates.is_empty() {
             // A copy that is never called could still fail to compile, so only the called ones are made.
-            predicates = called(original, &all, &predicates);
+            predicates = called(original, &all, &predicates, &variables);
         }
         let mut rewritten = Self {
             project: original.clone(),
@@ -90,8 +101,14 @@ impl Rewritten {
         };
         let mut numbers = (0..).filter(|&number| is_wanted(number));
         for (index, file) in original.files().iter().enumerate() {
-            let mut writer =
-                Writer::new(index, &file.text, &predicates, &mut rewritten.sites, deeply);
+            let mut writer = Writer::new(
+                index,
+                &file.text,
+                &predicates,
+                &variables,
+                &mut rewritten.sites,
+                deeply,
+            );
             for (_, item) in all.iter().filter(|(at, _)| *at == index) {
                 let number = (item.kind == ItemKind::Constraint)
                     .then(|| numbers.next())
@@ -106,7 +123,8 @@ impl Rewritten {
         let definitions = format!(
             "predicate {SELECTOR_PREDICATE}(var bool: selector, int: site);
              function var bool: investigator_on(var bool: selector, int: site) :: promise_total =
-               let {{ constraint {SELECTOR_PREDICATE}(selector, site) }} in selector;"
+               let {{ constraint {SELECTOR_PREDICATE}(selector, site) }} in selector;
+             {IMPLIED_BUILTINS}"
         );
         rewritten.project.add_items("selectors.mzn", definitions);
         rewritten.project.implies_globals = true;
@@ -164,6 +182,7 @@ fn called(
     project: &Project,
     all: &[(usize, Item)],
     predicates: &FxHashSet<String>,
+    variables: &FxHashSet<String>,
 ) -> FxHashSet<String> {
     let mut called = FxHashSet::default();
     let mut pending: Vec<_> = all
@@ -172,7 +191,7 @@ fn called(
         .collect();
     while let Some((file, item)) = pending.pop() {
         let (text, mut sites) = (&project.files()[*file].text, Vec::new());
-        let mut writer = Writer::new(*file, text, predicates, &mut sites, true);
+        let mut writer = Writer::new(*file, text, predicates, variables, &mut sites, true);
         writer.done = item.bytes.start;
         writer.item(item, 0);
         for name in sites
@@ -207,6 +226,7 @@ struct Writer<'a> {
     file: usize,
     text: &'a str,
     predicates: &'a FxHashSet<String>,
+    variables: &'a FxHashSet<String>,
     sites: &'a mut Vec<Site>,
     deeply: bool,
     output: String,
@@ -220,6 +240,7 @@ impl<'a> Writer<'a> {
         file: usize,
         text: &'a str,
         predicates: &'a FxHashSet<String>,
+        variables: &'a FxHashSet<String>,
         sites: &'a mut Vec<Site>,
         deeply: bool,
     ) -> Self {
@@ -227,6 +248,7 @@ impl<'a> Writer<'a> {
             file,
             text,
             predicates,
+            variables,
             sites,
             deeply,
             output: String::new(),
@@ -340,7 +362,9 @@ impl<'a> Writer<'a> {
         match words[..] {
             ["(", ")"] => Shape::Parts(vec![inside(0)]),
             ["let", "{", "}", "in", _, ..] => Shape::Let(&expression[outer[4]..]),
-            ["if", "endif"] => Shape::Parts(branches(inside(0))),
+            ["if", "endif"] => {
+                branches(inside(0), self.variables).map_or(Shape::Other, Shape::Parts)
+            }
             ["forall", "(", ")", "(", ")"] => Shape::Parts(vec![inside(3)]),
             ["forall", "(", ")"] => {
                 comprehension_body(inside(1)).map_or(Shape::Other, |body| Shape::Parts(vec![body]))
@@ -381,7 +405,7 @@ fn conjuncts<'t, 'a>(expression: &'t [Token<'a>], outer: &[usize]) -> Option<Vec
             ("\\", Some("/"))
             | ("-", Some(">"))
             | ("<", Some("-"))
-            | ("xor" | "∨" | "→" | "←" | "↔" | "⟷" | "⊻", _) => return None,
+            | ("xor" | "∨" | "→" | "←" | "↔" | "⟷" | "\u{22bb}", _) => return None,
             _ => continue,
         };
         parts.push(expression.get(start..at)?);
@@ -391,16 +415,41 @@ fn conjuncts<'t, 'a>(expression: &'t [Token<'a>], outer: &[usize]) -> Option<Vec
     Some(parts)
 }
 
-/// The branches of what lies between `if` and `endif`.
-fn branches<'t, 'a>(inside: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
+/// The branches of what lies between `if` and `endif`, unless a condition may depend on variables:
+/// the compiler allows no new selector under such a one.
+fn branches<'t, 'a>(
+    inside: &'t [Token<'a>],
+    variables: &FxHashSet<String>,
+) -> Option<Vec<&'t [Token<'a>]>> {
     let keywords = outermost(inside)
         .into_iter()
         .filter(|&at| matches!(inside[at].0, "then" | "elseif" | "else"));
-    let ends: Vec<_> = keywords.chain([inside.len()]).collect();
-    ends.windows(2)
-        .filter(|pair| inside[pair[0]].0 != "elseif")
-        .map(|pair| &inside[pair[0] + 1..pair[1]])
-        .collect()
+    let (mut branches, mut start, mut is_condition) = (Vec::new(), 0, true);
+    for end in keywords.chain([inside.len()]) {
+        let part = &inside[start..end];
+        if !is_condition {
+            branches.push(part);
+        } else if part.iter().any(|token| variables.contains(token.0)) {
+            return None;
+        }
+        (start, is_condition) = (
+            end + 1,
+            inside.get(end).is_some_and(|token| token.0 == "elseif"),
+        );
+    }
+    Some(branches)
+}
+
+/// Every name that is declared, anywhere in `text`, as a variable or as giving one.
+fn variable_names(text: &str) -> impl Iterator<Item = String> {
+    let (mut is_variable, mut previous) = (false, "");
+    tokens(text).filter_map(move |(token, _)| {
+        let is_name =
+            previous == "predicate" || previous == ":" && std::mem::take(&mut is_variable);
+        is_variable |= matches!(token, "var" | "any");
+        previous = token;
+        is_name.then(|| token.to_owned())
+    })
 }
 
 /// The `E` of `[E | …]`.
@@ -426,7 +475,8 @@ mod tests {
             ["p".to_owned()].into_iter().collect(),
             Vec::new(),
         );
-        Writer::new(0, &text, &predicates, &mut sites, true).item(&items(&text)[0], 0);
+        let variables = variable_names("array[1..n] of var 1..2: x; int: a;").collect();
+        Writer::new(0, &text, &predicates, &variables, &mut sites, true).item(&items(&text)[0], 0);
         sites[1..]
             .iter()
             .map(|site| text[site.bytes.clone()].to_owned())
@@ -462,6 +512,7 @@ mod tests {
             "exists(i in S)(a)",
             r"a = let { int: k = 1 } in b /\ c",
             "forall([a, b])",
+            "if a then b elseif x[1] > 0 then c endif",
             "forall([a | i in S] ++ [b])",
         ];
         for whole in wholes {

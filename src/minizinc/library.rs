@@ -83,6 +83,13 @@ pub(super) fn write_solver(folder: &Path, executable: &Path) -> io::Result<PathB
     Ok(path)
 }
 
+/// The standard library refuses to reify these. Without that refusal, the compiler unfolds their
+/// decompositions, which is enough where they need only follow from a Boolean.
+const NEVER_REIFIED: &str = "connected cost_mdd cost_regular dag dconnected dpath_enum \
+    dreachable_enum dreachable_int dsteiner dtree_enum dtree_int dwst path_enum path_int \
+    seq_precede_chain_int seq_precede_chain_set steiner tree_enum tree_int \
+    value_precede_chain_int value_precede_chain_set value_precede_set wst";
+
 /// Gives each global of the library in `folder` an `_imp` form, which the compiler prefers to
 /// decomposing it wherever it need only follow from a Boolean.
 pub(super) fn add_implied_forms(folder: &Path) -> io::Result<()> {
@@ -117,6 +124,14 @@ pub(super) fn add_implied_forms(folder: &Path) -> io::Result<()> {
             );
         }
         std::fs::write(folder.join(LIBRARY_FOLDER).join(file), extended)?;
+    }
+    for name in NEVER_REIFIED.split_whitespace() {
+        let path = folder
+            .join(LIBRARY_FOLDER)
+            .join(format!("fzn_{name}_reif.mzn"));
+        if !path.exists() {
+            std::fs::write(path, "")?;
+        }
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! All that a user can ask for.
 
-use super::{Breakpoint, Labels, Measure, Reach, VariableQuery};
+use super::{Ask, Breakpoint, Labels, Measure, Reach, VariableQuery};
 use crate::graph::{Filter, Item, Point, View};
 use crate::minizinc::Input;
 use crate::search::NodeId;
@@ -55,6 +55,7 @@ pub enum Command {
     RecordProfile,
     SetHeat(Option<Measure>),
     FindConflict,
+    Ask(Ask),
 }
 
 /// A command that has to read the search tree. It is put off for as long as search is writing to that.

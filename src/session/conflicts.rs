@@ -1,28 +1,61 @@
-//! The search for a minimal conflict.
+//! The search for conflicts and repairs.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use super::worker::lock;
 use super::{Task, Workers};
-use crate::explain::{Conflict, Inquiry, Options, Report, Subject, Wanted};
+use crate::explain::{
+    Conflict, Inquiry, Level, Member, Options, Pick, Report, Subject, Verdict, Wanted,
+};
 use crate::graph::Blame;
 use crate::source::Diagnostic;
 
-/// What is known of the model's conflicts, and the inquiry that is running.
+type Answer = Result<Report, Diagnostic>;
+
+/// What is asked.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Terms {
+    pub options: Options,
+    /// The path of the node that the options' steps lead to, unless that is the root.
+    pub node: Option<String>,
+}
+
+/// What is known of the model's conflicts and repairs, and the inquiries that are running.
 pub struct Conflicts {
-    subject: Subject,
-    task: Option<Task<Result<Report, Diagnostic>>>,
-    pub report: Option<Result<Report, Diagnostic>>,
+    pub(super) subject: Subject,
+    pub terms: Terms,
+    /// The terms that drilling down has left behind.
+    coarser: Vec<Terms>,
+    /// Kept between tasks, so that the next conflict builds on the last.
+    inquiry: Arc<Mutex<Option<Inquiry>>>,
+    task: Option<Task<Answer>>,
+    pub report: Option<Answer>,
+    /// Which conflict of the report is shown.
+    pub index: usize,
+    /// A conflict that has been asked for, and is to be shown once it is there.
+    awaited: Option<usize>,
     /// The [shown](Self::shown) conflict, as the graphs take it.
     pub blame: Option<Arc<Blame>>,
+    repairing: Option<Task<Answer>>,
+    pub repairs: Option<Answer>,
+    refutes_model: bool,
 }
 
 impl Conflicts {
     pub(super) fn new(subject: Subject) -> Self {
         Self {
             subject,
+            terms: Terms::default(),
+            coarser: Vec::new(),
+            inquiry: Arc::default(),
             task: None,
             report: None,
+            index: 0,
+            awaited: None,
             blame: None,
+            repairing: None,
+            repairs: None,
+            refutes_model: false,
         }
     }
 
@@ -30,56 +63,200 @@ impl Conflicts {
         self.task.is_some()
     }
 
+    pub fn is_repairing(&self) -> bool {
+        self.repairing.is_some()
+    }
+
+    /// The conflicts that have been found.
+    pub fn all(&self) -> &[Conflict] {
+        self.report
+            .iter()
+            .flatten()
+            .next()
+            .map_or(&[], |report| &report.conflicts)
+    }
+
     /// The conflict that is lit in the source and the graphs.
     pub fn shown(&self) -> Option<&Conflict> {
-        self.report.as_ref()?.as_ref().ok()?.conflicts.first()
+        self.all().get(self.index)
     }
 
     /// Whether it is proved that the whole model has no solution.
     pub fn refutes_model(&self) -> bool {
-        self.shown().is_some()
+        self.refutes_model
+    }
+
+    /// The members that are taken as given.
+    pub fn kept(&self) -> impl Iterator<Item = &Member> {
+        self.terms
+            .options
+            .keep
+            .iter()
+            .filter_map(|pick| match pick {
+                Pick::Member(member) => Some(&**member),
+                _ => None,
+            })
+    }
+
+    pub fn can_drill_up(&self) -> bool {
+        !self.coarser.is_empty()
     }
 
     pub(super) fn start(&mut self, workers: &Workers) {
-        let subject = self.subject.clone();
-        self.task =
-            Some(workers.spawn(move |stop, send| {
-                let mut progress = |report: &Report| send(Ok(report.clone()));
-                let inquiry = Inquiry::new(&subject, &Options::default(), stop);
-                send(inquiry.and_then(|mut inquiry| {
-                    inquiry.conflicts(Wanted::Count(1), stop, &mut progress)
-                }));
-            }));
+        self.find(Wanted::Count(1), workers);
+    }
+
+    pub(super) fn find(&mut self, wanted: Wanted, workers: &Workers) {
+        let (subject, options, kept) = (
+            self.subject.clone(),
+            self.terms.options.clone(),
+            self.inquiry.clone(),
+        );
+        self.awaited = match wanted {
+            Wanted::Count(count) => count.checked_sub(1),
+            _ => Some(0),
+        };
+        // The earlier task must let go of the inquiry.
+        self.task = None;
+        self.task = Some(workers.spawn(move |stop, send| {
+            let mut kept = lock(&kept);
+            match kept
+                .take()
+                .map_or_else(|| Inquiry::new(&subject, &options, stop), Ok)
+            {
+                Ok(inquiry) => send(
+                    kept.insert(inquiry)
+                        .conflicts(wanted, stop, &mut |report| send(Ok(report.clone()))),
+                ),
+                Err(_) if stop.is_requested() => send(Ok(Report {
+                    stopped: true,
+                    ..Report::default()
+                })),
+                Err(error) => send(Err(error)),
+            }
+        }));
+    }
+
+    pub(super) fn find_repairs(&mut self, wanted: Wanted, workers: &Workers) {
+        // A repair must mend the whole model, not just the conflict that was drilled into.
+        let (subject, options) = (
+            self.subject.clone(),
+            Options {
+                within: Vec::new(),
+                ..self.terms.options.clone()
+            },
+        );
+        self.repairing = Some(workers.spawn(move |stop, send| {
+            match Inquiry::new(&subject, &options, stop) {
+                Ok(mut inquiry) => {
+                    send(inquiry.repairs(wanted, stop, &mut |report| send(Ok(report.clone()))))
+                }
+                Err(_) if stop.is_requested() => send(Ok(Report {
+                    stopped: true,
+                    ..Report::default()
+                })),
+                Err(error) => send(Err(error)),
+            };
+        }));
+    }
+
+    /// Forgets the answers, and asks again on other terms.
+    pub(super) fn revise(&mut self, workers: &Workers, change: impl FnOnce(&mut Terms)) {
+        let mut terms = self.terms.clone();
+        change(&mut terms);
+        let coarser = if terms.options.within.is_empty() {
+            Vec::new()
+        } else {
+            std::mem::take(&mut self.coarser)
+        };
+        let wants_repairs = self.repairs.is_some() || self.is_repairing();
+        *self = Self {
+            terms,
+            coarser,
+            refutes_model: self.refutes_model,
+            ..Self::new(self.subject.clone())
+        };
+        self.start(workers);
+        if wants_repairs {
+            self.find_repairs(Wanted::Count(1), workers);
+        }
+    }
+
+    /// Looks for a conflict among the parts of the one that is shown.
+    pub(super) fn drill_down(&mut self, workers: &Workers) {
+        let Some((conflict, level)) = self.shown().zip(self.terms.options.level.finer()) else {
+            return;
+        };
+        let within = conflict.members.iter().cloned().map(Pick::from).collect();
+        self.coarser.push(self.terms.clone());
+        self.revise(workers, |terms| {
+            (terms.options.level, terms.options.within) = (level, within)
+        });
+    }
+
+    pub(super) fn drill_up(&mut self, workers: &Workers) {
+        if let Some(Terms { options, .. }) = self.coarser.pop() {
+            self.revise(workers, |terms| {
+                (terms.options.level, terms.options.within) = (options.level, options.within)
+            });
+        }
+    }
+
+    pub(super) fn set_level(&mut self, level: Level, workers: &Workers) {
+        self.revise(workers, |terms| {
+            (terms.options.level, terms.options.within) = (level, Vec::new())
+        });
     }
 
     pub(super) fn stop(&self) {
-        self.task.iter().for_each(Task::stop);
+        self.task.iter().chain(&self.repairing).for_each(Task::stop);
     }
 
-    /// Drops the inquiry: a model with a solution has no conflict.
+    /// Drops the inquiry: a model with a solution has no conflict at its root.
     pub(super) fn solution_found(&mut self) {
-        self.task = None;
+        self.task.take_if(|_| self.terms.node.is_none());
     }
 
-    /// Takes in the inquiry's progress, and says whether it has just ended with a conflict.
+    pub(super) fn show(&mut self, index: usize) {
+        self.index = index.min(self.all().len().saturating_sub(1));
+        let blame = self.shown().map(|conflict| {
+            let members = || {
+                conflict
+                    .members
+                    .iter()
+                    .filter(|member| !member.propagators.is_empty())
+            };
+            Blame {
+                origins: members().map(|member| member.origin).collect(),
+                propagators: members()
+                    .flat_map(|member| member.propagators.iter().copied())
+                    .collect(),
+            }
+        });
+        self.blame = blame.map(Arc::new);
+    }
+
+    /// Takes in the inquiries' progress, and says whether one has just ended with a conflict.
     pub(super) fn collect(&mut self) -> bool {
         if let Some(report) = self.task.as_mut().and_then(Task::latest) {
+            self.refutes_model |= self.terms.node.is_none()
+                && report
+                    .as_ref()
+                    .is_ok_and(|report| report.verdict == Verdict::Unsatisfiable);
             self.report = Some(report);
-            self.blame = self.shown().map(|conflict| {
-                let members = || {
-                    conflict
-                        .members
-                        .iter()
-                        .filter(|member| !member.propagators.is_empty())
-                };
-                Arc::new(Blame {
-                    origins: members().map(|member| member.origin).collect(),
-                    propagators: members()
-                        .flat_map(|member| member.propagators.iter().copied())
-                        .collect(),
-                })
-            });
+            let count = self.all().len();
+            let index = self
+                .awaited
+                .take_if(|awaited| *awaited < count)
+                .unwrap_or(self.index);
+            self.show(index);
         }
+        self.repairs = self
+            .repairing
+            .as_mut()
+            .and_then(Task::latest)
+            .or(self.repairs.take());
+        self.repairing.take_if(|task| !task.is_running());
         self.task.take_if(|task| !task.is_running()).is_some() && self.shown().is_some()
     }
 }

@@ -18,22 +18,26 @@ mod notes;
 mod outline;
 mod picture;
 mod profile;
+mod reasons;
 #[cfg(test)]
 mod tests;
+mod what_if;
 mod worker;
 
 use std::time::{Duration, Instant};
 
 pub use breakpoint::Breakpoint;
-pub use case::Case;
+pub use case::{Ask, Case};
 pub use command::{Command, Move, TreeCommand};
-pub use conflicts::Conflicts;
+pub use conflicts::{Conflicts, Terms};
 pub use exploration::{Ending, Exploration, Reach};
 pub use inspection::{Inspection, Rows, VariableQuery};
 pub use notes::{History, Labels, Notes, TreeFolding, Visit};
 pub use outline::Outline;
 pub use picture::{Figure, Picture, Placed, Slab, Summary};
 pub use profile::{Cost, Measure, Profile, ProfileRow};
+pub use reasons::Reasons;
+pub use what_if::{Switches, Trial, Values};
 pub use worker::{Derived, Task, Workers};
 
 use crate::minizinc::{Input, Loaded, Purpose};

@@ -17,6 +17,8 @@ mod reals;
 mod solve;
 #[cfg(feature = "gui")]
 mod window;
+#[cfg(feature = "gui")]
+mod window_explain;
 
 /// The solver for reals must build as a plug-in, with only what the library exports.
 #[allow(dead_code, unused_imports)]

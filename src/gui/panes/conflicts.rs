@@ -1,28 +1,62 @@
-//! A minimal conflict, as a list.
+//! Minimal conflicts, as lists.
 
-use egui::{RichText, Ui};
+use egui::{Button, RichText, Ui};
 
-use crate::explain::{Conflict, Verdict};
-use crate::graph::{Item, label};
+use super::members;
+use crate::explain::{By, Conflict, Report, Verdict, Wanted};
 use crate::gui::desk::Desk;
 use crate::gui::widgets;
-use crate::session::Command;
-use crate::source::Span;
+use crate::session::{Ask, Command};
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let conflicts = &desk.case.conflicts;
-    let has_solution = desk
-        .case
-        .picture()
-        .is_some_and(|picture| picture.summary.statistics.solutions > 0)
-        || matches!(&conflicts.report, Some(Ok(report)) if report.verdict == Verdict::Satisfiable);
+    widgets::toolbar(ui, |ui| {
+        members::terms(ui, desk);
+        let mut by_propagation = conflicts.terms.options.by == By::Propagation;
+        if ui
+            .checkbox(&mut by_propagation, "By propagation alone")
+            .on_hover_text("Count only sets that fail without any search")
+            .changed()
+        {
+            desk.send(Ask::SetBy(if by_propagation {
+                By::Propagation
+            } else {
+                By::Search
+            }));
+        }
+    });
+    let is_root = conflicts.terms.node.is_none();
+    let has_solution = is_root
+        && desk
+            .case
+            .picture()
+            .is_some_and(|picture| picture.summary.statistics.solutions > 0);
+    let solved = if is_root {
+        "The model has a solution."
+    } else {
+        "There is a solution below this node."
+    };
     match (conflicts.shown(), &conflicts.report) {
-        (Some(conflict), _) => widgets::page(ui, |ui| list(ui, desk, conflict)),
-        _ if has_solution => widgets::empty(ui, "No conflict", "The model has a solution.", |_| {}),
+        (Some(conflict), Some(Ok(report))) => {
+            widgets::page(ui, |ui| list(ui, desk, conflict, report))
+        }
+        _ if has_solution => widgets::empty(ui, "No conflict", solved, |_| {}),
         _ if conflicts.is_running() => {
             widgets::waiting(ui, "Looking for constraints that cannot hold together…")
         }
-        (_, Some(Err(error))) => widgets::page(ui, |ui| drop(ui.monospace(error.render(false)))),
+        (_, Some(Err(error))) => widgets::page(ui, |ui| {
+            members::error(ui, desk, error);
+            members::kept(ui, desk);
+        }),
+        (_, Some(Ok(report))) if report.verdict == Verdict::Satisfiable => {
+            widgets::empty(ui, "No conflict", solved, |_| {})
+        }
+        (_, Some(Ok(report))) if !report.stopped => widgets::empty(
+            ui,
+            "No conflict is known",
+            &report.conflicts_summary(),
+            |_| {},
+        ),
         _ => widgets::empty(
             ui,
             "No conflict is known",
@@ -34,64 +68,143 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     }
 }
 
-fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict) {
-    let case = desk.case;
-    let title = match conflict.members.len() {
-        0 => "The declarations contradict each other".into(),
-        1 => "This constraint cannot hold".into(),
-        count => format!("These {count} constraints cannot all hold"),
-    };
+fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
+    let conflicts = &desk.case.conflicts;
     ui.horizontal_wrapped(|ui| {
         ui.label(
-            RichText::new(title)
+            RichText::new(members::sentence(&conflict.claim()))
                 .color(desk.palette.conflict.line)
                 .size(15.0),
         );
-        ui.weak(if conflict.minimal {
-            "Minimal: none can be left out."
-        } else {
-            "Not yet minimal."
+        ui.weak(match (conflict.minimal, conflicts.is_running()) {
+            (true, _) if report.smallest => "No conflict is smaller.",
+            (true, _) => "Minimal: none can be left out.",
+            (false, true) => "Not yet minimal.",
+            (false, false) => "Not proved minimal.",
         });
-        if case.conflicts.is_running() {
+        if conflicts.is_running() {
             widgets::spinner(ui);
         }
     });
-    let place = |span: Span| case.label(Item::Line(span.file, span.start.line));
+    ui.horizontal_wrapped(|ui| controls(ui, desk, report));
+    members::notes(ui, &report.notes);
     ui.spacing_mut().item_spacing.y = 1.0;
-    for member in &conflict.members {
-        let bindings = Some(member.bindings_text()).filter(|text| !text.is_empty());
-        let text = bindings.map_or_else(
-            || member.text.clone(),
-            |bindings| format!("{}  {{{bindings}}}", member.text),
+    for member in conflict.members.iter().take(members::MOST_ROWS) {
+        let is_shared = report.conflicts.len() > 1
+            && report
+                .conflicts
+                .iter()
+                .all(|other| other.members.contains(member));
+        members::row(
+            ui,
+            desk,
+            member,
+            &members::title(member),
+            is_shared.then_some("in all"),
         );
-        let remark: Vec<String> = member
-            .name
-            .clone()
-            .into_iter()
-            .chain(member.span.map(place))
-            .collect();
-        let items: Vec<Item> = member
-            .propagators
-            .iter()
-            .copied()
-            .map(Item::Propagator)
-            .collect();
-        let is_selected = items.first().is_some_and(|&item| desk.is_selected(item));
-        if widgets::row(ui, &text, &remark.join(" · "), is_selected)
-            .on_hover_text(label::shorten(&text, 400))
+    }
+    members::more(ui, conflict.members.len());
+    members::kept(ui, desk);
+    declarations(ui, desk, conflict);
+}
+
+fn controls(ui: &mut Ui, desk: &mut Desk, report: &Report) {
+    let conflicts = &desk.case.conflicts;
+    let (index, count) = (conflicts.index, report.conflicts.len());
+    let mut offer = |ui: &mut Ui, text: &str, hint: &str, ask: Option<Ask>| {
+        if ui
+            .add_enabled(ask.is_some(), Button::new(text))
+            .on_hover_text(hint)
             .clicked()
         {
-            desk.send(Command::Select(items));
-            desk.requests
-                .extend(member.span.map(|span| Command::ShowSpan(span).into()));
+            desk.requests.extend(ask.map(Into::into));
         }
+    };
+    let may_have_more = !report.exhausted && !conflicts.is_running();
+    let is_unfinished = report.stopped && report.conflicts.last().is_some_and(|last| !last.minimal);
+    let next = match () {
+        () if index + 1 < count => Some(Ask::ShowConflict(index + 1)),
+        () => may_have_more.then_some(Ask::Conflicts(Wanted::Count(
+            count + usize::from(!is_unfinished),
+        ))),
+    };
+    offer(
+        ui,
+        "Previous",
+        "The conflict before",
+        index.checked_sub(1).map(Ask::ShowConflict),
+    );
+    ui.label(format!(
+        "{} of {count}{}",
+        index + 1,
+        if report.exhausted { "" } else { "+" }
+    ));
+    offer(
+        ui,
+        if is_unfinished && index + 1 == count {
+            "Carry on"
+        } else {
+            "Next conflict"
+        },
+        "Show or find another conflict",
+        next,
+    );
+    offer(
+        ui,
+        "Find all",
+        "Find every conflict, and what they share",
+        may_have_more.then_some(Ask::Conflicts(Wanted::All)),
+    );
+    offer(
+        ui,
+        "Smallest",
+        "Find a conflict with the fewest members",
+        (!report.smallest && !conflicts.is_running()).then_some(Ask::Conflicts(Wanted::Smallest)),
+    );
+    ui.separator();
+    let has_parts = conflicts.shown().is_some_and(|conflict| {
+        conflict
+            .members
+            .iter()
+            .any(|member| member.level().is_some())
+    });
+    offer(
+        ui,
+        "Drill down",
+        "Find a conflict among the parts of this one",
+        conflicts
+            .terms
+            .options
+            .level
+            .finer()
+            .filter(|_| has_parts)
+            .map(|_| Ask::DrillDown),
+    );
+    if conflicts.can_drill_up() {
+        offer(
+            ui,
+            "Back up",
+            "Return to the coarser conflict",
+            Some(Ask::DrillUp),
+        );
     }
+}
+
+pub fn declarations(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict) {
     if !conflict.declarations.is_empty() {
         widgets::section(ui, "Given these declarations");
     }
-    for declaration in &conflict.declarations {
-        if widgets::row(ui, &declaration.text, &place(declaration.span), false).clicked() {
+    for declaration in conflict.declarations.iter().take(members::MOST_ROWS) {
+        if widgets::row(
+            ui,
+            &declaration.text,
+            &members::place(desk, declaration.span),
+            false,
+        )
+        .clicked()
+        {
             desk.send(Command::ShowSpan(declaration.span));
         }
     }
+    members::more(ui, conflict.declarations.len());
 }

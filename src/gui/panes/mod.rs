@@ -3,14 +3,20 @@
 mod bookmarks;
 mod conflicts;
 mod graph;
+mod members;
 mod models;
 mod node;
 mod objective;
 mod procedures;
 mod profile;
+mod repairs;
 mod source;
+mod steps;
+mod switches;
 mod tree;
+mod trial;
 mod variables;
+mod why;
 
 use egui::Ui;
 
@@ -27,6 +33,8 @@ pub(super) struct Panes {
     procedures: procedures::ProceduresPane,
     profile: profile::ProfilePane,
     source: source::SourcePane,
+    trial: trial::TrialPane,
+    why: why::WhyPane,
     variables: variables::VariablesPane,
 }
 
@@ -42,6 +50,11 @@ impl Panes {
             Pane::Graph => self.graph.show(ui, desk),
             Pane::Procedures => self.procedures.show(ui, desk),
             Pane::Conflicts => conflicts::show(ui, desk),
+            Pane::Repairs => repairs::show(ui, desk),
+            Pane::Why => self.why.show(ui, desk),
+            Pane::Steps => steps::show(ui, desk),
+            Pane::Switches => switches::show(ui, desk),
+            Pane::Trial => self.trial.show(ui, desk),
             Pane::Node => node::show(ui, desk),
             Pane::Profile => self.profile.show(ui, desk),
             Pane::Source => self.source.show(ui, desk),

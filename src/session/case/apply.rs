@@ -3,11 +3,11 @@
 use super::Case;
 use crate::graph::{Item, NamedBox};
 use crate::search::NodeId;
-use crate::session::{Command, Exploration, Profile, Reach, Task, Visit};
+use crate::session::{Command, Exploration, Profile, Reach, Reasons, Task, Visit};
 use crate::source::Span;
 
 /// Adds `entry` to a list, or takes it out.
-fn toggle<T: PartialEq>(list: &mut Vec<T>, entry: T) {
+pub(super) fn toggle<T: PartialEq>(list: &mut Vec<T>, entry: T) {
     match list.iter().position(|known| *known == entry) {
         Some(position) => drop(list.remove(position)),
         None => list.push(entry),
@@ -24,6 +24,8 @@ impl Case {
                 self.waiting.clear();
                 self.exploration.stop();
                 self.conflicts.stop();
+                self.switches.stop();
+                self.trial.stop();
                 self.profiling.iter().for_each(Task::stop);
             }
             Command::Resume => {
@@ -124,6 +126,7 @@ impl Case {
                 );
             }
             Command::SetHeat(measure) => notes.heat = measure,
+            Command::Ask(ask) => self.ask(ask),
             Command::FindConflict => self.conflicts.start(&self.workers),
         }
     }
@@ -145,6 +148,7 @@ impl Case {
     pub(in crate::session) fn reset(&mut self) {
         self.exploration = Exploration::new(self.model.clone());
         self.notes.forget_nodes();
+        self.reasons = Reasons::default();
         self.waiting.clear();
         self.picture.clear();
         self.inspection.clear();

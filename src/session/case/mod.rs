@@ -1,17 +1,21 @@
 //! The investigation of one model.
 
 mod apply;
+mod ask;
 mod update;
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+pub use ask::Ask;
+
 use super::{
-    Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture, Profile, Reach, Task,
-    TreeCommand, TreeFolding, VariableQuery, Visit, Workers,
+    Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture, Profile, Reach, Reasons,
+    Switches, Task, TreeCommand, TreeFolding, Trial, VariableQuery, Visit, Workers,
 };
 use crate::engine::{Space, Var};
+use crate::explain::Subject;
 use crate::graph::{Diagram, Item, Members, label};
 use crate::minizinc::{Input, Loaded};
 use crate::model::Model;
@@ -36,6 +40,9 @@ pub struct Case {
     pub notes: Notes,
     pub exploration: Exploration,
     pub conflicts: Conflicts,
+    pub reasons: Reasons,
+    pub switches: Switches,
+    pub trial: Trial,
     pub profile: Option<Arc<Profile>>,
     /// The place that the source pane shows, and a number that changes whenever it is set.
     pub focus: (Option<Span>, u64),
@@ -65,13 +72,20 @@ impl Case {
     /// Opens a case, and takes a first look for a solution.
     pub(super) fn new(loaded: Loaded, workers: Workers) -> Self {
         let subject = loaded.subject();
+        Self::of(Arc::new(loaded), subject, workers)
+    }
+
+    fn of(loaded: Arc<Loaded>, subject: Subject, workers: Workers) -> Self {
         let model = subject.model().clone();
         let mut case = Self {
             input: None,
-            loaded: Arc::new(loaded),
+            loaded,
             notes: Notes::default(),
             exploration: Exploration::new(model.clone()),
+            switches: Switches::new(subject.clone()),
             conflicts: Conflicts::new(subject),
+            reasons: Reasons::default(),
+            trial: Trial::default(),
             profile: None,
             focus: (None, 0),
             layouts: 0,
@@ -170,12 +184,19 @@ impl Case {
 
     /// Whether there is anything for [`Stop`](super::Command::Stop) to stop.
     pub fn is_running(&self) -> bool {
-        self.exploration.is_running() || self.conflicts.is_running() || self.is_profiling()
+        self.exploration.is_running()
+            || self.conflicts.is_running()
+            || self.conflicts.is_repairing()
+            || self.switches.is_running()
+            || self.trial.is_running()
+            || self.is_profiling()
     }
 
     pub(super) fn is_busy(&self) -> bool {
         let derived = [
             self.outline.is_busy(),
+            self.reasons.is_busy(),
+            self.switches.is_busy(),
             self.picture.is_busy(),
             self.selected.is_busy(),
             self.rows.is_busy(),

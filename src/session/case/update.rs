@@ -25,6 +25,7 @@ pub(super) struct DiagramKey {
 
 impl Case {
     pub(in crate::session) fn update(&mut self) {
+        self.update_answers();
         self.collect();
         self.apply_waiting();
         let (workers, model) = (&self.workers, &self.model);

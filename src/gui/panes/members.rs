@@ -1,0 +1,190 @@
+//! What the panes that explain have in common.
+
+use egui::{Response, RichText, Ui};
+
+use crate::explain::{Level, Member, MemberKind};
+use crate::graph::{Item, label};
+use crate::gui::desk::Desk;
+use crate::gui::widgets;
+use crate::session::{Ask, Command};
+use crate::source::{Diagnostic, Span};
+
+/// Lists are cut off after this many rows.
+pub const MOST_ROWS: usize = 400;
+
+pub fn place(desk: &Desk, span: Span) -> String {
+    desk.case.label(Item::Line(span.file, span.start.line))
+}
+
+/// A member's text, with what tells it from the other passes of its loop.
+pub fn title(member: &Member) -> String {
+    let detail = Some(member.bindings_text())
+        .filter(|text| !text.is_empty())
+        .or(member.meaning.clone());
+    detail.map_or_else(
+        || member.text.clone(),
+        |detail| format!("{}  {{{detail}}}", member.text),
+    )
+}
+
+/// A row that selects a member, and has its menu.
+pub fn row(
+    ui: &mut Ui,
+    desk: &mut Desk,
+    member: &Member,
+    text: &str,
+    aside: Option<&str>,
+) -> Response {
+    let kind = match member.kind {
+        MemberKind::Decision(_) => Some("decision"),
+        MemberKind::Bound(_) => Some("better than the best so far"),
+        MemberKind::Given => Some("your value"),
+        MemberKind::Constraint(_) => member.name.as_deref(),
+    };
+    let remark: Vec<_> = aside
+        .into_iter()
+        .chain(kind)
+        .map(str::to_owned)
+        .chain(member.span.map(|span| place(desk, span)))
+        .collect();
+    let items: Vec<_> = match member.kind {
+        MemberKind::Decision(decision) | MemberKind::Bound(decision) => {
+            vec![Item::Variable(decision.var)]
+        }
+        _ => member
+            .propagators
+            .iter()
+            .copied()
+            .map(Item::Propagator)
+            .collect(),
+    };
+    let is_selected = items.first().is_some_and(|&item| desk.is_selected(item));
+    let response = widgets::row(ui, text, &remark.join(" · "), is_selected)
+        .on_hover_text(label::shorten(text, 400));
+    if response.clicked() {
+        desk.send(Command::Select(items));
+        desk.requests
+            .extend(member.span.map(|span| Command::ShowSpan(span).into()));
+    }
+    if member.kind != MemberKind::Given {
+        response.context_menu(|ui| {
+            desk.button(ui, "Keep it", Ask::ToggleKept(Box::new(member.clone())))
+                .on_hover_text("Take it as given, and blame something else");
+            if member.level().is_some() {
+                desk.button(
+                    ui,
+                    "Switch it off",
+                    Ask::Switch(vec![member.clone()], false),
+                )
+                .on_hover_text("Explore the model without it");
+            }
+        });
+    }
+    response
+}
+
+pub fn list(ui: &mut Ui, desk: &mut Desk, members: &[Member]) {
+    for member in members.iter().take(MOST_ROWS) {
+        row(ui, desk, member, &title(member), None);
+    }
+    more(ui, members.len());
+}
+
+/// Says how much of a list of this length was cut off.
+pub fn more(ui: &mut Ui, length: usize) {
+    if length > MOST_ROWS {
+        ui.weak(format!("and {} more", label::number(length - MOST_ROWS)));
+    }
+}
+
+pub fn error(ui: &mut Ui, desk: &Desk, error: &Diagnostic) {
+    ui.label(
+        RichText::new(error.render(false))
+            .monospace()
+            .color(desk.palette.failure.line),
+    );
+}
+
+pub fn notes(ui: &mut Ui, notes: &[String]) {
+    notes
+        .iter()
+        .for_each(|note| drop(ui.weak(format!("Note: {note}."))));
+}
+
+/// `text` with a capital.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
+}
+
+/// A solution, as a data file.
+pub fn solution(ui: &mut Ui, values: &[(String, String)]) {
+    for (name, value) in values.iter().take(MOST_ROWS) {
+        ui.monospace(format!("{name} = {};", label::shorten(value, 2000)));
+    }
+    more(ui, values.len());
+}
+
+/// The controls for what counts as a constraint, and for which node is asked about.
+pub fn terms(ui: &mut Ui, desk: &mut Desk) {
+    let terms = &desk.case.conflicts.terms;
+    let levels = [
+        (Level::Item, "Items", "Whole constraint items"),
+        (
+            Level::Instance,
+            "Instances",
+            "Single passes through loops and predicates",
+        ),
+        (
+            Level::Propagator,
+            "Flat",
+            "Propagators of the flattened model",
+        ),
+    ];
+    for (level, text, hint) in levels {
+        if ui
+            .selectable_label(terms.options.level == level, text)
+            .on_hover_text(hint)
+            .clicked()
+        {
+            desk.send(Ask::SetLevel(level));
+        }
+    }
+    ui.separator();
+    let selected = desk
+        .case
+        .inspection()
+        .filter(|inspection| !inspection.path.is_empty())
+        .map(|inspection| inspection.path_text());
+    if let Some(path) = &terms.node {
+        let text = format!("At node {} ×", label::shorten(path, 16));
+        if ui
+            .selectable_label(true, text)
+            .on_hover_text("Ask about the whole model again")
+            .clicked()
+        {
+            desk.send(Ask::AtNode(false));
+        }
+    }
+    if selected.is_some() && selected != terms.node {
+        desk.button(ui, "At the selected node", Ask::AtNode(true))
+            .on_hover_text("Its decisions and its bound can then be members");
+    }
+}
+
+/// The members that are taken as given. A click lets one go.
+pub fn kept(ui: &mut Ui, desk: &mut Desk) {
+    for (at, member) in desk.case.conflicts.kept().enumerate() {
+        if at == 0 {
+            widgets::section(ui, "Kept as given");
+        }
+        if widgets::row(ui, &title(member), "click to suspect it again", false).clicked() {
+            desk.send(Ask::ToggleKept(Box::new(member.clone())));
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The propagation of the selected node, forwards and backwards.
+
+use egui::{Button, Slider, Ui};
+
+use super::why::effects;
+use crate::engine::Names;
+use crate::explain::{Trace, TracedRun};
+use crate::graph::{Item, label};
+use crate::gui::desk::Desk;
+use crate::gui::widgets;
+use crate::session::Ask;
+
+/// How many runs are listed before the present one, and after it.
+const AROUND: (u64, u64) = (2, 12);
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    let (reasons, node) = (
+        &desk.case.reasons,
+        desk.case.inspection().map(|inspection| inspection.node),
+    );
+    if node.is_some() && reasons.traced != node {
+        return desk.send(Ask::Trace);
+    }
+    let Some(trace) = reasons.trace() else {
+        return widgets::waiting(ui, "Running the node's propagation again…");
+    };
+    if trace.length() > 0 {
+        widgets::toolbar(ui, |ui| controls(ui, desk, trace));
+    }
+    widgets::page(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        let first = reasons.position.saturating_sub(AROUND.0);
+        if first == 0 && !trace.entry().is_empty() {
+            ui.label("On entering the node");
+            effects(ui, desk, trace.entry(), false);
+        }
+        if trace.length() == 0 {
+            ui.weak("No propagator runs at this node.");
+        }
+        for run in (first..=reasons.position + AROUND.1).filter_map(|index| reasons.run(index)) {
+            row(ui, desk, run);
+        }
+    });
+}
+
+fn controls(ui: &mut Ui, desk: &mut Desk, trace: &Trace) {
+    let (position, last) = (desk.case.reasons.position, trace.length() - 1);
+    let moves = [
+        ("First", 0),
+        ("Step back", position.saturating_sub(1)),
+        ("Step on", last.min(position + 1)),
+        ("Last", last),
+    ];
+    for (text, target) in moves {
+        if ui
+            .add_enabled(target != position, Button::new(text))
+            .clicked()
+        {
+            desk.send(Ask::StepTo(target));
+        }
+    }
+    let mut number = position + 1;
+    if ui
+        .add(Slider::new(&mut number, 1..=trace.length()))
+        .changed()
+    {
+        desk.send(Ask::StepTo(number - 1));
+    }
+    let more = if trace.is_complete() {
+        ""
+    } else {
+        ", and it goes on"
+    };
+    ui.weak(format!(
+        "of {}{more}",
+        label::count(trace.length() as usize, "run")
+    ));
+}
+
+fn row(ui: &mut Ui, desk: &mut Desk, run: &TracedRun) {
+    let case = desk.case;
+    let outcome = match run.narrowings.len() {
+        _ if run.fails => "fails".to_owned(),
+        0 => "no change".to_owned(),
+        count => format!("narrows {}", label::count(count, "variable")),
+    };
+    let remark = if run.is_entailed {
+        outcome + ", entailed"
+    } else {
+        outcome
+    };
+    let (item, is_present) = (
+        Item::Propagator(run.propagator),
+        run.index == case.reasons.position,
+    );
+    let response = widgets::row(
+        ui,
+        &format!("Run {}: {}", run.index + 1, case.label(item)),
+        &remark,
+        is_present,
+    );
+    if response.clicked() {
+        desk.send(Ask::StepTo(run.index));
+    }
+    response.context_menu(|ui| crate::gui::menus::item(ui, desk, item));
+    if is_present {
+        let waking = run.woken_by.map(|(var, wake)| {
+            format!("Woken by {}: {}", case.model.variable(var), wake.describe())
+        });
+        ui.indent("waking", |ui| {
+            ui.weak(waking.unwrap_or_else(|| "It runs because it was posted.".into()))
+        });
+        effects(ui, desk, &run.narrowings, run.fails);
+    }
+}

@@ -1,0 +1,81 @@
+//! The model's items, each with a switch.
+
+use egui::{RichText, ScrollArea, Ui};
+
+use super::members;
+use crate::explain::{Level, Member};
+use crate::graph::label;
+use crate::gui::desk::Desk;
+use crate::gui::widgets;
+use crate::session::Ask;
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    let switches = &desk.case.switches;
+    widgets::toolbar(ui, |ui| {
+        if switches.off.is_empty() {
+            ui.weak("Untick an item to explore without it. Instances and propagators have that in their menus.");
+        } else {
+            desk.button(ui, "Switch all on", Ask::Switch(switches.off.clone(), true));
+        }
+        if switches.is_running() {
+            widgets::spinner(ui);
+        }
+        switches
+            .error
+            .iter()
+            .for_each(|error| members::error(ui, desk, error));
+    });
+    let parts: Vec<_> = switches
+        .off
+        .iter()
+        .filter(|member| member.level() != Some(Level::Item))
+        .collect();
+    let items = switches.items();
+    egui::Frame::NONE
+        .inner_margin(egui::Margin::symmetric(10, 0))
+        .show(ui, |ui| {
+            let height = ui.spacing().interact_size.y;
+            ScrollArea::vertical().auto_shrink(false).show_rows(
+                ui,
+                height,
+                parts.len() + items.len(),
+                |ui, rows| {
+                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+                    rows.for_each(|at| {
+                        switch(
+                            ui,
+                            desk,
+                            parts
+                                .get(at)
+                                .copied()
+                                .unwrap_or_else(|| &items[at - parts.len()]),
+                        )
+                    });
+                },
+            );
+        });
+}
+
+fn switch(ui: &mut Ui, desk: &mut Desk, member: &Member) {
+    let name = member
+        .name
+        .clone()
+        .filter(|_| member.level() == Some(Level::Item));
+    let what = name.unwrap_or_else(|| {
+        label::shorten(
+            members::title(member).trim_start_matches("constraint "),
+            200,
+        )
+    });
+    let line = member
+        .span
+        .map(|span| format!("{}: ", span.start.line))
+        .unwrap_or_default();
+    let mut is_on = !desk.case.switches.is_off(member);
+    if ui
+        .checkbox(&mut is_on, RichText::new(line + &what).monospace())
+        .changed()
+    {
+        desk.send(Ask::Switch(vec![member.clone()], is_on));
+    }
+}

@@ -1,0 +1,151 @@
+//! Why the selected node failed, or a variable lost a value there.
+
+use egui::{Key, RichText, Ui};
+
+use super::members;
+use crate::engine::Names;
+use crate::explain::{Assignment, Cause, Chain, Effect, Link, Narrowing, Why};
+use crate::graph::{Item, label};
+use crate::gui::desk::Desk;
+use crate::gui::widgets;
+use crate::search::NodeKind;
+use crate::session::{Ask, Command};
+use crate::source::Diagnostic;
+
+#[derive(Default)]
+pub struct WhyPane {
+    typed: String,
+    mistake: Option<Diagnostic>,
+}
+
+impl WhyPane {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let case = desk.case;
+        let Some(inspection) = case.inspection() else {
+            return widgets::waiting(ui, "Recomputing the node…");
+        };
+        let has_failed = inspection.kind == NodeKind::Failed;
+        let effect = case
+            .reasons
+            .question
+            .filter(|question| question.0 == inspection.node)
+            .map(|question| question.1);
+        widgets::toolbar(ui, |ui| {
+            ui.label("Why not");
+            let field = ui.add(
+                egui::TextEdit::singleline(&mut self.typed)
+                    .hint_text("x[3] = 5")
+                    .code_editor()
+                    .lock_focus(false)
+                    .desired_width(200.0),
+            );
+            field.widget_info(|| {
+                egui::WidgetInfo::labeled(egui::WidgetType::TextEdit, true, "Lost value")
+            });
+            if ui.button("Ask").clicked()
+                || field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
+            {
+                let lost = Assignment::read("your question", &self.typed)
+                    .and_then(|lost| lost.as_lost(&case.model));
+                self.mistake = lost.map(|effect| desk.send(Ask::Why(effect))).err();
+            }
+            if has_failed && matches!(effect, Some(Effect::Lost(..))) {
+                desk.button(ui, "Why it fails", Ask::Why(Effect::Failure));
+            }
+            if field.changed() {
+                self.mistake = None;
+            }
+        });
+        match (&self.mistake, effect, case.reasons.answer()) {
+            (Some(mistake), ..) => widgets::page(ui, |ui| members::error(ui, desk, mistake)),
+            (_, Some(effect), Some(answer)) => widgets::page(ui, |ui| {
+                ui.label(RichText::new(answer.headline(&case.model, effect)).size(15.0));
+                if let Why::Because(chain) = answer {
+                    list(ui, desk, chain);
+                }
+            }),
+            (_, Some(_), None) => widgets::waiting(ui, "Following the propagation back…"),
+            _ if has_failed => desk.send(Ask::Why(Effect::Failure)),
+            _ => widgets::empty(
+                ui,
+                "This node has not failed",
+                "Type a value that a variable has lost, or choose one from the variable's menu.",
+                |_| {},
+            ),
+        }
+    }
+}
+
+fn list(ui: &mut Ui, desk: &mut Desk, chain: &Chain) {
+    let model = &desk.case.model;
+    ui.spacing_mut().item_spacing.y = 1.0;
+    for (number, link) in (1..).zip(&chain.links).take(members::MOST_ROWS) {
+        step(ui, desk, number, link);
+    }
+    members::more(ui, chain.links.len());
+    if !chain.premises.is_empty() {
+        widgets::section(ui, "Starting from these declared domains");
+    }
+    for &var in chain.premises.iter().take(members::MOST_ROWS) {
+        let item = Item::Variable(var);
+        let response = widgets::row(
+            ui,
+            &model.variable(var),
+            &model.describe_domain(model.space(), var),
+            desk.is_selected(item),
+        );
+        desk.bind(ui, &response, item);
+    }
+    members::more(ui, chain.premises.len());
+}
+
+fn step(ui: &mut Ui, desk: &mut Desk, number: usize, link: &Link) {
+    let case = desk.case;
+    let items: Vec<_> = match link.cause {
+        Cause::Decision(told) | Cause::Bound(told) => vec![Item::Variable(told.var)],
+        _ => link
+            .cause
+            .propagators()
+            .iter()
+            .copied()
+            .map(Item::Propagator)
+            .collect(),
+    };
+    let text = format!("{number}. {}", link.cause.describe(&case.model));
+    let is_one = matches!(link.cause, Cause::Propagator(_));
+    let place = items
+        .first()
+        .and_then(|&item| case.span(item))
+        .filter(|_| is_one)
+        .map(|span| members::place(desk, span));
+    let response = widgets::row(
+        ui,
+        &text,
+        &place.unwrap_or_default(),
+        items.iter().all(|&item| desk.is_selected(item)),
+    );
+    let response = response.on_hover_text(label::shorten(&text, 400));
+    match items[..] {
+        [item] => desk.bind(ui, &response, item),
+        _ if response.clicked() => desk.send(Command::Select(items)),
+        _ => {}
+    }
+    effects(ui, desk, &link.narrowings, link.fails);
+}
+
+/// What a step did, set in below it.
+pub fn effects(ui: &mut Ui, desk: &Desk, narrowings: &[Narrowing], fails: bool) {
+    const MOST: usize = 40;
+    ui.indent("effects", |ui| {
+        for narrowing in narrowings.iter().take(MOST) {
+            let text = narrowing.describe(desk.case.space(), &*desk.case.model);
+            ui.label(RichText::new(label::shorten(&text, 300)).monospace().weak());
+        }
+        if narrowings.len() > MOST {
+            ui.weak(format!("and {} more", narrowings.len() - MOST));
+        }
+        if fails {
+            ui.label(RichText::new("fails").color(desk.palette.failure.line));
+        }
+    });
+}

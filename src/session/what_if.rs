@@ -1,0 +1,144 @@
+//! Trying things out: constraints switched off, and values of the user's own.
+
+use std::path::PathBuf;
+
+use super::{Derived, Task, Workers};
+use crate::explain::{Assignment, Judgement, Member, Options, Pick, Subject, judge};
+use crate::source::{Diagnostic, read_text};
+
+/// The constraints that are switched off.
+pub struct Switches {
+    /// The model as it was written.
+    whole: Subject,
+    items: Derived<(), Vec<Member>>,
+    /// What the case's model leaves out.
+    applied: Vec<Member>,
+    /// What is to be left out. It differs from that only while the model is being made.
+    pub off: Vec<Member>,
+    task: Option<Task<Result<Subject, Diagnostic>>>,
+    /// Why the last change could not be made.
+    pub error: Option<Diagnostic>,
+}
+
+impl Switches {
+    pub(super) fn new(whole: Subject) -> Self {
+        Self {
+            whole,
+            items: Derived::default(),
+            applied: Vec::new(),
+            off: Vec::new(),
+            task: None,
+            error: None,
+        }
+    }
+
+    /// All of the model's items, on or off.
+    pub fn items(&self) -> &[Member] {
+        self.items.get().map_or(&[], |items| items)
+    }
+
+    /// Whether `member` is off, by itself or as part of something.
+    pub fn is_off(&self, member: &Member) -> bool {
+        self.off.iter().any(|off| self.whole.is_part(member, off))
+    }
+
+    /// Whether the case's model leaves anything out.
+    pub fn is_changed(&self) -> bool {
+        !self.applied.is_empty()
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.task.is_some()
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.is_running() || self.items.is_busy()
+    }
+
+    /// Switches these off, or all their parts on.
+    pub(super) fn set(&mut self, members: Vec<Member>, is_on: bool, workers: &Workers) {
+        self.off
+            .retain(|off| !members.iter().any(|member| self.whole.is_part(off, member)));
+        self.off.extend(members.into_iter().filter(|_| !is_on));
+        let (whole, picks) = (
+            self.whole.clone(),
+            self.off.iter().cloned().map(Pick::from).collect::<Vec<_>>(),
+        );
+        self.error = None;
+        self.task = Some(workers.spawn(move |stop, send| send(whole.without(&picks, stop))));
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.task = None;
+        self.off.clone_from(&self.applied);
+    }
+
+    /// Gives the changed model once it is ready.
+    pub(super) fn update(&mut self, workers: &Workers) -> Option<Subject> {
+        self.items.want(workers, (), |()| {
+            let whole = self.whole.clone();
+            move |_| Some(whole.items())
+        });
+        self.items.collect();
+        let task = self.task.as_mut()?;
+        let made = task.latest();
+        if made.is_none() && task.is_running() {
+            return None;
+        }
+        let subject = made.and_then(|made| made.map_err(|error| self.error = Some(error)).ok());
+        if subject.is_some() {
+            self.applied.clone_from(&self.off);
+        }
+        self.stop();
+        subject
+    }
+}
+
+/// Where an assignment comes from.
+#[derive(Clone, Debug)]
+pub enum Values {
+    Typed(String),
+    File(PathBuf),
+}
+
+/// An assignment of the user's, and what the model makes of it.
+#[derive(Default)]
+pub struct Trial {
+    pub values: Option<Values>,
+    task: Option<Task<Result<Judgement, Diagnostic>>>,
+    pub judgement: Option<Result<Judgement, Diagnostic>>,
+}
+
+impl Trial {
+    pub fn is_running(&self) -> bool {
+        self.task.is_some()
+    }
+
+    pub(super) fn start(&mut self, subject: Subject, values: Values, workers: &Workers) {
+        (self.values, self.judgement) = (Some(values.clone()), None);
+        self.task = Some(workers.spawn(move |stop, send| {
+            let assignment = match values {
+                Values::Typed(text) => Assignment::read("your values", &text),
+                Values::File(path) => read_text(&path)
+                    .and_then(|text| Assignment::read(&path.display().to_string(), &text)),
+            };
+            send(
+                assignment
+                    .and_then(|assignment| judge(&subject, &assignment, &Options::default(), stop)),
+            );
+        }));
+    }
+
+    pub(super) fn stop(&self) {
+        self.task.iter().for_each(Task::stop);
+    }
+
+    pub(super) fn collect(&mut self) {
+        self.judgement = self
+            .task
+            .as_mut()
+            .and_then(Task::latest)
+            .or(self.judgement.take());
+        self.task.take_if(|task| !task.is_running());
+    }
+}

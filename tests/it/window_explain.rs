@@ -1,0 +1,120 @@
+//! The panes that explain, driven by clicks and keys.
+
+use egui_kittest::kittest::Queryable;
+use investigator::explain::Level;
+
+use crate::model;
+use crate::window::User;
+
+fn type_into(user: &mut User, field: &str, text: &str) {
+    user.0.get_by_label(field).focus();
+    user.wait();
+    user.0.get_by_label(field).type_text(text);
+    user.wait();
+}
+
+fn lines(user: &User) -> Vec<u32> {
+    let members = &user.case().conflicts.shown().unwrap().members;
+    members
+        .iter()
+        .filter_map(|member| Some(member.span?.start.line))
+        .collect()
+}
+
+#[test]
+fn all_conflicts_are_found_and_a_kept_constraint_leaves_them() {
+    let mut user = User::open(model("faulty/cycles.mzn"));
+    let first = lines(&user);
+    user.click("Next conflict", "");
+    let mut both = [first, lines(&user)];
+    both.sort();
+    assert_eq!(both, [vec![6, 7, 8], vec![6, 7, 9, 10]]);
+    user.click("Find all", "");
+    user.sees("1 of 2", "");
+    assert_eq!(user.labels("x < y, in all").len(), 1);
+
+    user.right_click("x < y, in all", "");
+    user.click("Keep it", "");
+    assert_eq!(lines(&user)[0], 7);
+    user.click("x < y", "suspect it again");
+    assert_eq!(lines(&user)[0], 6);
+}
+
+#[test]
+fn a_conflict_of_items_is_drilled_into() {
+    let mut user = User::open(model("faulty/exams.mzn"));
+    user.click("Items", "");
+    assert_eq!(lines(&user), [7, 8, 9]);
+    for level in [Level::Instance, Level::Propagator] {
+        user.click("Drill down", "");
+        let members = &user.case().conflicts.shown().unwrap().members;
+        assert!(members.len() == 10 && members.iter().all(|member| member.level() == Some(level)));
+    }
+    user.click("Back up", "");
+    user.click("Back up", "");
+    assert_eq!(lines(&user), [7, 8, 9]);
+}
+
+#[test]
+fn a_repair_is_tried_and_taken_back() {
+    // The compiler reduces this model to `false`, so it has to be compiled again.
+    let mut user = User::open(model("faulty/aliased.mzn"));
+    user.click("Repairs", "");
+    user.click("Look for repairs", "");
+    user.sees("No solution: found 2 repairs", "no other");
+    user.click("Try it", "");
+    user.sees("1 solution so far", "");
+    user.sees("1 constraint switched off", "");
+
+    user.click("What if", "");
+    user.click("Switch all on", "");
+    assert_eq!(lines(&user), [5, 7]);
+    user.click("7: host != chair", "");
+    user.sees("1 solution so far", "");
+}
+
+#[test]
+fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
+    let mut user = User::open("example:money");
+    user.click("Failure after", "");
+    user.click("Why", "");
+    user.sees("the node fails", "");
+    type_into(&mut user, "Lost value", "S = 8");
+    user.click("Ask", "");
+    user.sees("S cannot be 8", "");
+    user.click("1. M ≠ 0", "");
+    assert_eq!(user.lit(), "post(m.differs(0))");
+
+    user.click("Steps", "");
+    user.sees("Woken by E", "");
+    user.click("Last", "");
+    let (reasons, culprit) = (
+        &user.case().reasons,
+        user.case().inspection().unwrap().network.culprit(),
+    );
+    let last = reasons.position;
+    assert_eq!(
+        reasons
+            .run(last)
+            .filter(|run| run.fails)
+            .map(|run| run.propagator),
+        culprit
+    );
+    user.click("Step back", "");
+    assert_eq!(user.case().reasons.position, last - 1);
+
+    user.click("Conflicts", "");
+    user.click("At the selected node", "");
+    user.sees("E = 4", "decision");
+}
+
+#[test]
+fn typed_values_are_judged() {
+    let mut user = User::open(model("faulty/cycles.mzn"));
+    user.click("My solution", "");
+    type_into(&mut user, "Your values", "x = 1; y = 2; z = 3; u = 4");
+    user.click("Check these", "");
+    user.sees("Rejected: these values violate 2 constraints", "");
+    user.click("4 < 1", "");
+    assert_eq!(user.lit(), "u < x");
+}
