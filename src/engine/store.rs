@@ -10,8 +10,8 @@ use super::layered::Layered;
 use super::subscriptions::Subscriptions;
 use super::trail::Trailed;
 use super::{
-    Cell, Change, Constraint, Culprit, Domain, Failed, Failure, Parameters, Rewrite, Snapshot,
-    Status, Var,
+    Cell, Change, Constraint, Culprit, Domain, Failed, Failure, Filtered, Parameters, Rewrite,
+    Snapshot, Status, Var,
 };
 use crate::source::Origin;
 
@@ -62,6 +62,7 @@ pub struct Store {
     pub(super) failure: Option<Failure>,
     /// What takes over from the running propagator.
     pub(super) successors: Vec<Constraint>,
+    keeps_propagators: bool,
     pub(super) rewrites: Vec<Arc<Rewrite>>,
     scratch: Vec<Box<dyn Any + Send + Sync>>,
 }
@@ -210,17 +211,38 @@ impl Store {
     }
 
     /// Hands the running propagator's work to `successor`, which inherits its origin. The filter
-    /// must return the status that this gives.
-    #[must_use]
-    pub fn replace_with(&mut self, successor: Constraint) -> Status {
+    /// must return what this gives.
+    pub fn replace_with(&mut self, successor: Constraint) -> Filtered {
         self.replace_with_all([successor])
     }
 
     /// As [`replace_with`](Self::replace_with), for any number of successors.
-    #[must_use]
-    pub fn replace_with_all(&mut self, successors: impl IntoIterator<Item = Constraint>) -> Status {
-        self.successors = successors.into_iter().collect();
-        Status::Replaced
+    pub fn replace_with_all(
+        &mut self,
+        successors: impl IntoIterator<Item = Constraint>,
+    ) -> Filtered {
+        if !self.keeps_propagators {
+            self.successors = successors.into_iter().collect();
+            return Ok(Status::Replaced);
+        }
+        let mut all_entailed = true;
+        for successor in successors {
+            let mut parameters = Parameters::default();
+            successor.parameters(&mut parameters);
+            self.start_tallies(&parameters);
+            all_entailed &= successor.filter(self)? == Status::Entailed;
+        }
+        Ok(if all_entailed {
+            Status::Entailed
+        } else {
+            Status::Unfinished
+        })
+    }
+
+    /// From now on, a propagator runs its successors itself instead of being replaced. That is slower,
+    /// but every narrowing is then the work of one that the model posted.
+    pub(crate) fn keep_propagators(&mut self) {
+        self.keeps_propagators = true;
     }
 
     /// Makes the tallies among `parameters` agree with the present bounds.
@@ -250,6 +272,7 @@ impl Store {
         self.declarations.clone_from(&source.declarations);
         self.aliases.clone_from(&source.aliases);
         self.rewrites.clone_from(&source.rewrites);
+        self.keeps_propagators = source.keeps_propagators;
         self.failure = source.failure;
     }
 }

@@ -10,7 +10,7 @@ use crate::engine::{
     Wake,
 };
 use crate::int::IntStore;
-use crate::search::{Problem, Replayer, Step};
+use crate::search::{Problem, Replayer, Step, Strategy};
 
 /// Runs are counted up to here. A longer propagation may well never end.
 const LONGEST: u64 = 20_000_000;
@@ -91,6 +91,9 @@ pub struct TracedRun {
 #[derive(Clone)]
 pub struct Trace {
     start: Space,
+    /// This also has the propagators and variables that were added on the way.
+    end: Space,
+    strategy: Strategy,
     /// What the decision and the bound did.
     entry: Vec<Narrowing>,
     length: u64,
@@ -114,15 +117,18 @@ impl Trace {
             &start,
         );
         last.commit(&mut start);
-        let mut trace = Self {
+        let (mut end, mut counter) = (start.clone(), Counter(0));
+        let status = problem
+            .strategy
+            .stabilize(&mut end, stop, Some(&mut counter));
+        let trace = Self {
             entry: Narrowing::since(before, &start),
             start,
-            length: 0,
-            is_complete: false,
+            end,
+            strategy: problem.strategy.clone(),
+            length: counter.0,
+            is_complete: status != SpaceStatus::Interrupted,
         };
-        let (mut space, mut counter) = (trace.start.clone(), Counter(0));
-        trace.is_complete = space.status_traced(stop, &mut counter) != SpaceStatus::Interrupted;
-        trace.length = counter.0;
         (!stop.is_requested()).then_some(trace)
     }
 
@@ -143,7 +149,7 @@ impl Trace {
 
     /// The runs with these numbers, or fewer if `stop` is requested.
     pub fn runs(&self, wanted: Range<u64>, stop: &Stop) -> Vec<TracedRun> {
-        let mut clocks = vec![Clock::default(); self.start.variables().len()];
+        let mut clocks = vec![Clock::default(); self.end.variables().len()];
         for Narrowing { var, before, after } in &self.entry {
             let ends = |snapshot: &Snapshot| {
                 (
@@ -159,22 +165,22 @@ impl Trace {
             };
         }
         let mut recorder = Recorder {
-            start: &self.start,
+            end: &self.end,
             index: 0,
-            cells: self
-                .start
-                .variables()
-                .map(|var| self.start.cell(var))
+            cells: (self.start.variables().map(|var| self.start.cell(var)))
+                .chain(std::iter::repeat(Cell::default()))
+                .take(clocks.len())
                 .collect(),
             clocks,
-            last_runs: vec![0; self.start.propagator_ids().len()],
+            last_runs: vec![0; self.end.propagator_ids().len()],
             before: Vec::new(),
             woken_by: None,
             runs: Vec::new(),
             wanted,
         };
         if !recorder.wanted.is_empty() {
-            self.start.clone().status_traced(stop, &mut recorder);
+            self.strategy
+                .stabilize(&mut self.start.clone(), stop, Some(&mut recorder));
         }
         recorder.runs
     }
@@ -202,7 +208,7 @@ struct Clock {
 }
 
 struct Recorder<'a> {
-    start: &'a Space,
+    end: &'a Space,
     wanted: Range<u64>,
     index: u64,
     cells: Vec<Cell>,
@@ -240,7 +246,7 @@ impl Tracer for Recorder<'_> {
             .get(id.index())
             .filter(|_| self.wanted.contains(&self.index))
         {
-            let parameters = self.start.parameters(id);
+            let parameters = self.end.parameters(id);
             let events = parameters
                 .iter()
                 .map(|&(var, wake)| (self.time_of(var, wake, store), (var, wake)));

@@ -77,11 +77,7 @@ macro_rules! compared_by {
         }
 
         fn on_alias(&self, store: &mut Store) -> Filtered {
-            Ok(merge_aliases(
-                store,
-                Formula::Linear(self.0.linear($comparison)),
-                None,
-            ))
+            merge_aliases(store, Formula::Linear(self.0.linear($comparison)), None)
         }
     };
 }

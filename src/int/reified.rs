@@ -136,7 +136,7 @@ impl<C: Condition> Propagator for Reified<C> {
             .map(|formula| *formula)
         {
             Some(Formula::Reified(formula, control)) => {
-                Ok(super::linear::merge_aliases(store, *formula, Some(control)))
+                super::linear::merge_aliases(store, *formula, Some(control))
             }
             _ => Ok(Status::Unfinished),
         }

@@ -84,7 +84,7 @@ impl Strategy {
 
     /// Propagates and runs the hooks until neither has more to do.
     #[inline]
-    pub(super) fn stabilize(
+    pub(crate) fn stabilize(
         &self,
         space: &mut Space,
         stop: &Stop,

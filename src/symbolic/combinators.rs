@@ -178,11 +178,11 @@ impl Propagator for Disjunction {
             }
         }
         let last = last.ok_or(Failed)?;
-        Ok(if surviving == 1 {
+        if surviving == 1 {
             store.replace_with_all(last.constraints().iter().cloned())
         } else {
-            Status::Fixpoint
-        })
+            Ok(Status::Fixpoint)
+        }
     }
 
     fn describe(&self, names: &dyn Names) -> String {

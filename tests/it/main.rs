@@ -10,6 +10,7 @@ mod globals;
 mod graph;
 mod minizinc;
 mod mutation;
+mod passes;
 mod random_models;
 mod random_sets;
 mod reals;

@@ -109,6 +109,7 @@ impl<'a> Deriver<'a> {
     pub fn new(model: &'a Model, steps: &[Step], effect: Effect, stop: &'a Stop) -> Self {
         let root = model.space();
         let mut idle = root.clone();
+        idle.keep_propagators();
         root.propagator_ids().for_each(|id| idle.deactivate(id));
         idle.status();
         let (mut told, mut bound) = (Vec::new(), None);

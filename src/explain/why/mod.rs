@@ -12,7 +12,7 @@ use self::derive::{Deriver, Move};
 use super::trace::{Narrowing, snapshots};
 use crate::engine::{Decision, PropagatorId, Space, Stop, Var};
 use crate::model::Model;
-use crate::search::Step;
+use crate::search::{Replayer, Step};
 
 /// Fewer repeated steps than this are shown one by one.
 const SHORTEST_FOLD: usize = 6;
@@ -84,6 +84,8 @@ pub enum Why {
     Because(Chain),
     /// Propagation reaches a fixpoint without the effect.
     DoesNotHappen,
+    /// It happens, but only with the help of a [hook](crate::search::Hook), such as a symbolic pass.
+    NeedsHooks,
     /// The space fails before the value is lost.
     FailsFirst,
     /// It was stopped on request, or propagation took millions of steps without the effect.
@@ -94,7 +96,23 @@ pub enum Why {
 pub fn why(model: &Model, steps: &[Step], effect: Effect, stop: &Stop) -> Why {
     match Deriver::new(model, steps, effect, stop).derive() {
         Ok(moves) => Why::Because(chain(model, &moves, effect)),
+        Err(Why::DoesNotHappen) if !model.problem.strategy.hooks.is_empty() => {
+            with_hooks(model, steps, effect, stop)
+        }
         Err(answer) => answer,
+    }
+}
+
+/// What search found, for an effect that propagation alone does not have.
+fn with_hooks(model: &Model, steps: &[Step], effect: Effect, stop: &Stop) -> Why {
+    let Some(space) = Replayer::new(&model.problem).space(steps, stop) else {
+        return Why::Undecided;
+    };
+    match effect {
+        Effect::Lost(var, value) if !space.snapshot(var).allows(value) => Why::NeedsHooks,
+        _ if space.failure().is_none() => Why::DoesNotHappen,
+        Effect::Failure => Why::NeedsHooks,
+        Effect::Lost(..) => Why::FailsFirst,
     }
 }
 
@@ -111,6 +129,7 @@ fn chain(model: &Model, moves: &[Move], effect: Effect) -> Chain {
         last_reads[var.index()] = Some(moves.len());
     }
     let mut space: Space = root.clone();
+    space.keep_propagators();
     let (mut links, mut end) = (Vec::new(), 0);
     for (cause, length) in fold(moves) {
         let stretch = &moves[end..end + length];

@@ -86,6 +86,9 @@ impl Why {
                 model.variable(var),
                 model.value(var, value)
             ),
+            (Self::NeedsHooks, _) => {
+                "this takes a symbolic pass or a hook, not propagation alone".into()
+            }
             (Self::FailsFirst, _) => "the node fails before that value is lost".into(),
             (Self::Undecided, _) => "propagation was stopped before there was an answer".into(),
         }
@@ -156,7 +159,7 @@ impl Why {
                     links: Vec::new(),
                 },
             ),
-            Self::Undecided => (
+            Self::Undecided | Self::NeedsHooks => (
                 "unknown",
                 Chain {
                     premises: Vec::new(),

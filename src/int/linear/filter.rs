@@ -64,7 +64,7 @@ macro_rules! described_by_linear {
         }
 
         fn on_alias(&self, store: &mut Store) -> Filtered {
-            Ok(merge_aliases(store, Formula::Linear(self.linear()), None))
+            merge_aliases(store, Formula::Linear(self.linear()), None)
         }
     };
 }

@@ -17,7 +17,7 @@ use self::sums::{Long, Short, Sum, Wide};
 use super::compare::{LessEqual, Pair};
 use super::reified::reify_if;
 use super::{Comparison, Control, Formula, IntStore, LIMIT, Linear, Term, boolean, member};
-use crate::engine::{Constraint, Status, Store};
+use crate::engine::{Constraint, Filtered, Status, Store};
 
 /// Sums below this size are computed in 64 bits, where the difference of two must fit as well.
 const NARROW: i128 = 1 << 61;
@@ -205,14 +205,14 @@ pub(super) fn merge_aliases(
     store: &mut Store,
     formula: Formula,
     control: Option<Control>,
-) -> Status {
+) -> Filtered {
     let Formula::Linear(mut linear) = formula else {
-        return Status::Unfinished;
+        return Ok(Status::Unfinished);
     };
     for term in &mut linear.terms {
         term.var.0 = store.representative(term.var.0);
     }
     linear
         .build(store, control)
-        .map_or(Status::Unfinished, |merged| store.replace_with(merged))
+        .map_or(Ok(Status::Unfinished), |merged| store.replace_with(merged))
 }

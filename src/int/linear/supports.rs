@@ -205,7 +205,7 @@ impl Propagator for Supported {
             )
         });
         let merged = Linear::new(terms, Comparison::Equal, self.constant).domain_constraint(store);
-        Ok(merged.map_or(Status::Unfinished, |merged| store.replace_with(merged)))
+        merged.map_or(Ok(Status::Unfinished), |merged| store.replace_with(merged))
     }
 }
 
