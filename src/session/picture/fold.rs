@@ -9,7 +9,9 @@ use crate::search::{NodeId, NodeKind, Tree};
 use crate::session::TreeFolding;
 
 /// Failed subtrees are opened, largest first, until the picture has this many figures.
-const FAILED_ROOM: usize = 31;
+const FAILED_ROOM: usize = 27;
+/// A first failure that is deeper than this is left in its triangle.
+const FIRST_FAILURE_DEPTH: usize = 24;
 /// The same for finished subtrees with solutions, level by level.
 const SOLVED_ROOM: usize = 300;
 /// The same for the part that is still being explored, and for what the user has unhidden.
@@ -64,13 +66,32 @@ pub fn expanded(
             queue.extend(tree.children(node));
         }
     }
+    // Where all has failed, the way to the first failure is open, so that there is one to click on.
+    if let [root] = *roots
+        && tree.is_refuted(root)
+        && !folding.hides_failed
+    {
+        let way = std::iter::successors(Some(root), |&node| {
+            tree.children(node).next().filter(|_| may_open(node))
+        });
+        let way: Vec<NodeId> = way.take(FIRST_FAILURE_DEPTH + 1).collect();
+        if way.len() <= FIRST_FAILURE_DEPTH {
+            for node in way.into_iter().filter(|&node| may_open(node)) {
+                expanded.insert(node);
+                figures += tree.children(node).len();
+            }
+        }
+    }
     while let Some((_, Reverse(node))) = failed
         .pop()
         .filter(|_| figures < FAILED_ROOM && !folding.hides_failed)
     {
         if may_open(node) {
-            expanded.insert(node);
-            figures += tree.children(node).len();
+            figures += if expanded.insert(node) {
+                tree.children(node).len()
+            } else {
+                0
+            };
             failed.extend(
                 tree.children(node)
                     .map(|child| (tree.size(child), Reverse(child))),
