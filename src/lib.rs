@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
+pub mod display;
 pub mod engine;
 pub mod examples;
 pub mod explain;

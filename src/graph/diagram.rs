@@ -1,8 +1,11 @@
 //! A view that is ready to be drawn.
 
+use std::sync::Arc;
+
 use petgraph::graph::{NodeIndex, UnGraph};
 
 use super::{Item, View};
+use crate::display::Sketch;
 
 /// A place or an extent, in points.
 pub type Point = [f32; 2];
@@ -28,6 +31,8 @@ pub struct Node {
     pub title: Vec<String>,
     /// A smaller line below the title. It may be empty.
     pub detail: String,
+    /// A plug-in's picture of it, which goes below the text.
+    pub sketch: Option<Arc<Sketch>>,
     /// How many propagators or variables it stands for.
     pub count: usize,
     /// The group that it can be collapsed into.
@@ -51,6 +56,7 @@ impl Node {
     pub const DETAIL_SIZE: f32 = 10.0;
     pub const LINE_HEIGHT: f32 = 15.0;
     pub const RADIUS: f32 = 17.0;
+    pub const SKETCH: Point = [190.0, 96.0];
     /// The width of a character in a monospace font of size 1.
     pub const ADVANCE: f32 = 0.605;
 
@@ -60,6 +66,7 @@ impl Node {
             shape,
             title,
             detail,
+            sketch: None,
             count: 1,
             parent: None,
             is_remainder: false,
@@ -92,10 +99,10 @@ impl Node {
         let detail =
             Some((self.detail.as_str(), Self::DETAIL_SIZE)).filter(|line| !line.0.is_empty());
         let count = self.title.len() + usize::from(detail.is_some());
-        let shift = if self.shape == Shape::Circle {
-            Self::RADIUS + 1.0
-        } else {
-            0.0
+        let shift = match self.shape {
+            _ if self.sketch.is_some() => -Self::SKETCH[1] / 2.0 - 2.0,
+            Shape::Circle => Self::RADIUS + 1.0,
+            _ => 0.0,
         };
         let lines = self
             .title
@@ -126,6 +133,10 @@ impl Node {
     pub fn size(&self) -> Point {
         let [width, height] = self.text_size();
         match self.shape {
+            _ if self.sketch.is_some() => [
+                width.max(Self::SKETCH[0]) + 18.0,
+                height + Self::SKETCH[1] + 18.0,
+            ],
             Shape::Rectangle => [width + 18.0, height + 10.0],
             Shape::Ellipse => [width * 1.22 + 24.0, height * 1.3 + 8.0],
             Shape::Rhombus => [width * 1.35 + 26.0, height + 28.0],
@@ -134,6 +145,14 @@ impl Node {
                 height + 2.0 * Self::RADIUS + 2.0,
             ],
         }
+    }
+
+    /// The top left corner of its sketch.
+    pub fn sketch_corner(&self) -> Point {
+        [
+            self.position[0] - Self::SKETCH[0] / 2.0,
+            self.position[1] + self.size()[1] / 2.0 - Self::SKETCH[1] - 7.0,
+        ]
     }
 
     /// The middle of its shape, where its edges meet.

@@ -2,7 +2,8 @@
 
 use petgraph::visit::EdgeRef;
 
-use super::{Diagram, Node, Shape};
+use super::{Diagram, Node, Point, Shape};
+use crate::display::{Form, Ink, Sketch};
 
 /// `text` as the content of an XML element or attribute.
 pub fn escape_xml(text: &str) -> String {
@@ -129,6 +130,9 @@ fn node_as_svg(node: &Node) -> String {
         y + height / 2.0,
     );
     let shape = match node.shape {
+        Shape::Ellipse if node.sketch.is_some() => format!(
+            "rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"18\""
+        ),
         Shape::Rectangle => format!(
             "rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"3\""
         ),
@@ -151,6 +155,9 @@ fn node_as_svg(node: &Node) -> String {
         )
     };
     let mut svg = format!("<{shape} fill=\"{fill}\" stroke=\"{outline}\"/>\n");
+    if let Some(sketch) = &node.sketch {
+        svg += &sketch_as_svg(sketch, node.sketch_corner());
+    }
     if node.shape == Shape::Circle {
         svg += &text(&node.short_count(), Node::DETAIL_SIZE, y);
     }
@@ -159,4 +166,32 @@ fn node_as_svg(node: &Node) -> String {
             .map(|(line, size, offset)| text(line, size, node.position[1] + offset)),
     );
     svg
+}
+
+fn sketch_as_svg(sketch: &Sketch, corner: Point) -> String {
+    let mark = |mark: &crate::display::Mark| {
+        let [[x1, y1], [x2, y2]] = mark
+            .points
+            .map(|point| sketch.project(point, corner, Node::SKETCH));
+        let paint = match mark.ink {
+            Ink::Certain => "fill=\"#5b7fc7\" stroke=\"#35569a\"",
+            Ink::Possible => "fill=\"#5b7fc7\" stroke=\"#5b7fc7\" opacity=\"0.25\"",
+            Ink::Plain => "fill=\"#a3aab6\" stroke=\"#7b8494\"",
+            Ink::Alarm => "fill=\"#e0625d\" stroke=\"#cf2f2a\"",
+        };
+        match mark.form {
+            Form::Rectangle => format!(
+                "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" {paint}/>\n",
+                x1.min(x2),
+                y1.min(y2),
+                (x2 - x1).abs(),
+                (y2 - y1).abs()
+            ),
+            Form::Line | Form::Arrow => format!(
+                "<line x1=\"{x1:.1}\" y1=\"{y1:.1}\" x2=\"{x2:.1}\" y2=\"{y2:.1}\" {paint}/>\n"
+            ),
+            Form::Dot => format!("<circle cx=\"{x1:.1}\" cy=\"{y1:.1}\" r=\"3\" {paint}/>\n"),
+        }
+    };
+    sketch.marks.iter().map(mark).collect()
 }

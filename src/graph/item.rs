@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{NamedBox, Network};
+use crate::display::{BuiltIn, Display, Sketch};
 use crate::engine::{PropagatorId, Space, Var};
 use crate::model::Model;
 use crate::source::{FileId, FrameKind, Origin, Sources};
@@ -35,6 +36,23 @@ impl Item {
             Self::Propagator(id) => id.index() < space.propagator_ids().len(),
             Self::Variable(var) => var.index() < space.variables().len(),
             _ => true,
+        }
+    }
+
+    /// How the model's displays, or else the built-in ones, draw it.
+    pub fn sketch(self, model: &Model, space: &Space) -> Option<Sketch> {
+        let mut displays = model
+            .displays
+            .iter()
+            .map(|display| &**display)
+            .chain([&BuiltIn as &dyn Display]);
+        match self {
+            _ if !self.exists_in(space) => None,
+            Self::Propagator(id) => {
+                displays.find_map(|display| display.propagator(id, space, model))
+            }
+            Self::Variable(var) => displays.find_map(|display| display.variable(var, space, model)),
+            _ => None,
         }
     }
 

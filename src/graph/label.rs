@@ -1,9 +1,9 @@
 //! What to call things, in the model's own words.
 
 use super::{Item, NamedBox};
-use crate::engine::{Names, Space};
-use crate::model::Model;
-use crate::source::{FrameKind, Origin, Sources};
+use crate::engine::{Names, PropagatorId, Space};
+use crate::model::{Model, Role};
+use crate::source::{FrameKind, Language, Origin, Sources};
 
 /// `1234567` as `1,234,567`.
 pub fn number(number: impl TryInto<u64>) -> String {
@@ -39,22 +39,32 @@ pub fn shorten(text: &str, longest: usize) -> String {
     characters.into_iter().collect()
 }
 
-/// `text` on at most `most` lines of at most `width` characters, broken outside brackets if it can be.
+/// `text` on at most `most` lines of at most `width` characters. It is broken at a blank outside
+/// square brackets if it can be, or else at other punctuation.
 pub fn wrap(text: &str, width: usize, most: usize) -> Vec<String> {
     let characters: Vec<char> = shorten(text, width * most + 1).chars().collect();
     let (mut lines, mut rest) = (Vec::new(), &characters[..]);
     while rest.len() > width && lines.len() + 1 < most {
         let is_indexing = |at: usize| {
-            rest[..at]
-                .iter()
-                .rev()
-                .find(|c| "[]{}".contains(**c))
-                .is_some_and(|c| "[{".contains(*c))
+            let bracket = (0..at).rfind(|&before| "[]{}".contains(rest[before]));
+            bracket.is_some_and(|open| {
+                rest[open] == '{'
+                    || rest[open] == '[' && open > 0 && rest[open - 1].is_alphanumeric()
+            })
         };
-        let spaces = || (width / 3..=width).rev().filter(|&at| rest[at] == ' ');
-        let end = spaces()
-            .find(|&at| !is_indexing(at))
-            .or_else(|| spaces().next())
+        let places = || (width / 3..=width).rev();
+        let end = places()
+            .find(|&at| rest[at] == ' ' && !is_indexing(at))
+            .or_else(|| {
+                places().find(|&at| {
+                    rest[at - 1] == '('
+                        || rest[at] == '.'
+                            && rest[at + 1..]
+                                .first()
+                                .is_some_and(|next| next.is_alphabetic())
+                })
+            })
+            .or_else(|| places().find(|&at| rest[at] == ' '))
             .unwrap_or(width);
         lines.push(rest[..end].iter().collect());
         rest = &rest[end + usize::from(rest[end] == ' ')..];
@@ -78,13 +88,22 @@ pub fn place(sources: &Sources, origin: Origin) -> Option<String> {
     ))
 }
 
-/// `d = Tue, n = N1`
-pub fn bindings(sources: &Sources, origin: Origin) -> String {
-    let pairs = sources
-        .bindings(origin)
-        .into_iter()
-        .map(|(name, value)| format!("{name} = {value}"));
-    pairs.collect::<Vec<_>>().join(", ")
+/// As [`place`], but only `line 12` where the user's constraints are all in one file.
+pub fn short_place(sources: &Sources, origin: Origin) -> Option<String> {
+    let is_data = |name: &str| {
+        [".dzn", ".json"]
+            .iter()
+            .any(|ending| name.ends_with(ending))
+    };
+    let mut models = sources
+        .files()
+        .filter(|(_, file)| !file.is_library() && !is_data(file.name()));
+    match (sources.user_span(origin), models.next(), models.next()) {
+        (Some(span), Some((only, _)), None) if span.file == only => {
+            Some(format!("line {}", span.start.line))
+        }
+        _ => place(sources, origin),
+    }
 }
 
 /// A node of the tree of procedures: its name, its loop's value, or else its text.
@@ -124,14 +143,122 @@ pub fn procedure(sources: &Sources, origin: Origin) -> String {
 
 /// A procedure, told apart from its other calls by the values of the loops around it.
 pub fn instance(sources: &Sources, origin: Origin) -> String {
-    let is_loop = |&origin: &Origin| sources.frame(origin).kind() == FrameKind::Binding;
-    let named = sources
+    let is_loop = |origin: Origin| sources.frame(origin).kind() == FrameKind::Binding;
+    let is_wrapper = |origin: Origin| {
+        sources.frame(origin).kind() == FrameKind::Group
+            || sources.frame(origin).label() == "forall"
+    };
+    // One pass of a loop goes by what the loop is part of.
+    let mut owners = sources
         .ancestors(origin)
-        .find(|origin| !is_loop(origin))
-        .unwrap_or(origin);
-    match bindings(sources, origin) {
-        bindings if bindings.is_empty() => procedure(sources, origin),
-        bindings => format!("{} {{{bindings}}}", shorten(&procedure(sources, named), 44)),
+        .filter(|&above| !is_loop(above) && !is_wrapper(above));
+    let shown = if is_loop(origin) {
+        owners.next().unwrap_or(origin)
+    } else {
+        origin
+    };
+    with_values(sources, shown, origin)
+}
+
+/// What `origin` is a part of, as its item has it: for the body of a predicate, the call.
+pub fn in_item(sources: &Sources, origin: Origin) -> String {
+    let (instance, item) = (sources.instance(origin), sources.item(origin));
+    let span = sources.span_in_item(instance);
+    let is_rust = span.is_some_and(|span| sources.file(span.file).language() == Language::Rust);
+    let shown = sources
+        .ancestors(instance)
+        .find(|&above| sources.frame(above).span() == span)
+        .unwrap_or(instance);
+    // Rust's text does not show the values, and says less than the name of its procedure.
+    with_values(
+        sources,
+        if is_rust && sources.constraint_name(item).is_some() {
+            item
+        } else {
+            shown
+        },
+        origin,
+    )
+}
+
+/// The title of `shown`, with the values of the loops around `origin`: in the place of their
+/// variables where that is plainly right, and otherwise after it.
+fn with_values(sources: &Sources, shown: Origin, origin: Origin) -> String {
+    let title = procedure(sources, shown);
+    let span = sources
+        .frame(shown)
+        .span()
+        .filter(|span| sources.file(span.file).language() == Language::MiniZinc);
+    let is_around = |above: &Origin| {
+        let frame = sources.frame(*above);
+        frame.kind() == FrameKind::Binding
+            || frame
+                .span()
+                .zip(span)
+                .is_some_and(|(outer, inner)| outer.contains(inner))
+    };
+    let in_scope: Vec<Origin> = sources
+        .ancestors(shown)
+        .take_while(is_around)
+        .filter(|_| span.is_some())
+        .collect();
+    let is_word = |character: char| character.is_alphanumeric() || character == '_';
+    let characters: Vec<char> = title.chars().collect();
+    let mut words: Vec<String> = characters
+        .chunk_by(|&a, &b| is_word(a) == is_word(b))
+        .map(String::from_iter)
+        .collect();
+    let binds_its_own = words
+        .iter()
+        .any(|word| word == "in" || word == "let" || word.contains('"'));
+    let mut rest = Vec::new();
+    for binding in sources.ancestors(origin) {
+        let frame = sources.frame(binding);
+        let Some(value) = frame.value().filter(|_| {
+            frame
+                .span()
+                .is_none_or(|span| !sources.file(span.file).is_library())
+        }) else {
+            continue;
+        };
+        let is_plain = value.len() <= 12 && value.chars().all(is_word);
+        if is_plain
+            && !binds_its_own
+            && in_scope.contains(&binding)
+            && words.iter().any(|word| word == frame.label())
+        {
+            words
+                .iter_mut()
+                .filter(|word| *word == frame.label())
+                .for_each(|word| *word = value.into());
+        } else {
+            rest.insert(0, format!("{} = {}", frame.label(), shorten(value, 20)));
+        }
+    }
+    if rest.is_empty() {
+        words.concat()
+    } else {
+        format!("{} {{{}}}", shorten(&words.concat(), 44), rest.join(", "))
+    }
+}
+
+/// A propagator's text. One that only gives a subexpression its value would say `e = e`.
+fn propagator(id: PropagatorId, model: &Model, space: &Space) -> String {
+    match model.role(id) {
+        Role::Definition(var)
+            if model.catalog.place(var).is_none() && !model.space().is_determined(var) =>
+        {
+            format!(
+                "{} {}",
+                if space.domain(var).name() == "bool" {
+                    "whether"
+                } else {
+                    "value of"
+                },
+                model.variable(var)
+            )
+        }
+        _ => space.propagator(id).describe(model),
     }
 }
 
@@ -140,7 +267,7 @@ pub fn item(item: Item, model: &Model, space: &Space, boxes: &[NamedBox]) -> Str
     let sources = &model.sources;
     match item {
         _ if !item.exists_in(space) => "posted at another node".into(),
-        Item::Propagator(id) => space.propagator(id).describe(model),
+        Item::Propagator(id) => propagator(id, model, space),
         Item::Variable(var) => model.variable(var),
         Item::Procedure(origin) => instance(sources, origin),
         Item::OwnPosts(origin) => format!("{}, without sub-procedures", instance(sources, origin)),

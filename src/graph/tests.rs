@@ -421,3 +421,26 @@ fn names_stay_text_in_dot_and_svg() {
             .contains(">a&quot;];&lt;b&gt;&amp;\\</text>")
     );
 }
+
+#[test]
+fn a_loop_variable_is_filled_in_only_where_it_is_in_scope() {
+    use crate::source::{Frame, FrameKind, Sources, Span};
+
+    let mut sources = Sources::new();
+    let file = sources.add_file(
+        "m.mzn",
+        "predicate p(int: i) = x[i] < 3;\nconstraint forall(i in S)(p(i + 1));",
+    );
+    let at = |line, from, to| Span::new(file, (line, from), (line, to));
+    let item = sources.child(Origin::ROOT, Frame::item("", at(2, 1, 35)));
+    let all = sources.child(item, Frame::new(FrameKind::Group, "forall", at(2, 12, 35)));
+    let pass = sources.child(all, Frame::binding("i", "4", at(2, 19, 19)));
+    let call = sources.child(pass, Frame::call("p", at(2, 27, 34)));
+    let body = sources.child(call, Frame::expression("<", at(1, 23, 30)));
+    assert_eq!(label::in_item(&sources, body), "p(4 + 1)");
+    assert_eq!(label::instance(&sources, body), "x[i] < 3 {i = 4}");
+    assert_eq!(
+        label::instance(&sources, pass),
+        "forall(i in S)(p(i + 1)) {i = 4}"
+    );
+}

@@ -19,6 +19,7 @@ pub(super) enum Pane {
     Bookmarks,
     Graph,
     Procedures,
+    Charts,
     Conflicts,
     Repairs,
     Why,
@@ -42,7 +43,7 @@ const COLUMNS: [(f32, &[Pane], f32, &[Pane]); 3] = [
     ),
     (
         0.42,
-        &[Pane::Graph, Pane::Procedures],
+        &[Pane::Graph, Pane::Procedures, Pane::Charts],
         0.62,
         &[
             Pane::Node,
@@ -77,6 +78,7 @@ impl Pane {
             Self::Bookmarks => "Bookmarks",
             Self::Graph => "Graphs",
             Self::Procedures => "Procedures",
+            Self::Charts => "Charts",
             Self::Conflicts => "Conflicts",
             Self::Repairs => "Repairs",
             Self::Why => "Why",

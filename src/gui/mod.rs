@@ -26,6 +26,7 @@ mod editor;
 mod files;
 mod menus;
 mod panes;
+mod sketch;
 mod theme;
 mod widgets;
 mod window;

@@ -146,6 +146,11 @@ impl Palette {
             visuals.error_fg_color,
             visuals.weak_text_color,
         ) = (self.conflict.line, self.failure.line, Some(self.weak));
+        if !visuals.dark_mode {
+            // The proportional font is a light one, and is thin on white.
+            visuals.text_options.color_transfer_function =
+                egui::epaint::FontColorTransferFunction::Gamma(0.72);
+        }
         visuals.window_stroke = Stroke::new(1.0, self.border);
         visuals.selection.bg_fill = self.selection.fill;
         visuals.selection.stroke = Stroke::new(1.0, self.text);

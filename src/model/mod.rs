@@ -47,6 +47,7 @@ pub use set::{
     sequence, set_element, union_of,
 };
 
+use crate::display::Display;
 use crate::engine::{Names, PropagatorId, Space, Stop, Var};
 use crate::search::Problem;
 use crate::source::{Diagnostic, Origin, Sources};
@@ -85,6 +86,8 @@ pub struct Model {
     pub catalog: Catalog,
     /// How to show a solution, if not by the catalog.
     pub output: Option<Arc<dyn Output>>,
+    /// Plug-ins that draw its propagators and variables. They go before the built-in ones.
+    pub displays: Vec<Arc<dyn Display>>,
     /// What its user should know about how it was read.
     pub warnings: Vec<Diagnostic>,
     roles: Vec<Role>,
@@ -103,6 +106,7 @@ impl Model {
             sources: Sources::new(),
             catalog: Catalog::default(),
             output: None,
+            displays: Vec::new(),
             warnings: Vec::new(),
             roles: Vec::new(),
             identity: MODELS.fetch_add(1, Ordering::Relaxed),

@@ -9,6 +9,7 @@
 
 mod breakpoint;
 mod case;
+mod charts;
 mod command;
 mod conflicts;
 mod exploration;
@@ -28,6 +29,7 @@ use std::time::{Duration, Instant};
 
 pub use breakpoint::Breakpoint;
 pub use case::{Ask, Case};
+pub use charts::Charts;
 pub use command::{Command, Move, TreeCommand};
 pub use conflicts::{Conflicts, Terms};
 pub use exploration::{Ending, Exploration, Reach};

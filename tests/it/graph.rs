@@ -22,7 +22,7 @@ fn a_failed_node_has_its_culprit_marked() {
     let failed = |path| {
         graph(&["example:money", "--format", "svg", "--node", path])
             .output
-            .matches(">failed · money.rs:")
+            .matches(">failed · line ")
             .count()
     };
     assert_eq!((failed("root"), failed("0")), (0, 1));

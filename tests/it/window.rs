@@ -119,7 +119,7 @@ fn the_roster_opens_on_its_conflict_and_a_failure_leads_to_its_line() {
     let culprit = user.case().inspection().unwrap().network.culprit().unwrap();
     assert_eq!(user.view(), View::Propagator(culprit));
     user.click("Variable roster[", "");
-    assert!(user.lit().ends_with("SHIFT: roster"), "{}", user.lit());
+    assert!(user.lit().ends_with("SHIFT: roster;"), "{}", user.lit());
     user.click("Propagator", "failed");
     let sources = &user.case().model.sources;
     assert_eq!(
@@ -318,4 +318,22 @@ fn the_fonts_have_every_character_that_the_program_writes() {
         }
     }
     assert_eq!(missing, [].into());
+}
+
+#[test]
+fn a_minizinc_schedule_gets_a_gantt_chart() {
+    let text = "include \"globals.mzn\";\narray[1..3] of var 0..9: s;\nconstraint cumulative(s, [2, 3, 4], [2, 1, 2], 3);\n";
+    let folder = crate::folder_with(&[("plan.mzn", text)]);
+    let mut user = User::open(folder.path().join("plan.mzn"));
+    assert!(
+        user.case()
+            .diagram()
+            .unwrap()
+            .1
+            .graph
+            .node_weights()
+            .any(|node| node.sketch.is_some())
+    );
+    user.click("Charts tab", "");
+    user.sees("Chart of cumulative(s,", "");
 }

@@ -11,6 +11,9 @@ use crate::graph::{Diagram, Point};
 
 /// The least room between two nodes.
 const GAP: Point = [22.0, 18.0];
+/// A fresh layout has this many times the area of its nodes, and is this much wider than high.
+const ROOMINESS: f32 = 2.0;
+const ASPECT: f32 = 1.35;
 /// Turning by this angle each time fills a disc evenly.
 const GOLDEN_ANGLE: f32 = 2.399_963;
 /// Graphs up to this size have their edges untangled.
@@ -28,6 +31,8 @@ struct Layout {
     is_kept: Vec<bool>,
     /// The length of an edge along each axis. Labels are wider than they are high.
     unit: Point,
+    /// Half the size of the frame around the origin that a fresh layout should stay in.
+    half_extent: Option<Point>,
 }
 
 pub fn lay_out(diagram: &mut Diagram, previous: Option<&Diagram>, stop: &Stop) {
@@ -67,9 +72,13 @@ pub fn lay_out(diagram: &mut Diagram, previous: Option<&Diagram>, stop: &Stop) {
             .collect(),
         sizes,
         unit,
+        half_extent: None,
     };
     if layout.is_kept.contains(&false) && layout.sizes.len() <= LARGE {
         layout.relax(stop);
+        if !layout.is_kept.contains(&true) {
+            layout.fit_to_pane();
+        }
     }
     layout.separate(stop);
     if layout.sizes.len() <= SMALL && layout.edges.len() <= 4 * SMALL {
@@ -147,6 +156,56 @@ impl Layout {
         }
     }
 
+    /// Turns the graph to lie along the page, and gives it the room that its labels need, in the
+    /// proportions of a pane.
+    fn fit_to_pane(&mut self) {
+        let count = self.sizes.len() as f32;
+        let centre = self.centre();
+        let points: Vec<Point> = self
+            .positions
+            .iter()
+            .map(|point| [0, 1].map(|axis| (point[axis] - centre[axis]) / self.unit[axis]))
+            .collect();
+        let moment =
+            |a: usize, b: usize| points.iter().map(|point| point[a] * point[b]).sum::<f32>();
+        // Wide labels pack best above each other, so the long axis runs down.
+        let (sine, cosine) =
+            ((2.0 * moment(0, 1)).atan2(moment(0, 0) - moment(1, 1)) / 2.0).sin_cos();
+        let turned: Vec<Point> = points
+            .iter()
+            .map(|[x, y]| [y * cosine - x * sine, x * cosine + y * sine])
+            .collect();
+        let area = ROOMINESS
+            * self
+                .sizes
+                .iter()
+                .map(|size| (size[0] + GAP[0]) * (size[1] + GAP[1]))
+                .sum::<f32>();
+        let extent = [(area * ASPECT).sqrt(), (area / ASPECT).sqrt()];
+        for axis in 0..2 {
+            let reach = turned
+                .iter()
+                .map(|point| point[axis].abs())
+                .fold(0.3, f32::max);
+            let room = (extent[axis]
+                - self.sizes.iter().map(|size| size[axis]).sum::<f32>() / count)
+                .max(0.0)
+                / 2.0;
+            self.positions
+                .iter_mut()
+                .zip(&turned)
+                .for_each(|(position, point)| position[axis] = point[axis] / reach * room);
+        }
+        self.half_extent = Some(extent.map(|length| length / 2.0));
+    }
+
+    fn centre(&self) -> Point {
+        [0, 1].map(|axis| {
+            self.positions.iter().map(|point| point[axis]).sum::<f32>()
+                / self.positions.len() as f32
+        })
+    }
+
     fn collides(&self, node: usize, at: Point, other: usize, gap: Point) -> bool {
         let apart = |axis: usize| {
             (at[axis] - self.positions[other][axis]).abs()
@@ -158,8 +217,7 @@ impl Layout {
     /// Moves each node to the nearest free room: first those that are kept, then from the middle out.
     fn separate(&mut self, stop: &Stop) {
         let count = self.sizes.len();
-        let centre = [0, 1]
-            .map(|axis| self.positions.iter().map(|point| point[axis]).sum::<f32>() / count as f32);
+        let centre = self.centre();
         let remoteness = |node: usize| {
             ((self.positions[node][0] - centre[0]) / self.unit[0])
                 .hypot((self.positions[node][1] - centre[1]) / self.unit[1])
@@ -214,7 +272,18 @@ impl Layout {
             ((self.positions[node][0] - to[0]) / self.unit[0])
                 .hypot((self.positions[node][1] - to[1]) / self.unit[1])
         };
-        let mut cost = 0.35 * distance(centre).powi(2);
+        let beyond = |half: Point| {
+            (0..2)
+                .map(|axis| {
+                    (self.positions[node][axis].abs() + self.sizes[node][axis] / 2.0 - half[axis])
+                        .max(0.0)
+                })
+                .sum::<f32>()
+        };
+        let mut cost = self.half_extent.map_or_else(
+            || 0.35 * distance(centre).powi(2),
+            |half| beyond(half) / 10.0,
+        );
         for &other in &self.neighbours[node] {
             let crossed = (0..self.sizes.len())
                 .filter(|&between| self.crosses([node, other], between))
@@ -231,8 +300,7 @@ impl Layout {
 
     fn untangle(&mut self, stop: &Stop) {
         let count = self.sizes.len();
-        let centre = [0, 1]
-            .map(|axis| self.positions.iter().map(|point| point[axis]).sum::<f32>() / count as f32);
+        let centre = self.centre();
         for reach in [0.3, 0.2, 0.12, 0.06, 0.03] {
             for node in 0..count {
                 if self.is_kept[node] || stop.is_requested() {

@@ -4,6 +4,7 @@ mod trees;
 mod whole;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use petgraph::graph::{NodeIndex, UnGraph};
 use serde::{Deserialize, Serialize};
@@ -12,6 +13,11 @@ use super::{Diagram, Edge, Filter, Folding, Item, Members, Network, Node, Shape,
 use crate::engine::{PropagatorId, Stop, Var};
 use crate::model::Model;
 use crate::source::Origin;
+
+/// A propagator with a longer text goes by its source.
+const LONGEST_TITLE: usize = 64;
+/// Plug-in displays are used in a diagram of up to this many nodes, and for the root of any tree.
+const MOST_SKETCHED: usize = 16;
 
 /// A way of looking at a space.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -109,6 +115,15 @@ impl<'a> Scene<'a> {
                 .notes
                 .push("it was posted at another node of the search tree".into()),
         }
+        let is_tree = matches!(view, View::Propagator(_) | View::Variable(_));
+        let sketched = if drawing.graph.node_count() <= MOST_SKETCHED {
+            MOST_SKETCHED
+        } else {
+            usize::from(is_tree)
+        };
+        for node in drawing.graph.node_weights_mut().take(sketched) {
+            node.sketch = node.item.sketch(self.model, space).map(Arc::new);
+        }
         let hottest = drawing
             .graph
             .node_weights()
@@ -158,17 +173,33 @@ impl Drawing<'_> {
             ..
         } = self.scene;
         let space = network.space();
-        let title = label::item(item, model, space, &folding.boxes);
+        let is_blamed = |origin| {
+            self.scene
+                .blame
+                .is_some_and(|blame| blame.origins.contains(&origin))
+        };
+        let title = match (item, label::item(item, model, space, &folding.boxes)) {
+            (Item::Propagator(id), text)
+                if text.chars().count() > LONGEST_TITLE
+                    && model.sources.user_text(space.origin(id)).is_some() =>
+            {
+                label::in_item(&model.sources, space.origin(id))
+            }
+            (Item::Procedure(origin), _) if is_blamed(origin) => {
+                label::in_item(&model.sources, origin)
+            }
+            (_, text) => text,
+        };
         let place = item
             .origin(model, space)
-            .and_then(|origin| label::place(&model.sources, origin));
+            .and_then(|origin| label::short_place(&model.sources, origin));
         let (shape, width, lines, detail) = match item {
             Item::Propagator(id) => {
                 let state = Some(network.state(id)).filter(|&state| state != State::Alive);
                 let kind = state.map_or(space.propagator(id).name(), State::describe);
                 (
                     Shape::Rectangle,
-                    30,
+                    26,
                     3,
                     place.map_or_else(|| kind.into(), |place| format!("{kind} · {place}")),
                 )

@@ -1,6 +1,7 @@
 //! The panes. Each reads the case through a [`Desk`], and keeps only how it is scrolled and zoomed.
 
 mod bookmarks;
+mod charts;
 mod conflicts;
 mod graph;
 mod members;
@@ -55,6 +56,7 @@ impl Panes {
             Pane::Steps => steps::show(ui, desk),
             Pane::Switches => switches::show(ui, desk),
             Pane::Trial => self.trial.show(ui, desk),
+            Pane::Charts => charts::show(ui, desk),
             Pane::Node => node::show(ui, desk),
             Pane::Profile => self.profile.show(ui, desk),
             Pane::Source => self.source.show(ui, desk),

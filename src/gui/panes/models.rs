@@ -1,10 +1,11 @@
 //! Other models to open: files, recent ones and the built-in examples.
 
-use egui::Ui;
+use egui::{Align, FontId, Response, Ui};
 
-use crate::examples;
+use crate::examples::{self, Example};
 use crate::gui::actions::Action;
 use crate::gui::desk::Request;
+use crate::gui::theme::{CODE, Palette};
 use crate::gui::{files, widgets};
 use crate::minizinc::Input;
 use crate::session::Command;
@@ -20,7 +21,7 @@ pub fn show(ui: &mut Ui, present: Option<&str>, recent: &[Input], requests: &mut
         for example in examples::ALL {
             let is_open =
                 present.and_then(|name| name.strip_prefix("example:")) == Some(example.name);
-            if widgets::row(ui, example.name, example.summary, is_open)
+            if example_row(ui, example, is_open)
                 .on_hover_text(example.summary)
                 .clicked()
             {
@@ -47,4 +48,29 @@ pub fn show(ui: &mut Ui, present: Option<&str>, recent: &[Input], requests: &mut
             }
         }
     });
+}
+
+fn example_row(ui: &mut Ui, example: &Example, is_open: bool) -> Response {
+    let ((rect, response), palette) = (widgets::blank_row(ui, is_open), Palette::of(ui));
+    let taken = widgets::fitted(
+        ui.painter(),
+        rect,
+        Align::Min,
+        example.name,
+        CODE,
+        palette.text,
+    );
+    let rest = rect.with_min_x(rect.left() + taken.max(118.0) + 10.0);
+    widgets::fitted(
+        ui.painter(),
+        rest,
+        Align::Min,
+        example.summary,
+        FontId::proportional(12.5),
+        palette.weak,
+    );
+    widgets::name(&response, || {
+        format!("{}, {}", example.name, example.summary)
+    });
+    response
 }

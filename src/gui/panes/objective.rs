@@ -77,7 +77,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .show_background(false)
-        .show_grid([false, true]);
+        .show_grid([false, true])
+        .grid_color(palette.border);
     let plot = plot
         .include_x(0.0)
         .include_y(first.min(last) - 1.0)

@@ -11,8 +11,8 @@ use std::time::Duration;
 pub use ask::Ask;
 
 use super::{
-    Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture, Profile, Reach, Reasons,
-    Switches, Task, TreeCommand, TreeFolding, Trial, VariableQuery, Visit, Workers,
+    Charts, Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture, Profile, Reach,
+    Reasons, Switches, Task, TreeCommand, TreeFolding, Trial, VariableQuery, Visit, Workers,
 };
 use crate::engine::{Space, Var};
 use crate::explain::Subject;
@@ -59,9 +59,12 @@ pub struct Case {
     inspection: Derived<(NodeId, Option<NodeId>), Inspection>,
     diagram: Derived<update::DiagramKey, (Visit, Diagram)>,
     selected: Derived<(u64, Vec<Item>), Selected>,
+    charts: Derived<(u64, Vec<Item>), Charts>,
     rows: Derived<(u64, VariableQuery), Vec<VariableRow>>,
     output: Derived<u64, (NodeId, Result<String, Diagnostic>)>,
     is_first_look: bool,
+    /// Search has ended by itself, and the optimum is to be selected as soon as the picture has it.
+    wants_best: bool,
     /// The selected node is to be opened on its culprit as soon as that is known.
     wants_culprit: bool,
     /// The present view is a culprit's, opened for the user. It gives way at the next node.
@@ -99,9 +102,11 @@ impl Case {
             inspection: Derived::default(),
             diagram: Derived::default(),
             selected: Derived::default(),
+            charts: Derived::default(),
             rows: Derived::default(),
             output: Derived::default(),
             is_first_look: true,
+            wants_best: false,
             wants_culprit: false,
             shows_culprit: false,
             model,
@@ -149,6 +154,10 @@ impl Case {
     /// How many propagators and how many variables the selection stands for.
     pub fn selected_counts(&self) -> Option<(usize, usize)> {
         self.selected.get().map(|selected| selected.0)
+    }
+
+    pub fn charts(&self) -> Option<&Arc<Charts>> {
+        self.charts.get()
     }
 
     /// The rows of the table of variables.
@@ -199,6 +208,7 @@ impl Case {
             self.switches.is_busy(),
             self.picture.is_busy(),
             self.selected.is_busy(),
+            self.charts.is_busy(),
             self.rows.is_busy(),
             self.output.is_busy(),
         ];

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Case;
 use crate::graph::{Blame, Folding, Item, Members, Scene, View};
 use crate::search::NodeKind;
-use crate::session::{Ending, History, Inspection, Measure, Outline, Picture, Task, Visit};
+use crate::session::{Charts, Ending, History, Inspection, Measure, Outline, Picture, Task, Visit};
 
 /// A conflict in a model of more propagators than this is first shown without the others.
 const CROWD: usize = 12;
@@ -66,6 +66,7 @@ impl Case {
         self.inspection.collect();
         self.diagram.collect();
         self.selected.collect();
+        self.charts.collect();
         self.rows.collect();
         self.output.collect();
     }
@@ -90,6 +91,10 @@ impl Case {
             Ending::Exhausted | Ending::TimeLimit if was_first_look => {
                 self.conflicts.start(&self.workers)
             }
+            Ending::Exhausted => {
+                self.wants_best =
+                    self.scope.is_none() && self.model.problem.goal.objective().is_some()
+            }
             _ => {}
         }
     }
@@ -101,6 +106,9 @@ impl Case {
         };
         if summary.statistics.solutions > 0 {
             self.conflicts.solution_found();
+            if summary.is_complete && std::mem::take(&mut self.wants_best) {
+                self.go_to(summary.solutions[summary.solutions.len() - 1].node);
+            }
         } else if summary.is_refuted
             && self.conflicts.report.is_none()
             && !self.conflicts.is_running()
@@ -274,6 +282,22 @@ impl Case {
                 move |_| {
                     let members = Members::of(&items, &model, &inspection.network, &boxes);
                     Some((members.counts(), members))
+                }
+            },
+        );
+        self.charts.want(
+            workers,
+            (revision, self.notes.selection.clone()),
+            |(_, items)| {
+                let ((model, inspection), items, boxes) =
+                    (shared(), items.clone(), self.notes.folding.boxes.clone());
+                move |stop| {
+                    Some(Charts::new(
+                        &model,
+                        &inspection.network,
+                        &Members::of(&items, &model, &inspection.network, &boxes),
+                        stop,
+                    ))
                 }
             },
         );

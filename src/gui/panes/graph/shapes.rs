@@ -129,6 +129,11 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
             extent
         };
         let tone = tone(node, palette);
+        let shape = if node.sketch.is_some() {
+            graph::Shape::Rectangle
+        } else {
+            node.shape
+        };
         let mut shapes = Vec::new();
         if is_circle {
             shapes.push(Shape::rect_filled(
@@ -139,7 +144,7 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
         }
         if node.is_selected {
             shapes.push(outline(
-                node.shape,
+                shape,
                 body.expand(3.5),
                 palette.selection.fill,
                 Stroke::new(2.0, palette.selection.line),
@@ -147,11 +152,26 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
         }
         let is_strong = node.is_failed || self.look.pointed == Some(Target::Node(index));
         shapes.push(outline(
-            node.shape,
+            shape,
             body,
             tone.fill,
             Stroke::new(if is_strong { 2.0 } else { 1.2 }, tone.line),
         ));
+        if let Some(picture) = &node.sketch {
+            let area = Rect::from_min_size(
+                context
+                    .meta
+                    .canvas_to_screen_pos(node.sketch_corner().into()),
+                Vec2::from(Node::SKETCH) * zoom,
+            );
+            shapes.push(Shape::rect_filled(area.expand(2.0), 2, palette.surface));
+            shapes.extend(crate::gui::sketch::shapes(
+                picture,
+                area.shrink(2.0),
+                3.0 * zoom,
+                palette,
+            ));
+        }
         if node.heat > 0.01 {
             let top = if is_circle {
                 body.top() - 6.0 * zoom
@@ -169,7 +189,7 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
             ));
         }
         if node.is_marked {
-            let inset = if node.shape == graph::Shape::Rectangle {
+            let inset = if shape == graph::Shape::Rectangle {
                 1.0
             } else {
                 std::f32::consts::FRAC_1_SQRT_2

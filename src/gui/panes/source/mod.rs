@@ -75,7 +75,7 @@ impl Lights {
 impl SourcePane {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let (case, sources) = (desk.case, &desk.case.model.sources);
-        let target = case
+        let mut target = case
             .focus
             .0
             .filter(|_| std::mem::replace(&mut self.followed, case.focus.1) != case.focus.1);
@@ -84,13 +84,15 @@ impl SourcePane {
                 .space()
                 .propagator_ids()
                 .take(100)
-                .find_map(|id| sources.user_span(case.model.space().origin(id)))
-                .map(|span| span.file)
+                .filter_map(|id| sources.span_in_item(case.model.space().origin(id)))
+                .min()
         };
+        if self.file.is_none() {
+            target = target.or_else(first_posted);
+        }
         self.file = target
             .map(|span| span.file)
             .or(self.file)
-            .or_else(first_posted)
             .or_else(|| sources.files().next().map(|(id, _)| id));
         if !case.notes.selection.is_empty() {
             let panel = Panel::bottom("selection")
@@ -137,16 +139,16 @@ impl SourcePane {
             .get_or_insert_with(|| Page::new(id, file, columns));
         let mut area = ScrollArea::vertical().id_salt(id).auto_shrink(false);
         let room = (ui.available_height() / LINE_HEIGHT) as usize;
+        // The first member of a conflict goes to the top, to leave room for the others.
+        let is_conflict = case.conflicts.shown().is_some() && case.notes.selection.is_empty();
         if let Some(row) = target
             .map(|span| page.row_of(span.start.line))
             .filter(|&row| {
-                row < self.in_sight.start
-                    || row > self.in_sight.start + room * 2 / 3
-                    || self.in_sight.is_empty()
+                is_conflict || row < self.in_sight.start || row > self.in_sight.start + room * 2 / 3
             })
         {
             area = area.vertical_scroll_offset(
-                row.saturating_sub(room / 5)
+                row.saturating_sub(if is_conflict { 2 } else { room / 5 })
                     .min(page.row_count().saturating_sub(room)) as f32
                     * LINE_HEIGHT,
             );

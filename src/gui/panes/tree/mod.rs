@@ -14,7 +14,9 @@ use crate::search::NodeId;
 use crate::session::{Figure, Picture, Placed, Reach, TreeCommand};
 
 /// The least zoom that a tree gets unasked, with and without labels.
-const LEGIBLE: [f32; 2] = [0.8, 0.5];
+const LEGIBLE: [f32; 2] = [0.8, 0.42];
+/// The same while all solutions are being searched for, when the growth is what there is to see.
+const SWEEPING: f32 = 0.1;
 /// Up to this many figures are named one by one for screen readers.
 const MOST_NAMED: usize = 200;
 
@@ -104,7 +106,9 @@ impl TreePane {
         }
         let (response, painter) =
             ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        self.aim(response.rect, picture, selected);
+        let is_sweeping = matches!(desk.case.exploration.request, Some((_, Reach::All)))
+            && desk.case.exploration.is_running();
+        self.aim(response.rect, picture, selected, is_sweeping);
         self.camera.zoom_with(ui, &response);
         if response.dragged() {
             self.camera.pan(response.drag_delta());
@@ -130,7 +134,13 @@ impl TreePane {
     }
 
     /// Keeps the selected node in sight, and where it is on the screen while the tree grows around it.
-    fn aim(&mut self, viewport: Rect, picture: &Picture, selected: Option<&Placed>) {
+    fn aim(
+        &mut self,
+        viewport: Rect,
+        picture: &Picture,
+        selected: Option<&Placed>,
+        is_sweeping: bool,
+    ) {
         let camera = &mut self.camera;
         let anchor = selected.map(|placed| (placed.node, placed.position));
         let is_in_sight =
@@ -157,7 +167,12 @@ impl TreePane {
                     .iter()
                     .all(|placed| placed.decision.is_none() || placed.label.is_empty()),
         )];
-        camera.frame(viewport, [low, high], focus, legible);
+        camera.frame(
+            viewport,
+            [low, high],
+            focus,
+            if is_sweeping { SWEEPING } else { legible },
+        );
         if camera.framing != Framing::Free {
             camera.centre.y = camera
                 .centre

@@ -9,6 +9,7 @@ use crate::session::Inspection;
 
 /// A domain with more ranges than this is thinned out, since a bar has no more pixels.
 const MOST_RANGES: usize = 200;
+const MOST_HOLES: usize = 32;
 /// An axis longer than this has artificial bounds, and is not worth showing.
 const LONGEST: f64 = 1e9;
 
@@ -46,11 +47,22 @@ pub fn paint(painter: &Painter, rect: Rect, desk: &Desk, inspection: &Inspection
     else {
         return;
     };
+    // The holes that a domain was declared with take up no room.
+    let has_holes = (2..=MOST_HOLES).contains(&declared.possible.len())
+        && hull(&declared.possible) == Some((start, end));
+    let pieces: Vec<(f64, f64)> = if has_holes {
+        declared.possible.iter().map(sides).collect()
+    } else {
+        vec![(start, end)]
+    };
+    let length_below = |position: f64| {
+        pieces
+            .iter()
+            .map(|(from, to)| position.max(*from).min(*to) / 2.0 - from / 2.0)
+            .sum::<f64>()
+    };
     let x = |position: f64| {
-        rect.left()
-            + rect.width()
-                * ((position / 2.0 - start / 2.0) / (end / 2.0 - start / 2.0)).clamp(0.0, 1.0)
-                    as f32
+        rect.left() + rect.width() * (length_below(position) / length_below(end)) as f32
     };
     let fill = |ranges: &[(i64, i64)], colour: Color32| {
         for (low, high) in ranges
