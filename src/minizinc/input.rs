@@ -32,6 +32,11 @@ impl Input {
         self.models().next()
     }
 
+    /// Whether this is MiniZinc, which has to be compiled.
+    pub fn is_minizinc(&self) -> bool {
+        matches!(self.flatzinc(), Ok(None))
+    }
+
     pub(super) fn models(&self) -> impl Iterator<Item = &Path> {
         self.files
             .iter()

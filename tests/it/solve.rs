@@ -173,7 +173,11 @@ fn the_edge_models_give_the_answers_in_their_headers() {
         ("unbounded-product", &["a = 7;\nb = 11;\nc = 13;"]),
         ("wide-sum", &["crates = 20;\nboxes = 20;"]),
     ];
-    for (name, solutions) in cases {
+    // Statistics make it compile as the window does.
+    for ((name, solutions), statistics) in cases
+        .into_iter()
+        .flat_map(|case| [(case, None), (case, Some("-s"))])
+    {
         let flags = if name == "timestamps" {
             None
         } else {
@@ -182,6 +186,7 @@ fn the_edge_models_give_the_answers_in_their_headers() {
         let ran = run(investigator()
             .arg("solve")
             .args(flags)
+            .args(statistics)
             .arg(model(&format!("edges/{name}.mzn"))));
         assert_eq!(
             ran.output.matches("----------").count(),
@@ -195,7 +200,8 @@ fn the_edge_models_give_the_answers_in_their_headers() {
             "{ran:?}"
         );
         assert!(
-            ran.output.ends_with("=====\n") && !ran.output.contains("UNKNOWN"),
+            ran.output.split("%%%").next().unwrap().ends_with("=====\n")
+                && !ran.output.contains("UNKNOWN"),
             "{ran:?}"
         );
         assert!(!ran.errors.contains("artificial"), "{ran:?}");
@@ -351,4 +357,35 @@ fn minizinc_can_use_the_registered_solver() {
         .env("MZN_SOLVER_PATH", folder.path().join("solvers"));
     let ran = run(minizinc.args(["--solver", "investigator", "-a", "m.mzn"]));
     assert_eq!(ran.output, "root 7\n----------\n==========\n", "{ran:?}");
+}
+
+#[test]
+fn statistics_count_the_tree_that_the_debugger_records() {
+    use investigator::engine::Stop;
+    use investigator::minizinc::{Input, Purpose};
+    use investigator::search::{Explorer, NodeId, Pause, Tree};
+
+    for name in ["faulty/roster.mzn", "faulty/exams.mzn"] {
+        let stop = Stop::new();
+        let loaded = Input::new([model(name)])
+            .load(Purpose::Debug, &stop)
+            .unwrap();
+        let (mut tree, mut explorer) = (Tree::new(), Explorer::new(&loaded.model.problem));
+        assert_eq!(
+            explorer.explore(&mut tree, NodeId::ROOT, &stop, &stop, &mut |_, _| false),
+            Pause::Exhausted
+        );
+        let counts = tree.statistics();
+        let output = run(investigator().args(["solve", "-s"]).arg(model(name))).output;
+        for (name, count) in [
+            ("nodes", counts.nodes),
+            ("failures", counts.failures),
+            ("propagations", counts.propagations),
+        ] {
+            assert!(
+                output.contains(&format!("{name}={count}\n")),
+                "{counts:?}\n{output}"
+            );
+        }
+    }
 }
