@@ -16,6 +16,8 @@ mod random_sets;
 mod reals;
 #[cfg(feature = "cli")]
 mod solve;
+#[cfg(feature = "cli")]
+mod tutorial;
 #[cfg(feature = "gui")]
 mod window;
 #[cfg(feature = "gui")]
