@@ -205,7 +205,7 @@ fn large_tree() {
     ];
     let mut screen = Screen::new(Window::new(queens(15)).unwrap());
     let before = resident_bytes();
-    screen.apply(Command::SetMemoryLimit(NODES * 25));
+    screen.apply(Command::SetMemoryLimit(NODES * 27));
     screen.apply(Command::Tree(TreeCommand::Explore(Reach::All)));
     while !matches!(
         screen.case().exploration.ending,

@@ -3,7 +3,10 @@
 use super::{Item, NamedBox};
 use crate::engine::{Names, PropagatorId, Space};
 use crate::model::{Model, Role};
-use crate::source::{FrameKind, Language, Origin, Sources};
+use crate::source::{FrameKind, Language, Origin, Sources, Span};
+
+/// An item with a longer text and no name goes by the comment above it.
+const LONGEST_ITEM: usize = 50;
 
 /// `1234567` as `1,234,567`.
 pub fn number(number: impl TryInto<u64>) -> String {
@@ -88,22 +91,73 @@ pub fn place(sources: &Sources, origin: Origin) -> Option<String> {
     ))
 }
 
-/// As [`place`], but only `line 12` where the user's constraints are all in one file.
+/// As [`place`], but only `line 12` in the model's first file.
 pub fn short_place(sources: &Sources, origin: Origin) -> Option<String> {
     let is_data = |name: &str| {
         [".dzn", ".json"]
             .iter()
             .any(|ending| name.ends_with(ending))
     };
-    let mut models = sources
+    let first = sources
         .files()
-        .filter(|(_, file)| !file.is_library() && !is_data(file.name()));
-    match (sources.user_span(origin), models.next(), models.next()) {
-        (Some(span), Some((only, _)), None) if span.file == only => {
-            Some(format!("line {}", span.start.line))
-        }
+        .find(|(_, file)| !file.is_library() && !is_data(file.name()));
+    match sources.user_span(origin).zip(first) {
+        Some((span, (first, _))) if span.file == first => Some(format!("line {}", span.start.line)),
         _ => place(sources, origin),
     }
+}
+
+/// Source text on one line, without its comments and without blanks inside its brackets.
+fn compact(text: &str, language: Language) -> String {
+    let comment = if language == Language::Rust {
+        "//"
+    } else {
+        "%"
+    };
+    let lines = text[..text.floor_char_boundary(2000)].lines();
+    let code: Vec<&str> = lines
+        .map(|line| {
+            line.split_once(comment)
+                .filter(|parts| !parts.0.contains('"'))
+                .map_or(line, |parts| parts.0)
+        })
+        .collect();
+    let text = shorten(&code.join(" "), 140);
+    if text.contains('"') {
+        return text;
+    }
+    [
+        ("( ", "("),
+        (" )", ")"),
+        ("[ ", "["),
+        (" ]", "]"),
+        ("forall (", "forall("),
+    ]
+    .iter()
+    .fold(text, |text, (loose, tight)| text.replace(loose, tight))
+}
+
+/// The MiniZinc comment right above `span`, if that reads like a heading.
+fn heading(sources: &Sources, span: Span) -> Option<String> {
+    let file = sources.file(span.file);
+    let comment = |line| {
+        file.text()?[file.line_range(line)?]
+            .trim()
+            .strip_prefix('%')
+    };
+    let mut lines: Vec<&str> = (1..span.start.line)
+        .rev()
+        .map_while(comment)
+        .take(12)
+        .collect();
+    lines.reverse();
+    let words = lines
+        .iter()
+        .map(|line| line.trim_matches(|c: char| c.is_whitespace() || "%-=*#".contains(c)));
+    let text = shorten(&words.collect::<Vec<_>>().join(" "), 120);
+    let is_code = text.contains(';') || text.starts_with("constraint");
+    let opens_file = lines.len() + 1 == span.start.line as usize;
+    (text.contains(char::is_alphabetic) && !is_code && !opens_file).then(|| format!("% {text}"))
 }
 
 /// A node of the tree of procedures: its name, its loop's value, or else its text.
@@ -112,16 +166,22 @@ pub fn procedure(sources: &Sources, origin: Origin) -> String {
     let span = frame
         .span()
         .filter(|span| !sources.file(span.file).is_library());
-    let text = span.and_then(|span| sources.text(span)).map(|text| {
-        let text = text
-            .strip_prefix("constraint")
-            .filter(|rest| rest.starts_with(char::is_whitespace))
-            .unwrap_or(text);
+    let text = span.and_then(|span| {
+        let text = compact(sources.text(span)?, sources.file(span.file).language());
+        let text = text.strip_prefix("constraint ").unwrap_or(&text);
         let posted = text
             .strip_prefix("post(")
             .and_then(|rest| rest.strip_suffix(')'));
-        shorten(posted.unwrap_or(text).trim_end_matches(';'), 120)
+        Some(
+            posted
+                .unwrap_or(text)
+                .trim_end_matches([';', ' ', ','])
+                .to_owned(),
+        )
     });
+    let is_long = text
+        .as_ref()
+        .is_some_and(|text| text.chars().count() > LONGEST_ITEM);
     let name = Some(frame.label())
         .filter(|name| !name.is_empty())
         .map(String::from);
@@ -134,7 +194,9 @@ pub fn procedure(sources: &Sources, origin: Origin) -> String {
             frame.label(),
             frame.value().unwrap_or("?")
         )),
-        FrameKind::Root | FrameKind::Item => name.or(text),
+        FrameKind::Root | FrameKind::Item => name
+            .or_else(|| heading(sources, span.filter(|_| is_long)?))
+            .or(text),
         _ if is_rust_procedure => name,
         _ => text.or(name),
     };
@@ -208,9 +270,10 @@ fn with_values(sources: &Sources, shown: Origin, origin: Origin) -> String {
         .chunk_by(|&a, &b| is_word(a) == is_word(b))
         .map(String::from_iter)
         .collect();
-    let binds_its_own = words
-        .iter()
-        .any(|word| word == "in" || word == "let" || word.contains('"'));
+    let binds_its_own = title.starts_with('%')
+        || words
+            .iter()
+            .any(|word| word == "in" || word == "let" || word.contains('"'));
     let mut rest = Vec::new();
     for binding in sources.ancestors(origin) {
         let frame = sources.frame(binding);

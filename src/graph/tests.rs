@@ -444,3 +444,24 @@ fn a_loop_variable_is_filled_in_only_where_it_is_in_scope() {
         "forall(i in S)(p(i + 1)) {i = 4}"
     );
 }
+
+#[test]
+fn a_long_item_goes_by_its_heading_but_not_by_code_that_is_commented_out() {
+    use crate::source::{Frame, Sources, Span};
+
+    let title = |comment: &str| {
+        let item = "constraint forall ( i in Tasks, j in after[i] ) % both\n ( start[i] + time[i] <= start[j] );";
+        let mut sources = Sources::new();
+        let file = sources.add_file("m.mzn", format!("int: n;\n{comment}\n%\n{item}"));
+        let item = sources.child(
+            Origin::ROOT,
+            Frame::item("", Span::new(file, (4, 1), (5, 99))),
+        );
+        label::procedure(&sources, item)
+    };
+    assert_eq!(title("%-- Precedences --"), "% Precedences");
+    assert_eq!(
+        title("% constraint n > 0;"),
+        "forall(i in Tasks, j in after[i]) (start[i] + time[i] <= start[j])"
+    );
+}

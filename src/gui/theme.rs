@@ -95,9 +95,9 @@ impl Palette {
     }
 
     /// For what is entailed, fixed or otherwise done with.
-    pub fn finished(&self) -> Tone {
+    pub fn faded(&self, tone: Tone) -> Tone {
         Tone {
-            line: self.edge,
+            line: self.border.lerp_to_gamma(tone.line, 0.45),
             fill: self.surface,
         }
     }

@@ -180,6 +180,9 @@ impl Propagator for Count {
             text::list(names, &self.vars),
             names.variable(self.value.var()),
         );
+        // A constant has no enum of its own, so it takes that of the variables.
+        let constant = value.parse().ok().zip(self.vars.first());
+        let value = constant.map_or(value, |(constant, like)| names.value(like.var(), constant));
         format!(
             "count({vars}, {value}) {symbol} {}",
             text::operand(names, self.quota.var())

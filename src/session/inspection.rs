@@ -2,12 +2,13 @@
 
 use std::sync::Mutex;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::exploration::SharedTree;
 use super::worker::lock;
 use crate::engine::{Names, PropagatorId, Space, Stop, Var};
-use crate::graph::{Item, Network, State};
+use crate::graph::{Item, Network, State, label};
 use crate::model::Model;
 use crate::search::{NodeId, NodeKind, Replayer, Step};
 
@@ -27,6 +28,8 @@ pub struct Inspection {
     /// The propagators that are neither entailed nor switched off, and have an open parameter. One
     /// on intervals can outlive its last.
     pub alive: Vec<PropagatorId>,
+    /// The texts of the propagators that were asked for. A long sum takes too long to write in every frame.
+    texts: Mutex<FxHashMap<PropagatorId, String>>,
 }
 
 impl Inspection {
@@ -92,11 +95,23 @@ impl Inspection {
             reference,
             open,
             alive,
+            texts: Mutex::default(),
         })
     }
 
     pub fn space(&self) -> &Space {
         self.network.space()
+    }
+
+    /// A propagator's text, cut short if it is very long.
+    pub fn text(&self, model: &Model, id: PropagatorId) -> String {
+        let write = || {
+            label::shorten(
+                &label::item(Item::Propagator(id), model, self.space(), &[]),
+                600,
+            )
+        };
+        lock(&self.texts).entry(id).or_insert_with(write).clone()
     }
 
     /// Whether the domain of `var` differs from that in the [reference](Self::reference).

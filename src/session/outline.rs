@@ -13,6 +13,7 @@ pub struct Outline {
     posts: Vec<u32>,
     /// The lines on which something starts that posts a propagator.
     pub posting_lines: FxHashSet<(FileId, u32)>,
+    pub posting_files: BTreeSet<FileId>,
     /// The names of the kinds of propagator.
     pub kinds: BTreeSet<&'static str>,
     /// The names of the kinds of variable.
@@ -35,8 +36,10 @@ impl Outline {
             .origins()
             .filter(|origin| posts[origin.index()] > 0)
             .filter_map(|origin| sources.frame(origin).span());
+        let posting_lines: FxHashSet<_> = spans.map(|span| (span.file, span.start.line)).collect();
         Self {
-            posting_lines: spans.map(|span| (span.file, span.start.line)).collect(),
+            posting_files: posting_lines.iter().map(|line| line.0).collect(),
+            posting_lines,
             kinds: space
                 .propagator_ids()
                 .map(|id| space.propagator(id).name())

@@ -30,6 +30,9 @@ impl Drawing<'_> {
             blame,
             ..
         } = self.scene;
+        if self.selected.counts().0 == 0 {
+            self.selected.add_propagators(network);
+        }
         let blamed = blame.map_or(&[][..], |blame| &blame.origins);
         let blamed: FxHashSet<Origin> = blamed
             .iter()
@@ -73,6 +76,7 @@ impl Drawing<'_> {
 
     pub(super) fn variable_graph(&mut self, filter: &Filter) {
         let Scene { model, network, .. } = self.scene;
+        self.selected.add_parameters(network);
         let (boxes, mut hierarchy) = (self.boxes(), Hierarchy::new());
         let chosen = filter.variables(&self.scene);
         for &var in &chosen {

@@ -8,7 +8,7 @@ use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::theme::CODE;
 use crate::gui::widgets::{self, ROW_HEIGHT};
-use crate::session::{Command, Outline};
+use crate::session::Outline;
 use crate::source::{FrameKind, Origin, Sources};
 
 const INDENT: f32 = 16.0;
@@ -29,7 +29,11 @@ fn callees(sources: &Sources, outline: &Outline, origin: Origin) -> impl Iterato
             .filter(move |&child| outline.posts(child) > 0)
     };
     let mut stack: Vec<Origin> = Vec::new();
-    let mut children = posting(origin);
+    let mut children: Vec<Origin> = posting(origin).collect();
+    if origin == Origin::ROOT {
+        children.sort_by_key(|&item| sources.frame(item).span());
+    }
+    let mut children = children.into_iter();
     std::iter::from_fn(move || {
         loop {
             let child = stack.pop().or_else(|| children.next())?;
@@ -111,7 +115,7 @@ impl ProceduresPane {
                     }
                     let remark = [
                         Some(label::count(outline.posts(origin), "propagator")),
-                        label::place(sources, origin),
+                        label::short_place(sources, origin),
                     ];
                     let remark = remark.into_iter().flatten().collect::<Vec<_>>().join(" · ");
                     let taken = widgets::fitted(
@@ -144,9 +148,7 @@ impl ProceduresPane {
                         },
                     );
                     widgets::name(&response, || format!("Procedure {title}"));
-                    if response.double_clicked() {
-                        desk.send(Command::Select(vec![item]));
-                    }
+
                     desk.bind(ui, &response, item);
                 }
             },

@@ -146,7 +146,7 @@ impl Case {
         self.diagram.get()
     }
 
-    /// What the selection stands for.
+    /// What the selection stands for, with the parameters of its propagators.
     pub fn selected(&self) -> Option<&Members> {
         self.selected.get().map(|selected| &selected.1)
     }
@@ -173,7 +173,10 @@ impl Case {
 
     /// What to call an item.
     pub fn label(&self, item: Item) -> String {
-        label::item(item, &self.model, self.space(), &self.notes.folding.boxes)
+        match (item, self.inspection()) {
+            (Item::Propagator(id), Some(inspection)) => inspection.text(&self.model, id),
+            _ => label::item(item, &self.model, self.space(), &self.notes.folding.boxes),
+        }
     }
 
     /// An item's place in the user's source.

@@ -280,8 +280,10 @@ impl Case {
                 let ((model, inspection), items, boxes) =
                     (shared(), items.clone(), self.notes.folding.boxes.clone());
                 move |_| {
-                    let members = Members::of(&items, &model, &inspection.network, &boxes);
-                    Some((members.counts(), members))
+                    let mut members = Members::of(&items, &model, &inspection.network, &boxes);
+                    let counts = members.counts();
+                    members.add_parameters(&inspection.network);
+                    Some((counts, members))
                 }
             },
         );

@@ -46,10 +46,7 @@ impl From<NodeProps<Look>> for NodeShape {
 }
 
 fn tone(node: &Node, palette: &Palette) -> Tone {
-    match node.shape {
-        _ if node.is_failed => palette.failure,
-        _ if node.in_conflict => palette.conflict,
-        _ if node.is_finished => palette.finished(),
+    let own = match node.shape {
         graph::Shape::Rectangle => palette.propagator,
         graph::Shape::Ellipse => palette.variable,
         graph::Shape::Rhombus => Tone {
@@ -57,6 +54,12 @@ fn tone(node: &Node, palette: &Palette) -> Tone {
             fill: palette.raised,
         },
         graph::Shape::Circle => palette.procedure,
+    };
+    match () {
+        () if node.is_failed => palette.failure,
+        () if node.in_conflict => palette.conflict,
+        () if node.is_finished => palette.faded(own),
+        () => own,
     }
 }
 

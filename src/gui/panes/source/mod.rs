@@ -14,10 +14,12 @@ use crate::graph::{Item, label};
 use crate::gui::desk::{Desk, Request};
 use crate::gui::theme::CODE;
 use crate::gui::widgets;
-use crate::session::{Case, Command, Profile};
-use crate::source::{File, FileId, Span};
+use crate::session::{Case, Profile};
+use crate::source::{File, FileId, Language, Span};
 
 const LINE_HEIGHT: f32 = 17.0;
+/// Blank rows after the last, so that any row can be scrolled to exactly.
+const SPARE_ROWS: usize = 2;
 /// Of a larger conflict, only this many places are lit.
 const MOST_LIT: usize = 2000;
 
@@ -138,7 +140,7 @@ impl SourcePane {
             .page
             .get_or_insert_with(|| Page::new(id, file, columns));
         let mut area = ScrollArea::vertical().id_salt(id).auto_shrink(false);
-        let room = (ui.available_height() / LINE_HEIGHT) as usize;
+        let room = (ui.available_height() / LINE_HEIGHT) as usize + 1;
         // The first member of a conflict goes to the top, to leave room for the others.
         let is_conflict = case.conflicts.shown().is_some() && case.notes.selection.is_empty();
         if let Some(row) = target
@@ -149,36 +151,53 @@ impl SourcePane {
         {
             area = area.vertical_scroll_offset(
                 row.saturating_sub(if is_conflict { 2 } else { room / 5 })
-                    .min(page.row_count().saturating_sub(room)) as f32
+                    .min((page.row_count() + SPARE_ROWS).saturating_sub(room))
+                    as f32
                     * LINE_HEIGHT,
             );
         }
         let (lights, heat) = (Lights::new(case, id), Heat::new(case));
         ui.spacing_mut().item_spacing.y = 0.0;
-        area.show_rows(ui, LINE_HEIGHT, page.row_count(), |ui, range| {
-            self.in_sight = range.clone();
-            range.for_each(|index| {
-                row(
-                    ui,
-                    desk,
-                    (page, file),
-                    &page.row(file, index),
-                    gutter,
-                    &lights,
-                    heat,
-                )
-            });
-        });
+        area.show_rows(
+            ui,
+            LINE_HEIGHT,
+            page.row_count() + SPARE_ROWS,
+            |ui, range| {
+                self.in_sight = range.clone();
+                range
+                    .take_while(|&index| index < page.row_count())
+                    .for_each(|index| {
+                        row(
+                            ui,
+                            desk,
+                            (page, file),
+                            &page.row(file, index),
+                            gutter,
+                            &lights,
+                            heat,
+                        )
+                    });
+            },
+        );
     }
 
     fn header(&mut self, ui: &mut Ui, desk: &mut Desk, id: FileId) {
         let (case, sources) = (desk.case, &desk.case.model.sources);
         widgets::toolbar(ui, |ui| {
             let name = |file: &File| label::shorten(label::file_name(file.name()), 36);
+            let posts = |file: FileId| {
+                case.outline()
+                    .is_some_and(|outline| outline.posting_files.contains(&file))
+            };
+            let is_users = |file: &File| !file.is_library() && file.path().is_some();
             let choices = || {
-                sources
-                    .files()
-                    .filter(|(other, file)| file.text().is_some() || *other == id)
+                sources.files().filter(|(other, file)| {
+                    *other == id
+                        || file.text().is_some()
+                            && (posts(*other)
+                                || is_users(file)
+                                || file.language() == Language::FlatZinc)
+                })
             };
             if choices().nth(1).is_some() {
                 egui::ComboBox::from_id_salt("file")
@@ -384,8 +403,6 @@ fn row(
             )
         });
     }
-    if response.double_clicked() {
-        desk.send(Command::Select(vec![item]));
-    }
+
     desk.bind(ui, &response, item);
 }

@@ -161,7 +161,16 @@ fn wrap(text: &str, line: u32, Range { mut start, end }: Range<usize>, columns: 
             hang,
         });
         start += length;
-        if text[start..end].trim().is_empty() {
+        // The end of a ruled line is not worth a row.
+        let is_rule = |mark: u8| {
+            b"-=%*".contains(&mark)
+                && text[start - length..end]
+                    .bytes()
+                    .rev()
+                    .take(end - start + 3)
+                    .all(|byte| byte == mark || byte == b'%')
+        };
+        if text[start..end].trim().is_empty() || is_rule(text.as_bytes()[start]) {
             return rows;
         }
     }

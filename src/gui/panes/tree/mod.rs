@@ -144,7 +144,7 @@ impl TreePane {
         let camera = &mut self.camera;
         let anchor = selected.map(|placed| (placed.node, placed.position));
         let is_in_sight =
-            |camera: &Camera, at: Point| viewport.shrink(24.0).contains(camera.to_screen(at));
+            |camera: &Camera, at: Point| viewport.shrink(14.0).contains(camera.to_screen(at));
         if let Some(((before, from), (now, to))) = self.anchor.zip(anchor) {
             if before == now {
                 camera.centre += Pos2::from(to) - Pos2::from(from);
@@ -173,6 +173,11 @@ impl TreePane {
             focus,
             if is_sweeping { SWEEPING } else { legible },
         );
+        if let Some((_, at)) = anchor.filter(|anchor| {
+            camera.framing == Framing::Legible && !is_sweeping && !is_in_sight(camera, anchor.1)
+        }) {
+            camera.frame(viewport, [low, high], Some(at), legible);
+        }
         if camera.framing != Framing::Free {
             camera.centre.y = camera
                 .centre
@@ -211,6 +216,12 @@ fn header(ui: &mut Ui, desk: &mut Desk, selected: Option<&Placed>) {
             });
         });
     });
+    let decision = selected.and_then(|placed| placed.decision);
+    let text = decision.map_or_else(
+        || "before any decision".into(),
+        |it| format!("after {}", it.describe(&*desk.case.model)),
+    );
+    ui.add(egui::Label::new(egui::RichText::new(text).monospace().weak()).truncate());
 }
 
 fn respond(response: Response, desk: &mut Desk, pointed: Option<&Placed>) {

@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
             place(slab),
             palette
                 .surface
-                .lerp_to_gamma(colour, if slab.on_path { 0.9 } else { 0.42 }),
+                .lerp_to_gamma(colour, if slab.on_path { 0.72 } else { 0.4 }),
         );
     }
     painter.add(mesh);

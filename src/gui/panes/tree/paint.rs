@@ -3,7 +3,7 @@
 use egui::{Align2, Painter, Rect, Stroke, StrokeKind, vec2};
 
 use super::extent;
-use crate::graph::label;
+
 use crate::gui::camera::Camera;
 use crate::gui::desk::Desk;
 use crate::gui::theme::zoomed_font;
@@ -135,43 +135,5 @@ pub fn tree(
             painter.rect_filled(rect, 2, palette.surface.gamma_multiply(0.85));
             painter.galley(rect.min, galley, palette.text);
         }
-    }
-    if let Some((placed, decision)) = selected
-        .and_then(|placed| Some((placed, placed.decision?)))
-        .filter(|(placed, _)| placed.label.is_empty() || font.is_none())
-    {
-        callout(
-            painter,
-            desk,
-            halo(placed),
-            &label::shorten(&decision.describe(&*desk.case.model), 44),
-        );
-    }
-}
-
-/// The selected node's decision, above it and within the pane.
-fn callout(painter: &Painter, desk: &Desk, around: Rect, text: &str) {
-    let (palette, pane) = (desk.palette, painter.clip_rect().shrink(4.0));
-    if pane.intersects(around) {
-        let galley =
-            painter.layout_no_wrap(text.into(), egui::FontId::monospace(11.0), palette.text);
-        let rect = Align2::CENTER_BOTTOM.anchor_size(
-            around.center_top() - vec2(0.0, 4.0),
-            galley.size() + vec2(10.0, 4.0),
-        );
-        let rect = rect.translate(vec2(
-            (pane.right() - rect.right())
-                .min(0.0)
-                .max(pane.left() - rect.left()),
-            0.0,
-        ));
-        painter.rect(
-            rect,
-            4,
-            palette.surface.gamma_multiply(0.92),
-            Stroke::new(1.0, palette.selection.line),
-            StrokeKind::Inside,
-        );
-        painter.galley(rect.min + vec2(5.0, 2.0), galley, palette.text);
     }
 }

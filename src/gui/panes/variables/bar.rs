@@ -27,6 +27,11 @@ pub fn paint(painter: &Painter, rect: Rect, desk: &Desk, inspection: &Inspection
         snapshot_in(&inspection.reference),
         snapshot_in(desk.case.model.space()),
     );
+    if Item::Variable(var).exists_in(desk.case.model.space())
+        && desk.case.model.space().is_determined(var)
+    {
+        return;
+    }
     let domain = space.domain(var);
     let sides = |&(low, high): &(i64, i64)| {
         (

@@ -3,11 +3,12 @@
 use egui::{Align, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use super::{bar, ink, tooltip};
+use crate::engine::Var;
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::theme::CODE;
 use crate::gui::widgets;
-use crate::model::Array;
+use crate::model::{Array, Model};
 use crate::session::Inspection;
 
 const CELL_HEIGHT: f32 = 28.0;
@@ -15,6 +16,25 @@ const HEADER_HEIGHT: f32 = 20.0;
 const CHARACTER: f32 = 7.3;
 /// The width of the cells is judged by this many of them.
 const SAMPLE: usize = 48;
+
+/// How high a value lies in its declared domain, from 0 to 1. Shading by it brings out patterns.
+fn depth(model: &Model, var: Var, value: i64) -> f32 {
+    let (domain, declared) = (
+        model.space().domain(var),
+        model.space().snapshot(var).possible,
+    );
+    let Some((first, last)) = declared
+        .first()
+        .zip(declared.last())
+        .filter(|(first, last)| first.0 < last.1)
+    else {
+        return 0.0;
+    };
+    let [low, at, high] = [first.0, value, last.1].map(|value| domain.position(value));
+    Some(((at - low) / (high - low)) as f32)
+        .filter(|depth| depth.is_finite())
+        .unwrap_or(0.0)
+}
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array) {
     let (model, palette, space) = (&*desk.case.model, desk.palette, inspection.space());
@@ -96,7 +116,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                 {
                     palette.failure.fill
                 } else {
-                    palette.raised
+                    let shade = space
+                        .domain(var)
+                        .fixed_value(space, var)
+                        .map_or(0.0, |value| depth(model, var, value));
+                    palette
+                        .raised
+                        .lerp_to_gamma(palette.variable.line, 0.26 * shade)
                 };
                 let stroke = if desk.is_selected(item) {
                     Stroke::new(1.5, palette.selection.line)
