@@ -12,6 +12,7 @@ use crate::engine::Names;
 use crate::examples;
 use crate::graph::label::{count, file_name, number};
 use crate::session::{Case, Command, Ending, Figure, Reach, Session, Summary};
+use crate::symbolic::Pass;
 
 const MEGABYTE: usize = 1_000_000;
 
@@ -68,6 +69,14 @@ pub fn top(ui: &mut Ui, session: &Session, preferences: &Preferences, requests: 
     });
 }
 
+fn pass_title(pass: Pass) -> &'static str {
+    match pass {
+        Pass::EarlyFailure => "Detect failure early",
+        Pass::Optimize => "Merge equal constraints",
+        Pass::Collect => "Collect unneeded constraints",
+    }
+}
+
 /// What a menu has after the line of `action`.
 fn after(
     ui: &mut Ui,
@@ -106,6 +115,19 @@ fn after(
         }
         Action::StopNode => {
             let Some(case) = &session.case else { return };
+            ui.separator();
+            for pass in Pass::ALL {
+                let mut is_on = case.passes().contains(&pass);
+                let hint = format!("{}. Search starts afresh.", pass.summary());
+                if ui
+                    .checkbox(&mut is_on, pass_title(pass))
+                    .on_hover_text(hint)
+                    .clicked()
+                {
+                    requests.push(Command::TogglePass(pass).into());
+                }
+            }
+            ui.separator();
             ui.menu_button("Memory limit", |ui| {
                 for megabytes in [100, 500, 2000, 8000, 32_000] {
                     let bytes = usize::saturating_mul(megabytes, MEGABYTE);

@@ -5,6 +5,7 @@ use crate::graph::{Filter, Item, Point, View};
 use crate::minizinc::Input;
 use crate::search::NodeId;
 use crate::source::{Diagnostic, Span};
+use crate::symbolic::Pass;
 
 /// A change to a [`Session`](super::Session).
 #[derive(Clone, Debug)]
@@ -29,6 +30,8 @@ pub enum Command {
     SetLabels(Labels),
     HideFailed,
     SetMemoryLimit(usize),
+    /// Adds a symbolic pass or takes it away, and starts search afresh.
+    TogglePass(Pass),
 
     Select(Vec<Item>),
     /// Adds to the selection, or takes out of it.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Breakpoint, Measure, VariableQuery};
 use crate::graph::{Filter, Folding, Item, View};
 use crate::search::NodeId;
+use crate::symbolic::Pass;
 
 /// What is worth saving of a case, besides its model and its tree.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +23,8 @@ pub struct Notes {
     pub tree: TreeFolding,
     /// Search pauses when its tree takes up this many bytes.
     pub memory_limit: usize,
+    /// The symbolic passes that the tree was searched with.
+    pub passes: BTreeSet<Pass>,
     pub selection: Vec<Item>,
     pub marks: Vec<Item>,
     pub folding: Folding,
@@ -43,6 +46,7 @@ impl Default for Notes {
             breakpoints: Vec::new(),
             tree: TreeFolding::default(),
             memory_limit: 2000 * 1_000_000,
+            passes: BTreeSet::new(),
             selection: Vec::new(),
             marks: Vec::new(),
             folding: Folding::default(),

@@ -66,3 +66,30 @@ fn solve_takes_passes_and_counts_what_they_do() {
         "{refused:?}"
     );
 }
+
+#[cfg(feature = "gui")]
+#[test]
+fn the_window_searches_with_a_pass_and_shows_its_steps() {
+    use crate::window::User;
+
+    let toggle = |user: &mut User, title| {
+        user.click("Search", "");
+        user.click(title, "");
+        user.press(egui::Modifiers::NONE, egui::Key::Escape);
+    };
+    let nodes = |user: &User| user.case().picture().unwrap().summary.statistics.nodes;
+    let mut user = User::open("example:hamiltonian-reified-10");
+    let plain = nodes(&user);
+    toggle(&mut user, "Merge equal constraints");
+    assert!(nodes(&user) * 5 < plain);
+    user.sees("Found the same condition twice", "");
+    toggle(&mut user, "Merge equal constraints");
+    assert_eq!(nodes(&user), plain);
+    assert!(user.labels("Found ").is_empty());
+
+    let mut user = User::open("example:inequalities");
+    toggle(&mut user, "Detect failure early");
+    user.click("This node tab", "");
+    user.sees("Found a cycle of inequalities", "");
+    assert_eq!(user.case().conflicts.shown().unwrap().members.len(), 3);
+}

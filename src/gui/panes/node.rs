@@ -29,6 +29,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             NodeKind::Unexplored => drop(ui.label("Search has not been here yet. The domains are shown without this node's propagation.")),
             NodeKind::Skipped => drop(ui.label("Search skipped this node: it restarted, or the node could only repeat a solution.")),
         }
+        rewrites(ui, desk, inspection);
         decisions(ui, desk, inspection);
         let loaded = &desk.case.loaded;
         for warning in loaded
@@ -169,6 +170,49 @@ fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
             },
         );
         items.into_iter().for_each(|item| item_row(ui, desk, item));
+    }
+}
+
+/// What passes and hooks did on the way here, with the propagators that each step concerns.
+fn rewrites(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
+    const MOST_STEPS: usize = 12;
+    let rewrites = inspection.space().rewrites();
+    if rewrites.len() == 0 {
+        return;
+    }
+    let removed: usize = inspection
+        .space()
+        .rewrites()
+        .map(|rewrite| rewrite.discarded.len())
+        .sum();
+    let (steps, removed) = (
+        label::count(rewrites.len(), "symbolic step"),
+        label::count(removed, "propagator"),
+    );
+    let shown = if rewrites.len() > MOST_STEPS {
+        "the latest"
+    } else {
+        "latest first"
+    };
+    widgets::section(
+        ui,
+        &format!("{steps} up to here, {removed} discarded: {shown}"),
+    );
+    for rewrite in rewrites.rev().take(MOST_STEPS) {
+        ui.label(format!("Found {}", rewrite.rule));
+        let kept = rewrite
+            .premises
+            .iter()
+            .filter(|id| !rewrite.discarded.contains(id));
+        let parts = kept
+            .map(|id| (id, "premise"))
+            .chain(rewrite.discarded.iter().map(|id| (id, "discarded")))
+            .chain(rewrite.posted.iter().map(|id| (id, "added")));
+        for (&id, part) in parts.take(MOST_ROWS) {
+            let item = Item::Propagator(id);
+            let response = widgets::row(ui, &desk.case.label(item), part, desk.is_selected(item));
+            desk.bind(ui, &response, item);
+        }
     }
 }
 

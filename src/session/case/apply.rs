@@ -125,6 +125,7 @@ impl Case {
                         .spawn(move |stop, send| Profile::record(&model, stop, send)),
                 );
             }
+            Command::TogglePass(pass) => self.toggle_pass(pass),
             Command::SetHeat(measure) => notes.heat = measure,
             Command::Ask(ask) => self.ask(ask),
             Command::FindConflict => self.conflicts.start(&self.workers),

@@ -1,8 +1,11 @@
 //! Carrying out requests for explanations.
 
+use std::sync::Arc;
+
 use super::Case;
 use crate::explain::{By, Effect, Level, Member, Pick, Subject, Wanted};
 use crate::graph::Item;
+use crate::model::Model;
 use crate::session::reasons::steps_to;
 use crate::session::{Switches, Values};
 
@@ -64,7 +67,8 @@ impl Case {
             Ask::SwitchOff(item, level) => {
                 let member = match item {
                     Item::Propagator(id)
-                        if item.exists_in(self.model.space()) && level == Level::Propagator =>
+                        if item.exists_in(self.conflicts.subject.model().space())
+                            && level == Level::Propagator =>
                     {
                         Some(Member::of_propagator(&self.model, id, level))
                     }
@@ -99,14 +103,22 @@ impl Case {
             self.select(vec![item]);
         }
         if let Some(subject) = self.switches.update(&self.workers) {
-            self.turn_to(subject);
+            let (model, passes) = (subject.model().clone(), self.passes().clone());
+            self.turn_to(subject, model);
+            self.choose_passes(passes);
         }
     }
 
-    /// Starts afresh on a model with other constraints switched off. Its variables and propagators
+    /// Starts afresh on a model with other constraints switched off, or other passes.
+    /// Its variables and propagators
     /// may be numbered anew, so only the notes that name none are carried over.
-    fn turn_to(&mut self, subject: Subject) {
-        let mut next = Self::of(self.loaded.clone(), subject.clone(), self.workers.clone());
+    pub(super) fn turn_to(&mut self, subject: Subject, model: Arc<Model>) {
+        let mut next = Self::of(
+            self.loaded.clone(),
+            subject.clone(),
+            model,
+            self.workers.clone(),
+        );
         next.switches = std::mem::replace(&mut self.switches, Switches::new(subject.clone()));
         (next.input, next.focus) = (self.input.take(), self.focus);
         (next.notes.layout, next.notes.memory_limit) = (

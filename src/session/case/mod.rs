@@ -2,6 +2,7 @@
 
 mod apply;
 mod ask;
+mod passes;
 mod update;
 
 use std::collections::VecDeque;
@@ -54,6 +55,7 @@ pub struct Case {
     waiting: VecDeque<TreeCommand>,
     replayer: Arc<Mutex<Replayer>>,
     profiling: Option<Task<Profile>>,
+    preparation: Option<passes::Preparation>,
     outline: Derived<(), Outline>,
     picture: Derived<(u64, NodeId, TreeFolding, Vec<NodeId>), Picture>,
     inspection: Derived<(NodeId, Option<NodeId>), Inspection>,
@@ -75,11 +77,12 @@ impl Case {
     /// Opens a case, and takes a first look for a solution.
     pub(super) fn new(loaded: Loaded, workers: Workers) -> Self {
         let subject = loaded.subject();
-        Self::of(Arc::new(loaded), subject, workers)
+        let model = subject.model().clone();
+        Self::of(Arc::new(loaded), subject, model, workers)
     }
 
-    fn of(loaded: Arc<Loaded>, subject: Subject, workers: Workers) -> Self {
-        let model = subject.model().clone();
+    /// `model` is that of `subject`, with any passes added.
+    fn of(loaded: Arc<Loaded>, subject: Subject, model: Arc<Model>, workers: Workers) -> Self {
         let mut case = Self {
             input: None,
             loaded,
@@ -97,6 +100,7 @@ impl Case {
             waiting: VecDeque::new(),
             replayer: Arc::new(Mutex::new(Replayer::new(&model.problem))),
             profiling: None,
+            preparation: None,
             outline: Derived::default(),
             picture: Derived::default(),
             inspection: Derived::default(),
@@ -207,6 +211,7 @@ impl Case {
     pub(super) fn is_busy(&self) -> bool {
         let derived = [
             self.outline.is_busy(),
+            self.preparation.is_some(),
             self.reasons.is_busy(),
             self.switches.is_busy(),
             self.picture.is_busy(),

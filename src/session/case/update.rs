@@ -26,6 +26,7 @@ pub(super) struct DiagramKey {
 impl Case {
     pub(in crate::session) fn update(&mut self) {
         self.update_answers();
+        self.update_passes();
         self.collect();
         self.apply_waiting();
         let (workers, model) = (&self.workers, &self.model);
