@@ -1,14 +1,32 @@
 //! The arguments that name a model, which every command shares.
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use clap::{Args, ValueHint};
 
-use crate::minizinc::Input;
+use super::console;
+use crate::engine::Stop;
+use crate::explain::Subject;
+use crate::minizinc::{Input, Loaded, Purpose};
+use crate::session::FOREIGN_TREE;
+use crate::session::saved::{self, Restored};
+use crate::source::Diagnostic;
+
+/// A session is opened once, whatever is asked of it.
+#[derive(Clone, Default)]
+struct OpenedSession(Rc<OnceCell<Restored>>);
+
+impl std::fmt::Debug for OpenedSession {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("OpenedSession")
+    }
+}
 
 #[derive(Args, Clone, Debug)]
 pub(super) struct ModelArguments {
-    /// The model (.mzn, .fzn, .fzn.json or example:NAME) and its data (.dzn, .json), in any order
+    /// The model (.mzn, .fzn, .fzn.json or example:NAME) and its data (.dzn, .json), in any order, or a saved session (.ron)
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 
@@ -23,6 +41,9 @@ pub(super) struct ModelArguments {
     /// A folder in which to look for included files
     #[arg(short = 'I', long = "search-dir", value_name = "DIR", value_hint = ValueHint::DirPath)]
     include_folders: Vec<PathBuf>,
+
+    #[arg(skip)]
+    session: OpenedSession,
 }
 
 impl ModelArguments {
@@ -31,5 +52,65 @@ impl ModelArguments {
         input.definitions.clone_from(&self.definitions);
         input.include_folders.clone_from(&self.include_folders);
         input
+    }
+
+    /// The saved session, if that is what was given.
+    pub fn session(&self, stop: &Stop) -> Result<Option<&Restored>, Diagnostic> {
+        if let Some(path) =
+            saved::named_by(&self.input())?.filter(|_| self.session.0.get().is_none())
+        {
+            let restored = saved::open(path, None, stop)?;
+            let foreign = restored.is_foreign.then_some(FOREIGN_TREE);
+            for remark in restored.remarks.iter().map(String::as_str).chain(foreign) {
+                console::report(&Diagnostic::warning(remark));
+            }
+            for member in &restored.off {
+                console::remark(&format!(
+                    "note: the session has switched off `{}`",
+                    member.text
+                ));
+            }
+            self.session.0.get_or_init(|| restored);
+        }
+        Ok(self.session.0.get())
+    }
+
+    /// The model. That of a session is without the constraints that are switched off in it.
+    pub fn load(&self, purpose: Purpose, stop: &Stop) -> Result<Loaded, Diagnostic> {
+        let Some(session) = self.session(stop)? else {
+            return self.input().load(purpose, stop);
+        };
+        let mut loaded = Loaded::clone(&session.loaded);
+        if session
+            .loaded
+            .flattened
+            .iter()
+            .any(|it| it.project().is_some())
+        {
+            // Solutions are then shown in the model's names, and not in those of its FlatZinc.
+            loaded = Loaded::from(loaded.model);
+            loaded.flattened.clone_from(&session.loaded.flattened);
+            loaded
+                .bound_warning
+                .clone_from(&session.loaded.bound_warning);
+            loaded.collapse = session.loaded.collapse.filter(|_| session.off.is_empty());
+        }
+        loaded.model.clone_from(&session.model);
+        let problem = &mut loaded.model.problem;
+        if let Some(distinct) = problem
+            .distinct
+            .clone()
+            .filter(|_| purpose == Purpose::SolveFreely)
+        {
+            problem.strategy.branchings.clear();
+            problem.strategy.completion.clear();
+            problem.branch_on_the_rest(distinct.iter().copied());
+        }
+        Ok(loaded)
+    }
+
+    /// What to explain, given what [`load`](Self::load) gave.
+    pub fn subject(&self, loaded: &Loaded) -> Subject {
+        (self.session.0.get()).map_or_else(|| loaded.subject(), |session| session.subject.clone())
     }
 }

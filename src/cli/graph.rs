@@ -64,12 +64,12 @@ pub(super) struct Graph {
 impl Graph {
     pub fn run(self) -> Outcome {
         let stop = console::stop_on_signals();
-        let model = self.model.input().load(Purpose::Debug, &stop)?.model;
+        let model = self.model.load(Purpose::Debug, &stop)?.model;
         let interrupted = || Diagnostic::error("stopped before the graph was drawn");
         let steps = self
             .node
             .unwrap_or_default()
-            .steps(&model, &stop)?
+            .steps(&self.model, &model, &stop)?
             .ok_or_else(interrupted)?;
         let space = Replayer::new(&model.problem)
             .space(&steps, &stop)

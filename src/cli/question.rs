@@ -13,7 +13,8 @@ use crate::explain::{
 };
 use crate::minizinc::{Loaded, Purpose};
 use crate::model::Model;
-use crate::search::{self, Search, Step};
+use crate::search::{self, Explorer, Search, Step};
+use crate::session::saved;
 use crate::source::Diagnostic;
 
 /// The exit code when a fault was found.
@@ -51,7 +52,7 @@ impl Asking {
 
     /// The model with its search tree, unless time ran out.
     pub fn load(&self, stop: &Stop) -> Result<Option<Loaded>, Diagnostic> {
-        let loaded = unless_stopped(self.model.input().load(Purpose::Debug, stop), stop)?;
+        let loaded = unless_stopped(self.model.load(Purpose::Debug, stop), stop)?;
         // The compiler's own word on a contradiction names only one side of it.
         let intact = loaded.iter().filter(|loaded| loaded.collapse.is_none());
         intact
@@ -67,14 +68,18 @@ impl Asking {
         needs_tree: bool,
         stop: &Stop,
     ) -> Result<Option<Opened>, Diagnostic> {
-        if !needs_tree && let Some(subject) = self.model.input().load_source(level, stop)? {
+        let is_session = saved::named_by(&self.model.input())?.is_some();
+        if !needs_tree
+            && !is_session
+            && let Some(subject) = self.model.input().load_source(level, stop)?
+        {
             return Ok(Some(Opened {
                 subject,
                 bound_warning: None,
             }));
         }
         Ok(self.load(stop)?.map(|loaded| Opened {
-            subject: loaded.subject(),
+            subject: self.model.subject(&loaded),
             // An inquiry into MiniZinc tells of artificial bounds by itself.
             bound_warning: loaded
                 .bound_warning
@@ -148,10 +153,26 @@ impl std::str::FromStr for NodePath {
 }
 
 impl NodePath {
-    /// The steps that search takes to the node, unless time ran out.
-    pub fn steps(&self, model: &Model, stop: &Stop) -> Result<Option<Vec<Step>>, Diagnostic> {
+    /// The steps that search takes to the node, unless time ran out. In a session, it is a node of
+    /// the saved tree.
+    pub fn steps(
+        &self,
+        given: &ModelArguments,
+        model: &Model,
+        stop: &Stop,
+    ) -> Result<Option<Vec<Step>>, Diagnostic> {
         if self.0.is_empty() {
             return Ok(Some(Vec::new()));
+        }
+        if let Some(mut tree) = given
+            .session(stop)?
+            .and_then(|session| session.tree.clone())
+        {
+            let node =
+                Explorer::resume(&model.problem, &tree).explore_path(&mut tree, &self.0, stop);
+            let error = Diagnostic::error("the session's search tree has no such node")
+                .with_help("the window's pane This node gives the path of each node");
+            return unless_stopped(node.map(|node| tree.steps(node)).ok_or(error), stop);
         }
         let Some(mut descent) = Descent::new(model, stop) else {
             return Ok(None);
@@ -309,11 +330,11 @@ impl Question {
         else {
             return Ok(None);
         };
-        let Some(steps) = self
-            .node
-            .clone()
-            .unwrap_or_default()
-            .steps(opened.subject.model(), stop)?
+        let Some(steps) = self.node.clone().unwrap_or_default().steps(
+            &self.asking.model,
+            opened.subject.model(),
+            stop,
+        )?
         else {
             return Ok(None);
         };

@@ -122,16 +122,15 @@ impl Solve {
         if let Some(limit @ 1..) = self.time_limit {
             stop = stop.after(Duration::from_millis(limit));
         }
-        let input = self.model.input();
         let purpose = if self.free {
             Purpose::SolveFreely
-        } else if self.statistics && input.is_minizinc() {
+        } else if self.statistics && self.model.input().is_minizinc() {
             // The statistics should count the tree that the window shows.
             Purpose::Debug
         } else {
             Purpose::Solve
         };
-        let mut loaded = match input.load(purpose, &stop) {
+        let mut loaded = match self.model.load(purpose, &stop) {
             Err(_) if stop.is_requested() => {
                 return console::print("=====UNKNOWN=====\n").map(|()| ExitCode::SUCCESS);
             }

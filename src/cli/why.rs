@@ -47,10 +47,16 @@ impl Why {
             Some(lost) => lost.as_lost(model)?,
             None => Effect::Failure,
         };
-        let answer = match self.node.clone().unwrap_or_default().steps(model, &stop)? {
-            Some(steps) => explain::why(model, &steps, effect, &stop),
-            None => explain::Why::Undecided,
-        };
+        let answer =
+            match self
+                .node
+                .clone()
+                .unwrap_or_default()
+                .steps(&self.asking.model, model, &stop)?
+            {
+                Some(steps) => explain::why(model, &steps, effect, &stop),
+                None => explain::Why::Undecided,
+            };
         let code = self.print(&answer, model, effect)?;
         if loaded.collapse.is_some() {
             console::remark(

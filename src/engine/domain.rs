@@ -9,6 +9,11 @@ use super::{Constraint, Decision, Narrowed, Store};
 pub struct Var(pub(super) u32);
 
 impl Var {
+    /// The one with this [`index`](Self::index).
+    pub(crate) fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
     /// The variable's place in the order of creation.
     #[inline]
     pub fn index(self) -> usize {

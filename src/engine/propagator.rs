@@ -16,6 +16,11 @@ pub type Constraint = Arc<dyn Propagator>;
 pub struct PropagatorId(pub(super) u32);
 
 impl PropagatorId {
+    /// The one with this [`index`](Self::index).
+    pub(crate) fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
     /// The propagator's place in the order of creation.
     #[inline]
     pub fn index(self) -> usize {

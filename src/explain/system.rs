@@ -97,6 +97,8 @@ impl Ground {
         if let Some(guarded) = compiler
             .guarded(grain, stop)
             .or_else(|| compiler.guarded(Level::Item, stop))
+            // With no compiler at hand, a session may still remember this one.
+            .or_else(|| compiler.guarded(Level::Instance, stop))
         {
             return Ok(Self::Guarded(guarded));
         }

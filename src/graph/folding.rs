@@ -27,7 +27,7 @@ pub struct NamedBox {
 #[serde(default)]
 pub struct Folding {
     /// How many pages of each group are shown. With none, it is collapsed.
-    pages: BTreeMap<Item, usize>,
+    pub pages: BTreeMap<Item, usize>,
     pub boxes: Vec<NamedBox>,
     /// Folds nothing, however large the graph.
     #[serde(skip)]

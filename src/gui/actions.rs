@@ -10,6 +10,8 @@ use crate::session::{Case, Command, Figure, Labels, Move, Reach, Session, TreeCo
 pub(super) enum Action {
     Open,
     Reload,
+    Save,
+    SaveAs,
     ExportTree,
     ExportGraph,
     ExportDot,
@@ -74,8 +76,10 @@ const fn key(key: Key) -> Option<KeyboardShortcut> {
 #[rustfmt::skip]
 pub(super) const GROUPS: &[(&str, &[Entry])] = &[
     ("File", &[
-        entry(Action::Open, "Open…", with(Modifiers::COMMAND, Key::O), "Open a model with its data"),
+        entry(Action::Open, "Open…", with(Modifiers::COMMAND, Key::O), "Open a model with its data, or a saved session"),
         entry(Action::Reload, "Reload", key(Key::F5), "Read the files again"),
+        entry(Action::Save, "Save session", with(Modifiers::COMMAND, Key::S), "Save the model, the tree and all notes in one file"),
+        entry(Action::SaveAs, "Save session as…", with(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S), "Save the session in another file"),
         entry(Action::ExportTree, "Export tree as SVG…", None, "Save the search tree as it is drawn"),
         entry(Action::ExportGraph, "Export graph as SVG…", None, "Save the graph as it is drawn"),
         entry(Action::ExportDot, "Export graph as DOT…", None, "Save the graph for Graphviz"),
@@ -172,7 +176,7 @@ impl Action {
                 pressed: true,
                 modifiers,
                 ..
-            } if !is_taken || modifiers.command && *key == Key::Q => {
+            } if !is_taken || modifiers.command && matches!(key, Key::Q | Key::S) => {
                 let matches = |shortcut: KeyboardShortcut| {
                     shortcut.logical_key == *key && modifiers.matches_exact(shortcut.modifiers)
                 };
@@ -193,8 +197,12 @@ impl Action {
             Self::Open | Self::Quit | Self::ResetPanes | Self::Help => Some(Effect::Window),
             Self::Reload => session
                 .input
-                .clone()
-                .map(|input| Effect::Command(Command::Open(input))),
+                .as_ref()
+                .map(|_| Effect::Command(Command::Reload)),
+            Self::Save | Self::SaveAs => session.case.as_ref().map(|_| {
+                let file = session.saving.file.clone().filter(|_| self == Self::Save);
+                file.map_or(Effect::Window, |file| Effect::Command(Command::Save(file)))
+            }),
             Self::Stop if session.opening().is_some() => Some(Effect::Command(Command::Stop)),
             _ => self.effect_on(session.case.as_ref()?),
         }

@@ -7,7 +7,7 @@ use super::desk::Request;
 use super::dock::Pane;
 use super::theme::Palette;
 use super::window::Preferences;
-use super::{files, widgets};
+use super::{files, notices, widgets};
 use crate::engine::Names;
 use crate::examples;
 use crate::graph::label::{count, file_name, number};
@@ -62,6 +62,7 @@ pub fn top(ui: &mut Ui, session: &Session, preferences: &Preferences, requests: 
                         );
                         widgets::badge(ui, &text, Palette::of(ui).conflict.line);
                     }
+                    notices::saved_state(ui, session);
                     ui.add(egui::Label::new(file_name(&case.model.name)).truncate());
                 });
             }
@@ -164,6 +165,7 @@ fn after(
             );
         }
         Action::Reload
+        | Action::SaveAs
         | Action::ExportDot
         | Action::Explore(Reach::All)
         | Action::Reset

@@ -8,9 +8,9 @@ use egui::{
 use super::actions::{Action, GROUPS};
 use super::desk::Request;
 use super::theme::Palette;
-use super::{TITLE, files, widgets};
+use super::{TITLE, widgets};
 use crate::engine::Var;
-use crate::session::{Breakpoint, Command, Figure, Session};
+use crate::session::{Breakpoint, Command, Figure, Saving, Session, write_whole};
 use crate::source::Diagnostic;
 
 /// A question, with the answer typed so far.
@@ -22,6 +22,8 @@ pub(super) enum Dialog {
     OpenPath(String),
     /// For a system that has no file dialog: where to save this text.
     SavePath(String, String),
+    /// For a system that has no file dialog: where to save the session.
+    SessionPath(String),
 }
 
 impl Dialog {
@@ -53,13 +55,21 @@ impl Dialog {
                     );
                     requests.extend(answer.map(|input| Command::Open(input).into()));
                 }
+                Self::SessionPath(text) => {
+                    let file = |text: &str| Saving::file_for(text.into());
+                    let answer = ask(ui, "Path of the session", text, |text| Some(file(text)));
+                    if file(text.trim()).exists() {
+                        ui.label("This replaces the file of that name.");
+                    }
+                    requests.extend(answer.map(|path| Command::Save(path).into()));
+                }
                 Self::SavePath(path, contents) => {
                     let answer = ask(ui, "Path of a new file", path, |path| {
                         Some(std::path::PathBuf::from(path)).filter(|path| !path.exists())
                     });
                     requests.extend(
                         answer
-                            .and_then(|path| files::save(&path, contents).err())
+                            .and_then(|path| write_whole(&path, contents).err())
                             .map(|error| Command::Report(error).into()),
                     );
                 }

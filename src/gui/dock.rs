@@ -7,6 +7,7 @@ use egui_tiles::{
 };
 use serde::{Deserialize, Serialize};
 
+use super::arrangement;
 use super::desk::Desk;
 use super::panes::Panes;
 use crate::session::Command;
@@ -122,11 +123,9 @@ impl Default for Dock {
 }
 
 impl Dock {
-    /// Takes on a saved arrangement, if it can be read and has every pane.
+    /// Takes on a saved arrangement, if it can be read.
     pub fn restore(&mut self, layout: &str) {
-        if let Ok(tree) = ron::from_str::<Tree<Pane>>(layout)
-            && Pane::all().all(|pane| tree.tiles.find_pane(&pane).is_some())
-        {
+        if let Some(tree) = arrangement::read(layout) {
             self.tree = tree;
         }
     }
@@ -158,9 +157,7 @@ impl Dock {
             self.is_edited = true;
         }
         if !ui.input(|input| input.pointer.any_down()) && std::mem::take(&mut self.is_edited) {
-            desk.send(Command::SetLayout(
-                ron::to_string(&self.tree).unwrap_or_default(),
-            ));
+            desk.send(Command::SetLayout(arrangement::write(&self.tree)));
         }
     }
 }

@@ -1,6 +1,5 @@
 //! Choosing, dropping and saving files. The system's dialogs run on a thread of their own.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::{Duration, Instant};
@@ -13,7 +12,7 @@ use super::dialogs::Dialog;
 use crate::examples::Example;
 use crate::graph::label;
 use crate::minizinc::Input;
-use crate::session::{Ask, Command, Values};
+use crate::session::{Ask, Command, Session, Values, write_whole};
 use crate::source::Diagnostic;
 
 /// A dialog that gives no answer this quickly was never seen: the system has none.
@@ -68,8 +67,11 @@ impl Files {
     pub fn ask_to_open(&mut self, context: &Context) {
         self.ask(context, |was_unseen| {
             let dialog = FileDialog::new()
-                .set_title("Open a model and its data")
-                .add_filter("Models and data", &["mzn", "dzn", "fzn", "json", "ron"]);
+                .set_title("Open a model and its data, or a session")
+                .add_filter(
+                    "Models, data and sessions",
+                    &["mzn", "dzn", "fzn", "json", "ron"],
+                );
             let typed = || {
                 was_unseen()
                     .then(|| Answer::Request(Request::Dialog(Dialog::OpenPath(String::new()))))
@@ -85,11 +87,31 @@ impl Files {
     pub fn ask_to_save(&mut self, context: &Context, name: &'static str, contents: String) {
         self.ask(context, move |was_unseen| {
             let request = match FileDialog::new().set_file_name(name).save_file() {
-                Some(path) => Command::Report(save(&path, &contents).err()?).into(),
+                Some(path) => Command::Report(write_whole(&path, &contents).err()?).into(),
                 None => was_unseen()
                     .then(|| Request::Dialog(Dialog::SavePath(name.into(), contents)))?,
             };
             Some(Answer::Request(request))
+        });
+    }
+
+    /// Suggests the session's present file, or one beside the model.
+    pub fn ask_to_save_session(&mut self, context: &Context, session: &Session) {
+        let name = session.case.as_ref().map_or("", |case| &case.model.name);
+        let beside = Path::new(name.trim_start_matches("example:")).with_extension("ron");
+        let suggestion = session.saving.file.clone().unwrap_or(beside);
+        self.ask(context, move |was_unseen| {
+            let whole = std::path::absolute(&suggestion).unwrap_or_default();
+            let dialog = FileDialog::new()
+                .set_title("Save the session")
+                .add_filter("Sessions", &["ron"])
+                .set_directory(whole.parent().unwrap_or(&whole))
+                .set_file_name(whole.file_name().unwrap_or_default().to_string_lossy());
+            let typed = Dialog::SessionPath(suggestion.display().to_string());
+            let chosen = dialog.save_file().map(|path| Command::Save(path).into());
+            chosen
+                .or_else(|| was_unseen().then_some(Request::Dialog(typed)))
+                .map(Answer::Request)
         });
     }
 
@@ -126,24 +148,6 @@ fn with_model(paths: Vec<PathBuf>, present: Option<&Input>) -> Input {
         input.include_folders.clone_from(&present.include_folders);
     }
     input
-}
-
-/// Writes a whole file or, if that fails, leaves what was there.
-pub fn save(path: &Path, contents: &str) -> Result<(), Diagnostic> {
-    let write = || {
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(Path::new("."));
-        let mut file =
-            tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.write_all(contents.as_bytes())?;
-        file.persist(path).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| {
-        Diagnostic::error(format!("cannot write {}: {error}", path.display()))
-            .with_help("choose another folder")
-    })
 }
 
 /// The names of the files, without their folders.

@@ -17,6 +17,7 @@
 //! the [`Window`] carries those out in one place once all panes are drawn.
 
 mod actions;
+mod arrangement;
 mod bars;
 mod camera;
 mod desk;
@@ -25,6 +26,7 @@ mod dock;
 mod editor;
 mod files;
 mod menus;
+mod notices;
 mod panes;
 mod sketch;
 mod theme;
@@ -36,6 +38,7 @@ pub use window::Window;
 use crate::model::Model;
 use crate::source::Diagnostic;
 
+const APP_ID: &str = "constraint-investigator";
 const TITLE: &str = "Constraint Investigator";
 
 /// Opens `model` in the debugger, and returns when the window is closed.
@@ -59,9 +62,14 @@ impl Window {
                     .with_help("set DISPLAY or WAYLAND_DISPLAY; over ssh, use `ssh -X`"),
             );
         }
+        if let Some(folder) = eframe::storage_dir(APP_ID) {
+            self.session_mut()
+                .saving
+                .recover_in(folder.join("recovery"));
+        }
         let viewport = egui::ViewportBuilder::default()
             .with_title(TITLE)
-            .with_app_id("constraint-investigator")
+            .with_app_id(APP_ID)
             .with_inner_size([1500.0, 920.0])
             .with_min_inner_size([720.0, 480.0]);
         let options = eframe::NativeOptions {
@@ -93,6 +101,12 @@ impl eframe::App for Native {
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
         eframe::set_value(storage, eframe::APP_KEY, self.0.preferences());
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        if let Err(error) = self.0.session_mut().close() {
+            eprintln!("{error}");
+        }
     }
 
     fn persist_egui_memory(&self) -> bool {

@@ -12,7 +12,7 @@ use super::dock::{Dock, Pane};
 use super::files::Files;
 use super::panes::{self, Panes};
 use super::theme::{self, Palette};
-use super::{TITLE, bars, dialogs, editor, widgets};
+use super::{TITLE, bars, dialogs, editor, notices, widgets};
 use crate::graph::label;
 use crate::minizinc::Input;
 use crate::model::Model;
@@ -134,6 +134,9 @@ impl Window {
             self.session.update();
             context.request_repaint();
         }
+        if let Some(wait) = self.session.saving.next_copy() {
+            context.request_repaint_after(wait);
+        }
     }
 
     fn draw(&mut self, ui: &mut Ui, requests: &mut Vec<Request>) {
@@ -151,6 +154,11 @@ impl Window {
             Panel::top("error")
                 .frame(bar.fill(palette.failure.fill).inner_margin(10))
                 .show(ui, |ui| dialogs::error(ui, error, session, requests));
+        }
+        if notices::are_any(session) {
+            Panel::top("notices")
+                .frame(bar)
+                .show(ui, |ui| notices::show(ui, session, requests));
         }
         CentralPanel::no_frame()
             .frame(Frame::NONE.fill(palette.surface))
@@ -276,6 +284,7 @@ impl Window {
         let diagram = case.and_then(|case| case.diagram()).map(|shown| &shown.1);
         match action {
             Action::Open => self.files.ask_to_open(context),
+            Action::Save | Action::SaveAs => self.files.ask_to_save_session(context, &self.session),
             Action::ExportTree => self.files.ask_to_save(context, "tree.svg", tree()),
             Action::ExportGraph => diagram.into_iter().for_each(|diagram| {
                 self.files

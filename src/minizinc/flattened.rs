@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::enums::Enums;
 use super::library::LIBRARY_FOLDER;
 use super::path::frames;
-use super::{Input, Loaded, Project};
+use super::{Input, Loaded, Project, UserFile};
 use crate::engine::Stop;
 use crate::examples;
 use crate::flatzinc::{self, unescape};
@@ -62,6 +62,12 @@ impl SourceFile {
             text: None,
             library: root.is_some(),
         }
+    }
+
+    /// Makes it stand for one of the user's files.
+    pub fn fill_from(&mut self, file: &UserFile) {
+        (self.name, self.library) = (file.name.clone(), false);
+        (self.path, self.text) = (Some(file.path.clone()), Some(file.text.clone()));
     }
 
     pub fn to_file(&self) -> File {

@@ -76,7 +76,7 @@ impl Input {
             };
             return Err(
                 Diagnostic::error(format!("{} {cause}", unknown.display())).with_help(
-                    "a model ends in .mzn, .fzn or .fzn.json, and its data in .dzn or .json",
+                    "a model ends in .mzn, .fzn or .fzn.json, its data in .dzn or .json, and a session in .ron",
                 ),
             );
         }

@@ -32,6 +32,8 @@ mod probe;
 mod process;
 mod project;
 mod restore;
+mod shelf;
+mod stored;
 mod tokens;
 
 pub use flattened::{Flattened, Purpose};
@@ -40,3 +42,4 @@ pub use items::{Item, ItemKind, items};
 pub use library::register;
 pub use load::Loaded;
 pub use project::{Project, UserFile};
+pub(crate) use stored::StoredModel;

@@ -76,9 +76,37 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
+        #[cfg(target_os = "linux")]
+        if matches!(self.0.try_wait(), Ok(None)) {
+            kill_descendants(rustix::process::Pid::from_child(&self.0));
+        }
         // Both fail only if the process has already gone.
         let _ = self.0.kill();
         let _ = self.0.wait();
+    }
+}
+
+/// The compiler may be a script that has started the real one. A process group of its own would
+/// gather them too, but would hide them from the Ctrl-C that ends the window.
+#[cfg(target_os = "linux")]
+fn kill_descendants(top: rustix::process::Pid) {
+    use rustix::process::{Pid, Signal, kill_process};
+
+    let (mut family, mut next) = (vec![top], 0);
+    while let Some(&parent) = family.get(next) {
+        // Once it is stopped it starts no others, and reaps none whose number could be used again.
+        let _ = kill_process(parent, Signal::STOP);
+        let threads = std::fs::read_dir(format!("/proc/{}/task", parent.as_raw_nonzero()));
+        for thread in threads.into_iter().flatten().flatten() {
+            let children =
+                std::fs::read_to_string(thread.path().join("children")).unwrap_or_default();
+            let numbers = children.split_whitespace().filter_map(|it| it.parse().ok());
+            family.extend(numbers.filter_map(Pid::from_raw));
+        }
+        next += 1;
+    }
+    for &descendant in family[1..].iter().rev() {
+        let _ = kill_process(descendant, Signal::KILL);
     }
 }
 

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::shelf::Shelf;
 use super::{Input, ItemKind, items};
 use crate::source::{Diagnostic, read_text};
 
@@ -65,12 +66,14 @@ impl UserFile {
 /// A MiniZinc model with its data and every file of the user's that it includes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Project {
-    files: Vec<UserFile>,
+    pub(super) files: Vec<UserFile>,
     pub(super) definitions: Vec<String>,
     pub(super) include_folders: Vec<PathBuf>,
     /// Globals stay whole also where a Boolean implies them.
     #[serde(skip)]
     pub(super) implies_globals: bool,
+    #[serde(skip)]
+    pub(super) shelf: Arc<Shelf>,
 }
 
 impl Project {
@@ -79,6 +82,7 @@ impl Project {
         let mut project = Self {
             files: Vec::new(),
             implies_globals: false,
+            shelf: Arc::default(),
             definitions: input.definitions.clone(),
             include_folders: input
                 .include_folders
@@ -203,7 +207,7 @@ impl Project {
 }
 
 /// `path` from the root, with no `.` or `..`.
-fn absolute(path: &Path) -> PathBuf {
+pub(super) fn absolute(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in std::path::absolute(path)
         .unwrap_or_else(|_| path.into())

@@ -34,6 +34,8 @@ pub struct Explorer {
     /// The node that exploration was asked for from, while the dive is busy below it.
     diving_from: Option<NodeId>,
     stop_nodes: FxHashSet<NodeId>,
+    /// The guide's statistics include the propagation of the problem's own space.
+    counts_base: bool,
 }
 
 struct Recorder<'a> {
@@ -66,7 +68,29 @@ impl Explorer {
             replayer: Replayer::new(problem),
             diving_from: None,
             stop_nodes: FxHashSet::default(),
+            counts_base: false,
         }
+    }
+
+    /// An explorer that carries on in a tree that another has grown, with its bound, its statistics
+    /// and its place among the restarts. What the branchings had learned is learned afresh.
+    pub fn resume(problem: &Problem, tree: &Tree) -> Self {
+        let mut explorer = Self::new(problem);
+        let latest_root = tree.roots()[tree.roots().len() - 1];
+        let earlier_failures = (tree.nodes().take(latest_root.index()))
+            .filter(|&node| tree.kind(node) == NodeKind::Failed)
+            .count();
+        let guide = &mut explorer.guide;
+        guide.statistics = tree.statistics();
+        let allowance = guide.strategy.restarts.allowance(guide.statistics.restarts);
+        guide.cutoff = allowance.saturating_add(earlier_failures as u64);
+        match tree.solutions().last().map(|last| last.objective) {
+            Some(Some(best)) => guide.bound = guide.goal.better_than(best),
+            Some(None) => guide.cutoff = u64::MAX,
+            None => {}
+        }
+        explorer.counts_base = guide.statistics.nodes > 0;
+        explorer
     }
 
     /// Sets the nodes that exploration does not enter from above.
@@ -144,7 +168,9 @@ impl Explorer {
             }
             tree.sum_up_from(latest);
             tree.statistics = self.guide.statistics;
-            tree.statistics.propagations += self.replayer.base_propagations();
+            if !self.counts_base {
+                tree.statistics.propagations += self.replayer.base_propagations();
+            }
             match event {
                 Event::Solution => {
                     self.dive.leave_solution(&self.guide);

@@ -1,5 +1,7 @@
 //! All that a user can ask for.
 
+use std::path::PathBuf;
+
 use super::{Ask, Breakpoint, Labels, Measure, Reach, VariableQuery};
 use crate::graph::{Filter, Item, Point, View};
 use crate::minizinc::Input;
@@ -10,7 +12,14 @@ use crate::symbolic::Pass;
 /// A change to a [`Session`](super::Session).
 #[derive(Clone, Debug)]
 pub enum Command {
+    /// Opens a model with its data, or a saved session.
     Open(Input),
+    /// Reads the model's files again, and keeps the notes that still apply.
+    Reload,
+    Save(PathBuf),
+    /// Throws away unsaved work that was offered for recovery.
+    DeleteOrphan(PathBuf),
+    DismissNews,
     /// Shows an error that arose outside the session.
     Report(Diagnostic),
     DismissError,

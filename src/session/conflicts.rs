@@ -20,6 +20,23 @@ pub struct Terms {
     pub node: Option<String>,
 }
 
+/// The part of [`Conflicts`] that is saved.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub terms: Terms,
+    pub coarser: Vec<Terms>,
+    pub conflicts: Option<Report>,
+    pub shown: usize,
+    pub repairs: Option<Report>,
+    pub refutes_model: bool,
+}
+
+impl Findings {
+    pub fn forget_answers(&mut self) {
+        (self.conflicts, self.repairs, self.refutes_model) = (None, None, false);
+    }
+}
+
 /// What is known of the model's conflicts and repairs, and the inquiries that are running.
 pub struct Conflicts {
     pub(super) subject: Subject,
@@ -57,6 +74,29 @@ impl Conflicts {
             repairs: None,
             refutes_model: false,
         }
+    }
+
+    pub(super) fn findings(&self) -> Findings {
+        let so_far = |answer: &Option<Answer>, is_running: bool| {
+            let mut report = answer.clone()?.ok()?;
+            report.stopped |= is_running;
+            Some(report)
+        };
+        Findings {
+            terms: self.terms.clone(),
+            coarser: self.coarser.clone(),
+            conflicts: so_far(&self.report, self.is_running()),
+            shown: self.index,
+            repairs: so_far(&self.repairs, self.is_repairing()),
+            refutes_model: self.refutes_model,
+        }
+    }
+
+    pub(super) fn restore(&mut self, findings: Findings) {
+        (self.terms, self.coarser) = (findings.terms, findings.coarser);
+        (self.report, self.repairs) = (findings.conflicts.map(Ok), findings.repairs.map(Ok));
+        self.refutes_model = findings.refutes_model;
+        self.show(findings.shown);
     }
 
     pub fn is_running(&self) -> bool {

@@ -96,14 +96,31 @@ pub struct Exploration {
     pub nodes_per_second: f64,
     /// A number that changes when the tree has.
     pub revision: u64,
+    /// The tree comes from a saved session.
+    pub(super) was_saved: bool,
+    /// It does, and is known not to be what this release would find.
+    pub is_foreign: bool,
 }
 
 impl Exploration {
     pub fn new(model: Arc<Model>) -> Self {
-        let explorer = Arc::new(Mutex::new(Explorer::new(&model.problem)));
+        Self {
+            was_saved: false,
+            ..Self::resume(model, Tree::new())
+        }
+    }
+
+    /// Carries on with a tree that was saved.
+    pub(super) fn resume(model: Arc<Model>, tree: Tree) -> Self {
+        let explorer = Arc::new(Mutex::new(Explorer::resume(&model.problem, &tree)));
         Self {
             model,
-            tree: Arc::default(),
+            tree: Arc::new(SharedTree {
+                tree: Mutex::new(tree),
+                waiting: AtomicUsize::new(0),
+            }),
+            was_saved: true,
+            is_foreign: false,
             explorer,
             task: None,
             request: None,

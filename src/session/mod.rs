@@ -16,15 +16,22 @@ mod exploration;
 mod inspection;
 mod navigation;
 mod notes;
+mod opening;
 mod outline;
 mod picture;
 mod profile;
 mod reasons;
+mod recovery;
+pub(crate) mod saved;
+mod saving;
+mod standing;
 #[cfg(test)]
 mod tests;
+mod watch;
 mod what_if;
 mod worker;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use breakpoint::Breakpoint;
@@ -39,18 +46,34 @@ pub use outline::Outline;
 pub use picture::{Figure, Picture, Placed, Slab, Summary};
 pub use profile::{Cost, Measure, Profile, ProfileRow};
 pub use reasons::Reasons;
+pub use recovery::Orphan;
+pub use saved::{FOREIGN_TREE, write_whole};
+pub use saving::Saving;
 pub use what_if::{Switches, Trial, Values};
 pub use worker::{Derived, Task, Workers};
 
-use crate::minizinc::{Input, Loaded, Purpose};
+use self::opening::Opening;
+use self::standing::Standing;
+use self::watch::Watch;
+use crate::minizinc::{Input, Loaded};
 use crate::source::Diagnostic;
 
 /// The model that is open, if any, and the one that is being opened.
 pub struct Session {
     workers: Workers,
-    opening: Option<(Input, Task<Result<Loaded, Diagnostic>>)>,
-    /// What was last asked for, whether or not it opened.
+    opening: Option<Opening>,
+    /// The files that reloading reads: those last asked for, whether or not they opened.
     pub input: Option<Input>,
+    /// The files that the case was made from.
+    source: Option<Input>,
+    /// The model that a Rust program has handed over, which its sessions are opened on.
+    program: Option<Arc<Loaded>>,
+    watch: Option<Watch>,
+    /// What was known of the model before it was reloaded.
+    before: Option<Standing>,
+    /// What was not restored or carried over.
+    remarks: Vec<String>,
+    pub saving: Saving,
     /// What went wrong last. The case that was open stays usable.
     pub error: Option<Diagnostic>,
     pub case: Option<Case>,
@@ -63,6 +86,12 @@ impl Session {
             workers: Workers::new(wake),
             opening: None,
             input: None,
+            source: None,
+            program: None,
+            watch: None,
+            before: None,
+            remarks: Vec::new(),
+            saving: Saving::default(),
             error: None,
             case: None,
         }
@@ -70,31 +99,51 @@ impl Session {
 
     /// Starts to investigate a model that is ready.
     pub fn start(&mut self, loaded: impl Into<Loaded>) {
-        (self.opening, self.error) = (None, None);
-        self.case = Some(Case::new(loaded.into(), self.workers.clone()));
+        let case = Case::new(loaded.into(), self.workers.clone());
+        self.program = Some(case.loaded.clone());
+        (self.input, self.source, self.watch) = (None, None, None);
+        self.replace_case(case);
     }
 
     /// What is being read or compiled.
     pub fn opening(&self) -> Option<&Input> {
-        self.opening.as_ref().map(|opening| &opening.0)
+        self.opening.as_ref().map(|opening| &opening.input)
+    }
+
+    /// What reloading has changed so far, and what could not be restored, each in a line.
+    pub fn news(&self) -> Vec<String> {
+        let change = (self.before.as_ref().zip(self.case.as_ref()))
+            .map(|(before, case)| format!("reloaded: {}", before.change_to(&Standing::of(case))));
+        change.into_iter().chain(self.remarks.clone()).collect()
     }
 
     pub fn apply(&mut self, command: Command) {
         match command {
-            Command::Open(input) => {
-                (self.input, self.error) = (Some(input.clone()), None);
-                let files = input.clone();
-                let task = self
-                    .workers
-                    .spawn(move |stop, send| send(files.load(Purpose::Debug, stop)));
-                self.opening = Some((input, task));
+            Command::Open(input) => self.open(input),
+            Command::Reload => self.reload(),
+            Command::Save(path) => {
+                if let Some(case) = &self.case {
+                    self.saving.save(case, path);
+                }
             }
+            Command::DeleteOrphan(path) => self.saving.delete_orphan(&path),
             Command::Report(error) => self.error = Some(error),
             Command::DismissError => self.error = None,
+            Command::DismissNews => (self.before, self.remarks) = (None, Vec::new()),
             Command::Stop if self.opening.is_some() => self.opening = None,
             command => {
                 if let Some(case) = &mut self.case {
+                    // From here on, a change in the answer is not the edit's doing.
+                    if matches!(
+                        command,
+                        Command::Reset
+                            | Command::TogglePass(_)
+                            | Command::Ask(Ask::Switch(..) | Ask::SwitchOff(..))
+                    ) {
+                        self.before = None;
+                    }
                     case.apply(command);
+                    self.saving.note_command();
                 }
             }
         }
@@ -102,28 +151,28 @@ impl Session {
 
     /// Takes in what the workers have finished, and starts the work that is now due.
     pub fn update(&mut self) {
-        if let Some((input, mut task)) = self.opening.take() {
-            match task.latest() {
-                Some(Ok(loaded)) => {
-                    self.start(loaded);
-                    self.case
-                        .iter_mut()
-                        .for_each(|case| case.input = Some(input.clone()));
-                }
-                Some(Err(error)) => self.error = Some(error),
-                None if task.is_running() => self.opening = Some((input, task)),
-                None => {}
-            }
-        }
+        self.update_opening();
         if let Some(case) = &mut self.case {
             case.update();
         }
-        self.error = self.workers.take_panic().or(self.error.take());
+        let failure = self.saving.update(self.case.as_ref(), &self.workers).err();
+        self.error = self.workers.take_panic().or(failure).or(self.error.take());
+    }
+
+    /// Closes the case, and waits for what is being saved. Gives the error if that fails.
+    pub fn close(&mut self) -> Result<(), Diagnostic> {
+        self.saving.close(self.case.as_ref(), &self.workers);
+        (self.case, self.opening, self.watch, self.error) = (None, None, None, None);
+        self.finish(Duration::MAX);
+        self.error.take().map_or(Ok(()), Err)
     }
 
     /// Whether any work is under way.
     pub fn is_busy(&self) -> bool {
-        self.opening.is_some() || self.case.as_ref().is_some_and(Case::is_busy)
+        self.opening.is_some()
+            || self.watch.as_ref().is_some_and(Watch::is_starting)
+            || self.saving.is_busy()
+            || self.case.as_ref().is_some_and(Case::is_busy)
     }
 
     /// Updates until all work is done, and says whether that happened within `limit`.

@@ -105,9 +105,9 @@ pub struct Visit {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct History {
-    earlier: Vec<Visit>,
+    pub(super) earlier: Vec<Visit>,
     pub present: Visit,
-    later: Vec<Visit>,
+    pub(super) later: Vec<Visit>,
 }
 
 impl History {

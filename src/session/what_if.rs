@@ -12,7 +12,7 @@ pub struct Switches {
     whole: Subject,
     items: Derived<(), Vec<Member>>,
     /// What the case's model leaves out.
-    applied: Vec<Member>,
+    pub(super) applied: Vec<Member>,
     /// What is to be left out. It differs from that only while the model is being made.
     pub off: Vec<Member>,
     task: Option<Task<Result<Subject, Diagnostic>>>,

@@ -24,6 +24,7 @@ mod decode;
 mod diagnostic;
 mod file;
 mod frame;
+mod packed;
 mod rust;
 mod tree;
 
@@ -31,4 +32,5 @@ pub use decode::{MAX_FILE_BYTES, decode, read_text};
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub use file::{File, FileId, Language, Position, Span};
 pub use frame::{Frame, FrameKind};
+pub(crate) use packed::{Checksum, Packed};
 pub use tree::{Origin, Sources};

@@ -17,6 +17,11 @@ use super::{File, FileId, Frame, FrameKind, Language, Place, Position, Span, rus
 pub struct Origin(u32);
 
 impl Origin {
+    /// The one with this [`index`](Self::index).
+    pub(crate) fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
     /// The model as a whole, for things that have no place in its source.
     pub const ROOT: Self = Self(0);
 

@@ -14,6 +14,7 @@ mod passes;
 mod random_models;
 mod random_sets;
 mod reals;
+mod sessions;
 #[cfg(feature = "cli")]
 mod solve;
 #[cfg(feature = "cli")]

@@ -18,7 +18,13 @@ impl Case {
     pub(in crate::session) fn apply(&mut self, command: Command) {
         let notes = &mut self.notes;
         match command {
-            Command::Open(_) | Command::Report(_) | Command::DismissError => {}
+            Command::Open(_)
+            | Command::Reload
+            | Command::Save(_)
+            | Command::DeleteOrphan(_)
+            | Command::Report(_)
+            | Command::DismissError
+            | Command::DismissNews => {}
             Command::Tree(command) => self.waiting.push_back(command),
             Command::Stop => {
                 self.waiting.clear();
@@ -133,7 +139,7 @@ impl Case {
     }
 
     pub(in crate::session) fn explore(&mut self, from: NodeId, reach: Reach) {
-        self.is_first_look = false;
+        (self.is_first_look, self.spares_compiler) = (false, false);
         self.exploration
             .start(&self.workers, from, reach, &self.notes, None);
     }

@@ -2,7 +2,8 @@
 
 mod apply;
 mod ask;
-mod passes;
+mod keep;
+pub(super) mod passes;
 mod update;
 
 use std::collections::VecDeque;
@@ -71,6 +72,8 @@ pub struct Case {
     wants_culprit: bool,
     /// The present view is a culprit's, opened for the user. It gives way at the next node.
     shows_culprit: bool,
+    /// It was opened from a session, and nothing that may run the compiler starts unasked.
+    spares_compiler: bool,
 }
 
 impl Case {
@@ -83,7 +86,13 @@ impl Case {
 
     /// `model` is that of `subject`, with any passes added.
     fn of(loaded: Arc<Loaded>, subject: Subject, model: Arc<Model>, workers: Workers) -> Self {
-        let mut case = Self {
+        let mut case = Self::idle(loaded, subject, model, workers);
+        case.take_first_look(Reach::NextSolution);
+        case
+    }
+
+    fn idle(loaded: Arc<Loaded>, subject: Subject, model: Arc<Model>, workers: Workers) -> Self {
+        Self {
             input: None,
             loaded,
             notes: Notes::default(),
@@ -113,16 +122,9 @@ impl Case {
             wants_best: false,
             wants_culprit: false,
             shows_culprit: false,
+            spares_compiler: false,
             model,
-        };
-        case.exploration.start(
-            &case.workers,
-            NodeId::ROOT,
-            Reach::NextSolution,
-            &case.notes,
-            Some(FIRST_LOOK),
-        );
-        case
+        }
     }
 
     pub fn outline(&self) -> Option<&Arc<Outline>> {

@@ -64,7 +64,9 @@ impl Case {
             self.tree_changed();
         }
         self.outline.collect();
-        self.inspection.collect();
+        if self.inspection.collect() {
+            self.check_inspected_node();
+        }
         self.diagram.collect();
         self.selected.collect();
         self.charts.collect();
@@ -111,6 +113,7 @@ impl Case {
                 self.go_to(summary.solutions[summary.solutions.len() - 1].node);
             }
         } else if summary.is_refuted
+            && !self.spares_compiler
             && self.conflicts.report.is_none()
             && !self.conflicts.is_running()
         {

@@ -1,5 +1,7 @@
 //! The recorded search tree.
 
+mod packed;
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -125,6 +127,11 @@ impl Tree {
     /// All nodes, parents before their children.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + DoubleEndedIterator + use<> {
         (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// The node with this [`index`](NodeId::index), if there is one.
+    pub fn node_at(&self, index: usize) -> Option<NodeId> {
+        (index < self.nodes.len()).then_some(NodeId(index as u32))
     }
 
     /// The number of unexplored nodes.

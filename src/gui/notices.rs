@@ -1,0 +1,80 @@
+//! The lines above the panes that tell of reloading, of saved sessions and of recovered work.
+
+use egui::{RichText, Ui};
+
+use super::actions::Action;
+use super::desk::Request;
+use super::theme::Palette;
+use crate::graph::label::{count, file_name};
+use crate::minizinc::Input;
+use crate::session::{Command, FOREIGN_TREE, Orphan, Session};
+
+fn has_foreign_tree(session: &Session) -> bool {
+    session.case.iter().any(|case| case.exploration.is_foreign)
+}
+
+pub fn are_any(session: &Session) -> bool {
+    !session.news().is_empty() || has_foreign_tree(session) || !session.saving.orphans().is_empty()
+}
+
+fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).chain(['.']).collect()
+}
+
+fn age(orphan: &Orphan) -> String {
+    match orphan.saved.elapsed().unwrap_or_default().as_secs() / 60 {
+        0 => "a moment".into(),
+        minutes @ 1..120 => count(minutes, "minute"),
+        minutes @ 120..2880 => count(minutes / 60, "hour"),
+        minutes => count(minutes / 1440, "day"),
+    }
+}
+
+pub fn show(ui: &mut Ui, session: &Session, requests: &mut Vec<Request>) {
+    let palette = Palette::of(ui);
+    if let Some(orphan) = session.saving.orphans().first() {
+        ui.horizontal_wrapped(|ui| {
+            let (name, age) = (&orphan.name, age(orphan));
+            ui.label(format!("Unsaved work on {name} was kept {age} ago."));
+            if ui.button("Recover it").clicked() {
+                requests.push(Command::Open(Input::new([&orphan.path])).into());
+            }
+            if ui.button("Discard it").clicked() {
+                requests.push(Command::DeleteOrphan(orphan.path.clone()).into());
+            }
+        });
+    }
+    if has_foreign_tree(session) {
+        ui.horizontal_wrapped(|ui| {
+            ui.label(RichText::new(sentence(FOREIGN_TREE)).color(palette.conflict.line));
+            if ui.button("Start a new tree").clicked() {
+                requests.push(Action::Reset.into());
+            }
+        });
+    }
+    let news = session.news();
+    if !news.is_empty() {
+        ui.horizontal_wrapped(|ui| {
+            for line in news {
+                ui.label(sentence(&line));
+            }
+            if ui.button("OK").clicked() {
+                requests.push(Command::DismissNews.into());
+            }
+        });
+    }
+}
+
+/// Whether the session is saved, for the top bar.
+pub fn saved_state(ui: &mut Ui, session: &Session) {
+    let saving = &session.saving;
+    let file = saving.file.as_ref().map(|path| path.to_string_lossy());
+    match file.as_deref().map(file_name) {
+        _ if saving.is_writing() => drop(ui.weak("Saving…")),
+        Some(name) if saving.is_unsaved() => drop(ui.weak(format!("Changed since {name}"))),
+        Some(name) => drop(ui.weak(format!("Saved in {name}"))),
+        None => {}
+    }
+}

@@ -1,0 +1,301 @@
+//! A flattened model as a saved session holds it. `docs/sessions.md` describes each field.
+//!
+//! Paths are written relative to the session, and the compiler's names for files are replaced. So a
+//! session can move together with its model.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::enums::Enums;
+use super::flattened::SourceFile;
+use super::project::{Role, absolute};
+use super::{Flattened, Input, Project, Purpose, UserFile};
+use crate::source::{Diagnostic, File, Packed, Place, Position};
+
+/// What is wrong with a part of the file.
+type Flaw = &'static str;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct StoredModel {
+    name: String,
+    /// The way from the session's folder to the one that all other paths start from.
+    folder: String,
+    /// Empty if FlatZinc was opened.
+    files: Vec<StoredFile>,
+    definitions: Vec<String>,
+    include_folders: Vec<String>,
+    /// The other files that the paths in the FlatZinc name.
+    sources: Vec<StoredSource>,
+    flattened: Compilation,
+    /// Compilations of rewritten texts, each with the checksum of those.
+    rewritten: Vec<(u32, Compilation)>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct StoredFile {
+    name: String,
+    path: String,
+    role: Role,
+    text: Arc<str>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct StoredSource {
+    name: String,
+    library: bool,
+    text: Option<Packed>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Compilation {
+    /// What the paths call each file, with its position in `sources` unless it is the project's.
+    keys: Vec<(String, Option<usize>)>,
+    enums: Enums,
+    collapse: Option<String>,
+    warnings: Vec<Warning>,
+    flatzinc: Packed,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Warning {
+    message: String,
+    /// The file's name, then line and column of the first and the last character.
+    place: Option<(String, u32, u32, u32, u32)>,
+    notes: Vec<String>,
+    help: Option<String>,
+}
+
+/// The way from the folder `from` to `to`, with `/` between its parts. Both are absolute.
+fn way(from: &Path, to: &Path) -> String {
+    let pairs = from.components().zip(to.components());
+    let shared = pairs.take_while(|(ours, theirs)| ours == theirs).count();
+    if shared == 0 {
+        return to.to_string_lossy().into_owned();
+    }
+    let up = from.components().skip(shared).map(|_| Component::ParentDir);
+    let parts = up.chain(to.components().skip(shared));
+    let parts: Vec<_> = parts.map(|it| it.as_os_str().to_string_lossy()).collect();
+    parts.join("/")
+}
+
+impl StoredModel {
+    /// `flattened`, for a session in the folder `home`.
+    pub fn new(flattened: &Flattened, home: &Path) -> Self {
+        let mut stored = Self {
+            name: flattened.name.clone(),
+            ..Self::default()
+        };
+        let (mut sources, project) = (Vec::new(), flattened.project());
+        let own = project.map_or(0, |project| project.files().len());
+        stored.flattened = Compilation::new(flattened, own, &mut sources);
+        if let Some(project) = project {
+            stored.add_project(project, home);
+            let shelved = project.shelf.compilations().clone();
+            for (key, rewritten) in &shelved {
+                let compilation = Compilation::new(rewritten, own, &mut sources);
+                stored.rewritten.push((*key, compilation));
+            }
+        }
+        stored.sources = (sources.into_iter())
+            .map(|source| StoredSource {
+                name: source.name,
+                library: source.library,
+                text: source.text.map(|text| Packed::new(&*text)),
+            })
+            .collect();
+        stored
+    }
+
+    fn add_project(&mut self, project: &Project, home: &Path) {
+        let folders = || {
+            let parents = project.files().iter().filter_map(|file| file.path.parent());
+            parents.chain(project.include_folders.iter().map(PathBuf::as_path))
+        };
+        let common = (folders().next().into_iter().flat_map(Path::ancestors))
+            .find(|above| folders().all(|folder| folder.starts_with(above)))
+            .unwrap_or(Path::new(""));
+        self.folder = way(&absolute(home), common);
+        self.files = (project.files().iter())
+            .map(|file| StoredFile {
+                name: file.name.clone(),
+                path: way(common, &file.path),
+                role: file.role,
+                text: file.text.clone(),
+            })
+            .collect();
+        self.definitions.clone_from(&project.definitions);
+        let included = project.include_folders.iter();
+        self.include_folders = included.map(|folder| way(common, folder)).collect();
+    }
+
+    /// The model, from a session in the folder `home`. It has no `output` item, which would take
+    /// the compiler to run.
+    pub fn restore(&self, home: &Path) -> Result<Flattened, Flaw> {
+        let place = |path: &String| absolute(&home.join(&self.folder).join(path));
+        let files = self.files.iter().map(|file| UserFile {
+            name: file.name.clone(),
+            path: place(&file.path),
+            text: file.text.clone(),
+            role: file.role,
+        });
+        let project = Project {
+            files: files.collect(),
+            definitions: self.definitions.clone(),
+            include_folders: self.include_folders.iter().map(place).collect(),
+            implies_globals: false,
+            shelf: Arc::default(),
+        };
+        let mut sources = Vec::new();
+        for source in &self.sources {
+            let text = source.text.as_ref().map(Packed::text).transpose()?;
+            sources.push(SourceFile {
+                name: source.name.clone(),
+                text: text.map(Arc::from),
+                library: source.library,
+                ..SourceFile::named("")
+            });
+        }
+        let restore =
+            |compilation: &Compilation| compilation.restore(&self.name, project.files(), &sources);
+        for (key, compilation) in &self.rewritten {
+            let rewritten = restore(compilation)?;
+            project.shelf.compilations().push((*key, rewritten));
+        }
+        let mut flattened = restore(&self.flattened)?;
+        flattened.project = (!self.files.is_empty()).then_some(project);
+        Ok(flattened)
+    }
+}
+
+impl Compilation {
+    /// The first `own` files are the project's. The others are added to `sources` if they are new.
+    fn new(flattened: &Flattened, own: usize, sources: &mut Vec<SourceFile>) -> Self {
+        let mut keys = Vec::new();
+        for (index, file) in flattened.files.iter().enumerate() {
+            let is_same = |known: &SourceFile| known.name == file.name && known.text == file.text;
+            let source = (index >= own).then(|| {
+                sources.iter().position(is_same).unwrap_or_else(|| {
+                    // The names of the probe's files are temporary paths.
+                    let name = file.name.rsplit(['/', '\\']).next().unwrap_or_default();
+                    let is_ours = name.starts_with("investigator-");
+                    sources.push(SourceFile {
+                        name: if is_ours { name } else { &file.name }.to_owned(),
+                        ..file.clone()
+                    });
+                    sources.len() - 1
+                })
+            });
+            keys.push((file.key.clone(), source));
+        }
+        let (mut flatzinc, mut collapse) = (None, flattened.collapse.clone());
+        let mut order: Vec<usize> = (0..keys.len()).filter(|_| own > 0).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(keys[index].0.len()));
+        // A key that FlatZinc would write with escapes stays as it is.
+        let is_plain = |key: &str| key.starts_with('/') && !key.contains(['\\', '"', '\n', '\t']);
+        for index in order {
+            if is_plain(&keys[index].0) {
+                let short = format!("file{index}.mzn");
+                let (old, new) = (format!("{}|", keys[index].0), format!("{short}|"));
+                let text = flatzinc.as_deref().unwrap_or(flattened.flatzinc());
+                flatzinc = Some(text.replace(&old, &new));
+                collapse = collapse.map(|path| path.replace(&old, &new));
+                keys[index].0 = short;
+            }
+        }
+        // The compiler's opening comments give its whole command line.
+        let mut text = flatzinc.as_deref().unwrap_or(flattened.flatzinc());
+        while own > 0 && text.starts_with('%') {
+            text = text.split_once('\n').map_or("", |lines| lines.1);
+        }
+        Self {
+            keys,
+            enums: flattened.enums.clone(),
+            collapse,
+            warnings: flattened.warnings.iter().map(Warning::new).collect(),
+            flatzinc: Packed::new(text),
+        }
+    }
+
+    fn restore(
+        &self,
+        name: &str,
+        own: &[UserFile],
+        sources: &[SourceFile],
+    ) -> Result<Flattened, Flaw> {
+        const MISSING: Flaw = "it names a file that it does not hold";
+        let mut flattened = Flattened::from_flatzinc(name, self.flatzinc.text()?, Purpose::Debug);
+        if self.keys.len() < own.len() {
+            return Err(MISSING);
+        }
+        for (index, (key, source)) in self.keys.iter().enumerate() {
+            let mut file = SourceFile::named(key);
+            match (own.get(index), source) {
+                (Some(own), None) => file.fill_from(own),
+                (None, Some(source)) => file = sources.get(*source).ok_or(MISSING)?.clone(),
+                _ => return Err(MISSING),
+            }
+            file.key.clone_from(key);
+            flattened.files.push(file);
+        }
+        flattened.enums = self.enums.clone();
+        flattened.collapse.clone_from(&self.collapse);
+        flattened.warnings = (self.warnings.iter())
+            .map(|warning| warning.restore(&flattened.files))
+            .collect();
+        Ok(flattened)
+    }
+}
+
+impl Warning {
+    fn new(warning: &Diagnostic) -> Self {
+        let place = warning.place.as_deref().map(|place| {
+            let (file, start, end) = (place.file.clone(), place.start, place.end);
+            (file, start.line, start.column, end.line, end.column)
+        });
+        Self {
+            message: warning.message.clone(),
+            place,
+            notes: warning.notes.clone(),
+            help: warning.help.clone(),
+        }
+    }
+
+    fn restore(&self, files: &[SourceFile]) -> Diagnostic {
+        let place =
+            (self.place.as_ref()).map(|&(ref name, line, column, last_line, last_column)| {
+                let file = files.iter().find(|file| file.name == *name);
+                let file = file.map_or_else(|| File::new(name, None), SourceFile::to_file);
+                let end = Position::from((last_line, last_column));
+                Place::new(&file, (line, column).into(), end)
+            });
+        let mut warning = Diagnostic::warning(&self.message).at(place);
+        (warning.notes, warning.help) = (self.notes.clone(), self.help.clone());
+        warning
+    }
+}
+
+impl Project {
+    /// What to open to read its files again, if they are all there.
+    pub(crate) fn input(&self) -> Option<Input> {
+        let given = || self.files.iter().filter(|file| file.role != Role::Included);
+        given().all(|file| file.path.is_file()).then(|| Input {
+            files: given().map(|file| file.path.clone()).collect(),
+            definitions: self.definitions.clone(),
+            include_folders: self.include_folders.clone(),
+        })
+    }
+}
+
+#[test]
+fn a_way_leads_from_one_folder_to_another() {
+    let way = |from: &str, to: &str| way(Path::new(from), Path::new(to));
+    assert_eq!(way("/a/b", "/a/b/c/m.mzn"), "c/m.mzn");
+    assert_eq!(way("/a/b/c", "/a/d"), "../../d");
+    assert_eq!(way("/a", "/a"), "");
+}

@@ -1,0 +1,166 @@
+//! Opening a model or a session, and reloading a model that has been edited.
+
+use std::path::PathBuf;
+
+use super::saved::{self, Restored};
+use super::standing::Standing;
+use super::watch::Watch;
+use super::{Case, Reach, Session, Task};
+use crate::minizinc::{Input, Loaded, Project, Purpose};
+use crate::source::Diagnostic;
+
+/// Files that are being read or compiled.
+pub(super) struct Opening {
+    pub input: Input,
+    task: Task<Result<Opened, Diagnostic>>,
+}
+
+enum Opened {
+    Model(Box<Loaded>),
+    /// The present case's model, as it is now.
+    Edited(Box<Restored>),
+    /// A session, with its file, and its model's files if they are at hand.
+    Session(Box<Restored>, PathBuf, Option<Originals>),
+}
+
+/// The files that a session's model was compiled from.
+struct Originals {
+    input: Input,
+    is_unchanged: bool,
+}
+
+impl Originals {
+    fn of(loaded: &Loaded) -> Option<Self> {
+        let saved = loaded.flattened.as_ref()?.project()?;
+        let input = saved.input()?;
+        let texts = |project: &Project| {
+            let mut texts: Vec<_> = project.files().iter().map(|it| it.text.clone()).collect();
+            texts.sort();
+            texts
+        };
+        let is_unchanged = Project::read(&input).is_ok_and(|now| texts(&now) == texts(saved));
+        Some(Self {
+            input,
+            is_unchanged,
+        })
+    }
+}
+
+impl Session {
+    pub(super) fn open(&mut self, input: Input) {
+        self.error = None;
+        let task = match saved::named_by(&input) {
+            Err(error) => return self.error = Some(error),
+            Ok(Some(path)) => {
+                let (path, program) = (path.to_owned(), self.program.clone());
+                self.workers.spawn(move |stop, send| {
+                    send(saved::open(&path, program, stop).map(|restored| {
+                        let originals = Originals::of(&restored.loaded);
+                        Opened::Session(restored.into(), path, originals)
+                    }));
+                })
+            }
+            Ok(None) => {
+                self.watch = Watch::new(&input, &self.workers);
+                self.input = Some(input.clone());
+                self.load(input.clone(), false)
+            }
+        };
+        self.opening = Some(Opening { input, task });
+    }
+
+    /// Reads the files again. If they are those of the present case, its notes are carried over.
+    pub(super) fn reload(&mut self) {
+        if let Some(input) = self.input.clone() {
+            self.watch = (self.watch.take()).or_else(|| Watch::new(&input, &self.workers));
+            let task = self.load(input.clone(), self.source == self.input);
+            self.opening = Some(Opening { input, task });
+        }
+    }
+
+    fn load(&self, input: Input, is_edited: bool) -> Task<Result<Opened, Diagnostic>> {
+        let before = self.case.as_ref().filter(|_| is_edited).map(Case::snapshot);
+        self.workers.spawn(move |stop, send| {
+            send(input.load(Purpose::Debug, stop).map(|loaded| match before {
+                Some(before) => Opened::Edited(before.carry_over(loaded, stop).into()),
+                None => Opened::Model(loaded.into()),
+            }));
+        })
+    }
+
+    pub(super) fn update_opening(&mut self) {
+        match self.watch.as_mut().map_or(Ok(false), Watch::has_changed) {
+            // Something else that is being opened is about to replace this model.
+            Ok(true) if self.opening.is_none() || self.opening() == self.input.as_ref() => {
+                self.reload();
+            }
+            Ok(_) => {}
+            Err(warning) => self.error = self.error.take().or(Some(warning)),
+        }
+        if let Some(mut opening) = self.opening.take() {
+            match opening.task.latest() {
+                Some(Ok(opened)) => self.take_in(opened, opening.input),
+                Some(Err(error)) => (self.error, self.before) = (Some(error), None),
+                None if opening.task.is_running() => self.opening = Some(opening),
+                None => {}
+            }
+        }
+    }
+
+    fn take_in(&mut self, opened: Opened, input: Input) {
+        let (workers, mut input) = (self.workers.clone(), Some(input));
+        match opened {
+            Opened::Model(loaded) => {
+                self.replace_case(Case::new(*loaded, workers));
+                self.source.clone_from(&input);
+            }
+            Opened::Edited(mut restored) => {
+                let before = match self.case.as_ref().map(Standing::of) {
+                    Some(Standing::Unknown) | None => {
+                        self.before.take().unwrap_or(Standing::Unknown)
+                    }
+                    Some(standing) => standing,
+                };
+                if let Some(case) = &mut self.case {
+                    restored.notes.layout = std::mem::take(&mut case.notes.layout);
+                }
+                (self.remarks, self.error) = (std::mem::take(&mut restored.remarks), None);
+                self.case = Some(Case::restored(*restored, before.reach(), workers));
+                self.before = Some(before);
+                self.saving.note_change();
+            }
+            Opened::Session(mut restored, path, originals) => {
+                let remarks = std::mem::take(&mut restored.remarks);
+                // What could not be restored is still in the file, so Save must not replace that.
+                let file = (remarks.is_empty() && !restored.is_foreign).then(|| path.clone());
+                let name = restored.loaded.model.name.clone();
+                self.replace_case(Case::restored(*restored, Reach::NextSolution, workers));
+                (self.remarks, self.watch) = (remarks, None);
+                self.input = originals.as_ref().map(|it| it.input.clone());
+                self.source.clone_from(&self.input);
+                match originals {
+                    Some(it) if it.is_unchanged => self.watch = Watch::new(&it.input, &self.workers),
+                    Some(_) => self.remarks.push(
+                        "the model's files have changed since this session was saved; Reload reads them".into(),
+                    ),
+                    None => {}
+                }
+                if self.saving.recover(&path, &name) {
+                    input.clone_from(&self.input);
+                } else {
+                    self.saving.file = file;
+                }
+            }
+        }
+        if let Some(case) = &mut self.case {
+            case.input = input;
+        }
+    }
+
+    pub(super) fn replace_case(&mut self, case: Case) {
+        self.saving.close(self.case.as_ref(), &self.workers);
+        (self.opening, self.error, self.before) = (None, None, None);
+        self.remarks.clear();
+        self.case = Some(case);
+    }
+}

@@ -1,0 +1,153 @@
+//! The search tree as a session holds it, and the check that it still tells the truth.
+//!
+//! A tree holds decisions, and spaces are made again from them. An engine that propagates otherwise
+//! would show other domains under the same nodes. So some nodes are saved with a checksum of their
+//! domains, and are recomputed when the session is opened.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::anchor::{Anchor, Directory, add_domain, is_default};
+use crate::engine::{Space, Stop};
+use crate::model::Model;
+use crate::search::{NodeId, NodeKind, Replayer, Tree};
+use crate::session::exploration::SharedTree;
+use crate::source::{Checksum, Packed};
+
+const MOST_NODES: usize = 500_000_000;
+/// So many nodes are probed, besides those that the user has noted, if time allows.
+const PROBES: usize = 100;
+const TIME_TO_PROBE: Duration = Duration::from_secs(1);
+const TIME_TO_CHECK: Duration = Duration::from_secs(20);
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct SavedTree {
+    /// It was already known to differ from what the saving release would find.
+    #[serde(skip_serializing_if = "is_default")]
+    foreign: bool,
+    propagations: u64,
+    /// Nodes with the checksums of their domains, as in `0:1c291ca3 7:failed`.
+    probes: String,
+    variables: Vec<Anchor>,
+    nodes: Packed,
+}
+
+/// How a saved tree compares with what this release finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Agreement {
+    Same,
+    Different,
+    /// There was no time to tell.
+    Unknown,
+}
+
+/// The domains of the named variables, whatever their order. A failed space's depend on the order
+/// of propagation, and are left out.
+fn probe(model: &Model, space: &Space) -> String {
+    if space.failure().is_some() {
+        return "failed".into();
+    }
+    let sums = model.catalog.arrays().iter().map(|array| {
+        let mut checksum = Checksum::default();
+        checksum.text(&array.name);
+        for &var in &array.elements {
+            add_domain(&mut checksum, &space.snapshot(var));
+        }
+        checksum.value()
+    });
+    format!("{:08x}", sums.fold(0, u32::wrapping_add))
+}
+
+impl SavedTree {
+    /// Holds the tree only for moments, as search may be running.
+    pub fn new(
+        shared: &SharedTree,
+        noted: impl Iterator<Item = NodeId>,
+        is_foreign: bool,
+        directory: &Directory,
+    ) -> Result<Self, &'static str> {
+        let tree = shared.read();
+        if tree.node_count() > MOST_NODES {
+            return Err("its tree has more than the limit of 500,000,000 nodes");
+        }
+        let ((variables, bytes), propagations) = (tree.pack(), tree.statistics().propagations);
+        // An odd stride meets first and second children alike.
+        let spread = (0..tree.node_count()).step_by((tree.node_count() / PROBES) | 1);
+        let mut probed: BTreeSet<NodeId> = (spread.filter_map(|index| tree.node_at(index)))
+            .chain(noted.take(PROBES))
+            .chain(tree.solutions().last().map(|last| last.node))
+            .collect();
+        probed.retain(|&node| !matches!(tree.kind(node), NodeKind::Unexplored | NodeKind::Skipped));
+        drop(tree);
+
+        let (model, mut probes) = (directory.model, Vec::new());
+        let mut replayer = Replayer::new(&model.problem);
+        // The root is worth waiting for: without it nothing could be checked.
+        let mut stop = Stop::new().after(TIME_TO_CHECK / 4);
+        for node in probed {
+            let steps = shared.read().steps(node);
+            let Some(space) = replayer
+                .space(&steps, &stop)
+                .filter(|_| !stop.is_requested())
+            else {
+                break;
+            };
+            probes.push(format!("{}:{}", node.index(), probe(model, &space)));
+            if probes.len() == 1 {
+                stop = Stop::new().after(TIME_TO_PROBE);
+            }
+        }
+        let anchors = variables
+            .into_iter()
+            .map(|var| directory.save_variable(var));
+        Ok(Self {
+            foreign: is_foreign,
+            propagations,
+            probes: probes.join(" "),
+            variables: (anchors.collect::<Option<_>>())
+                .ok_or("its tree branches on a variable that was made during search")?,
+            nodes: Packed::new(bytes),
+        })
+    }
+
+    /// The tree, or `None` if it branches on a variable that the model does not have.
+    pub fn restore(&self, directory: &Directory) -> Result<Option<Tree>, &'static str> {
+        let variables = self.variables.iter().map(|it| directory.variable(it));
+        let Some(variables) = variables.collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        Tree::unpack(&variables, &self.nodes.bytes()?, self.propagations).map(Some)
+    }
+
+    /// Recomputes the probed nodes of the [restored](Self::restore) tree.
+    pub fn check(
+        &self,
+        tree: &Tree,
+        model: &Model,
+        stop: &Stop,
+    ) -> Result<Agreement, &'static str> {
+        if self.foreign {
+            return Ok(Agreement::Different);
+        }
+        let (mut replayer, stop) = (Replayer::new(&model.problem), stop.after(TIME_TO_CHECK));
+        for entry in self.probes.split_whitespace() {
+            let (node, expected) = (entry.split_once(':'))
+                .and_then(|(node, expected)| Some((tree.node_at(node.parse().ok()?)?, expected)))
+                .ok_or("a probe names no node")?;
+            match replayer.space(&tree.steps(node), &stop) {
+                Some(space) if probe(model, &space) != expected => return Ok(Agreement::Different),
+                Some(_) if !stop.is_requested() => {}
+                _ => return Ok(Agreement::Unknown),
+            }
+        }
+        let is_unprobed = self.probes.is_empty() && tree.statistics().nodes > 0;
+        Ok(if is_unprobed {
+            Agreement::Unknown
+        } else {
+            Agreement::Same
+        })
+    }
+}
