@@ -11,6 +11,7 @@ use clap::{Args, ValueEnum};
 use super::arguments::ModelArguments;
 use super::console::{self, Abort, Outcome};
 use crate::engine::{Space, Stop, Var};
+use crate::int::cycles;
 use crate::minizinc::{Loaded, Purpose};
 use crate::real::RealStore;
 use crate::search::{self, Goal, Search, Statistics};
@@ -161,6 +162,10 @@ impl Solve {
             .collect();
         let goal = problem.goal;
         let loading = began.elapsed();
+        // A pass must see the root before it fails, to count what it found there.
+ if passes.is_empty() {
+ cycles::propagate(&mut problem.space, &stop);
+}
         // The process is about to end, and freeing a large space takes time.
         let mut search = ManuallyDrop::new(Search::new(problem).with_threads(self.threads));
         let mut writer = Writer {

@@ -6,6 +6,7 @@
 //! every solution; if it cannot hold now, it is posted as a *lemma*, and fails in one step.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -13,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::{Comparison, Control, Formula, IntStore, IntVar, Linear, Literal};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, PropagatorId, Run, Space,
-    Status, Store, Var, Wake,
+    Status, Store, Tracer, Var, Wake,
 };
 
 /// This many runs without a failure are suspicious.
@@ -74,6 +75,26 @@ impl Watch {
         let lemma = refute(space, &std::mem::take(&mut self.changes));
         self.fruitless_looks += u32::from(lemma.is_none());
         lemma
+    }
+}
+
+impl Tracer for Watch {
+    fn after(&mut self, run: Run<'_>, _store: &Store) -> ControlFlow<()> {
+        if self.sees_circles(run) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// Propagates at full speed, and looks for a cycle only now and then. The moment at which one fails
+/// the space depends on the clock, so this is not for a search whose nodes are to be replayed.
+#[cfg(feature = "cli")]
+pub(crate) fn propagate(space: &mut Space, stop: &crate::engine::Stop) {
+    use crate::engine::SpaceStatus::Interrupted;
+    let (mut watch, mut stretch) = (Watch::default(), std::time::Duration::from_millis(100));
+    while space.status_until(&stop.after(stretch)) == Interrupted && space.status_traced(stop, &mut watch) == Interrupted && !stop.is_requested() {
+        if let Some(lemma) = watch.lemma(space) {
+            space.post(lemma.constraint, crate::source::Origin::ROOT);
+        }
+        stretch = stretch.saturating_mul(2);
     }
 }
 

@@ -356,3 +356,9 @@ fn a_float_objective_is_reported_as_a_number() {
     let found: f64 = objective.unwrap().parse().unwrap();
     assert!((found - (9.0 + 100.0 / 9.0 + 2.0)).abs() < 1e-4, "{ran:?}");
 }
+
+#[test]
+fn solve_refutes_a_cycle_over_unbounded_variables() {
+    let ran = ask("solve", &model("faulty/unbounded.mzn"), &[]);
+    assert_eq!(ran.output, "=====UNSATISFIABLE=====\n");
+}

@@ -78,7 +78,7 @@ fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
     let mut user = User::open("example:money");
     user.click("Failure after", "");
     user.click("Why", "");
-    user.sees("the node fails", "");
+    user.sees("this node fails", "");
     type_into(&mut user, "Lost value", "S = 8");
     user.click("Ask", "");
     user.sees("S cannot be 8", "");

@@ -19,7 +19,7 @@ impl Effect {
     /// The effect in the model's names, such as `x[3] cannot be 5`.
     pub fn describe(self, model: &Model) -> String {
         match self {
-            Self::Failure => "the node fails".into(),
+            Self::Failure => "this node fails".into(),
             Self::Lost(var, value) => {
                 let verb = if model.space().snapshot(var).cardinality.is_some() {
                     "hold"

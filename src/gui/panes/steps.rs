@@ -3,7 +3,7 @@
 use egui::{Button, Slider, Ui};
 
 use super::why::effects;
-use crate::engine::Names;
+use crate::engine::{Names, Wake};
 use crate::explain::{Trace, TracedRun};
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
@@ -104,8 +104,12 @@ fn row(ui: &mut Ui, desk: &mut Desk, run: &TracedRun) {
     }
     response.context_menu(|ui| crate::gui::menus::item(ui, desk, item));
     if is_present {
+        let event = |var, wake: Wake| match wake {
+            Wake::Value(value) => format!("the value {} is decided", case.model.value(var, value)),
+            _ => wake.describe(),
+        };
         let waking = run.woken_by.map(|(var, wake)| {
-            format!("Woken by {}: {}", case.model.variable(var), wake.describe())
+            format!("Woken by {}: {}", case.model.variable(var), event(var, wake))
         });
         ui.indent("waking", |ui| {
             ui.weak(waking.unwrap_or_else(|| "It runs because it was posted.".into()))

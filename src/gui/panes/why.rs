@@ -113,11 +113,11 @@ fn step(ui: &mut Ui, desk: &mut Desk, number: usize, link: &Link) {
     };
     let text = format!("{number}. {}", link.cause.describe(&case.model));
     let is_one = matches!(link.cause, Cause::Propagator(_));
-    let place = items
-        .first()
-        .and_then(|&item| case.span(item))
-        .filter(|_| is_one)
-        .map(|span| members::place(desk, span));
+    let place = items.first().filter(|_| is_one).and_then(|&item| {
+        let (sources, origin) = (&case.model.sources, item.origin(&case.model, case.space())?);
+        let name = sources.constraint_name(origin).map(|name| format!("{name} · "));
+        Some(name.unwrap_or_default() + &members::place(desk, sources.span_in_item(origin)?))
+    });
     let response = widgets::row(
         ui,
         &text,
