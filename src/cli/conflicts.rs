@@ -1,5 +1,6 @@
 //! `investigator conflicts`: which constraints cannot hold together.
 
+use std::io::{IsTerminal, Write};
 use std::time::Instant;
 
 use clap::Args;
@@ -66,7 +67,15 @@ impl Conflicts {
         let wanted = question.wanted().unwrap_or(Wanted::Count(1));
 
         let (mut printed, mut written) = (0, Ok(()));
+        let mut ticker = Ticker::default();
         let mut stream = |report: &Report| {
+            ticker.show(
+                report
+                    .conflicts
+                    .last()
+                    .filter(|conflict| !conflict.minimal)
+                    .map(|conflict| conflict.members.len()),
+            );
             let is_final = !question.asking.json && wanted != Wanted::Smallest;
             while let Some(conflict) = report
                 .conflicts
@@ -82,6 +91,7 @@ impl Conflicts {
             Ok(mut inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
             Err(report) => report,
         };
+        ticker.show(None);
         written?;
         if statistics {
             let (compiling, searching) = (
@@ -103,5 +113,24 @@ impl Conflicts {
             )?;
         }
         Ok(conclude(report.verdict, &report.notes, opened.as_ref()))
+    }
+}
+
+/// One line on a terminal that tells how far a conflict has shrunk.
+#[derive(Default)]
+struct Ticker {
+    width: usize,
+}
+
+impl Ticker {
+    /// With no size, clears the line.
+    fn show(&mut self, size: Option<usize>) {
+        let line = size
+            .map(|size| format!("down to {size} members; Ctrl-C prints the best so far"))
+            .unwrap_or_default();
+        let width = std::mem::replace(&mut self.width, line.len());
+        if width + line.len() > 0 && std::io::stderr().is_terminal() {
+            let _ = write!(std::io::stderr(), "\r{:width$}\r{line}", "");
+        }
     }
 }

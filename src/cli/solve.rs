@@ -163,9 +163,9 @@ impl Solve {
         let goal = problem.goal;
         let loading = began.elapsed();
         // A pass must see the root before it fails, to count what it found there.
- if passes.is_empty() {
- cycles::propagate(&mut problem.space, &stop);
-}
+        if passes.is_empty() {
+            cycles::propagate(&mut problem.space, &stop);
+        }
         // The process is about to end, and freeing a large space takes time.
         let mut search = ManuallyDrop::new(Search::new(problem).with_threads(self.threads));
         let mut writer = Writer {

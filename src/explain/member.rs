@@ -130,7 +130,13 @@ impl Member {
         let source = span
             .and_then(|span| sources.text(span))
             .filter(|_| level < Level::Propagator);
-        let text = match (source, propagators.first()) {
+        let text = match (
+            source,
+            propagators
+                .iter()
+                .rfind(|&&id| model.role(id) == Role::Constraint)
+                .or(propagators.first()),
+        ) {
             (Some(text), _) => text.to_owned(),
             (None, Some(&id)) => model.space().propagator(id).describe(model),
             (None, None) => String::new(),

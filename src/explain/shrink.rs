@@ -69,7 +69,13 @@ impl Shrinking {
         // If the members that are needed fail by themselves, that must be proved sooner or later,
         // and it settles all the others at once.
         if self.round >= 2 && self.open().len() > 1 {
-            self.try_without(&self.open(), checker, Effort::Round(self.round + 2), stop, progress)?;
+            self.try_without(
+                &self.open(),
+                checker,
+                Effort::Round(self.round + 2),
+                stop,
+                progress,
+            )?;
         }
         let effort = if self.open().len() == 1 {
             Effort::Unlimited

@@ -80,7 +80,11 @@ impl Watch {
 
 impl Tracer for Watch {
     fn after(&mut self, run: Run<'_>, _store: &Store) -> ControlFlow<()> {
-        if self.sees_circles(run) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.sees_circles(run) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }
 
@@ -90,7 +94,10 @@ impl Tracer for Watch {
 pub(crate) fn propagate(space: &mut Space, stop: &crate::engine::Stop) {
     use crate::engine::SpaceStatus::Interrupted;
     let (mut watch, mut stretch) = (Watch::default(), std::time::Duration::from_millis(100));
-    while space.status_until(&stop.after(stretch)) == Interrupted && space.status_traced(stop, &mut watch) == Interrupted && !stop.is_requested() {
+    while space.status_until(&stop.after(stretch)) == Interrupted
+        && space.status_traced(stop, &mut watch) == Interrupted
+        && !stop.is_requested()
+    {
         if let Some(lemma) = watch.lemma(space) {
             space.post(lemma.constraint, crate::source::Origin::ROOT);
         }

@@ -362,3 +362,59 @@ fn solve_refutes_a_cycle_over_unbounded_variables() {
     let ran = ask("solve", &model("faulty/unbounded.mzn"), &[]);
     assert_eq!(ran.output, "=====UNSATISFIABLE=====\n");
 }
+
+#[test]
+fn flatzinc_from_a_newer_compiler_gives_the_same_conflicts() {
+    for (name, lines) in [
+        ("bounds", json!([[4, 6]])),
+        ("packing", json!([[11, 12, 13]])),
+    ] {
+        for extension in ["fzn", "fzn.json"] {
+            let file = model(&format!("flatzinc-2.10/{name}.{extension}"));
+            assert_eq!(
+                sets(
+                    &data("conflicts", &file, &["--level", "item", "--all"])["conflicts"],
+                    "line"
+                ),
+                lines,
+                "{name}.{extension}"
+            );
+        }
+    }
+}
+
+#[test]
+fn sets_floats_and_quoted_names_are_checked() {
+    let text = "enum C = {R, G}; var 0.0..1.0: f; var set of C: s; var bool: b; var 1..3: 'größe';
+        constraint f >= 0.3 /\\ (b -> R in s) /\\ 'größe' > 1; solve satisfy;";
+    let judgement = data_of_text(
+        "check",
+        text,
+        &["--values", "f = 0.1; s = {G}; b = true; 'größe' = 1"],
+    );
+    assert_eq!(
+        each(&judgement["violations"], "filled"),
+        json!(["0.1 >= 0.3", "true -> R in {G}", "1 > 1"])
+    );
+    let values = r#"{"f": 0.3, "s": {"set": [{"e": "R"}]}, "b": true}"#;
+    assert_eq!(
+        data_of_text("check", text, &["--values", values])["status"],
+        "satisfiable"
+    );
+}
+
+#[test]
+fn a_conflict_that_rests_on_an_artificial_bound_says_so() {
+    let report = data_of_text(
+        "conflicts",
+        "var int: x; var int: y; constraint x > 100000; constraint y = x * x; solve satisfy;",
+        &[],
+    );
+    let is_qualified = report["notes"][0]
+        .as_str()
+        .is_some_and(|note| note.contains("artificial bound"));
+    assert!(
+        report["status"] == "satisfiable" || is_qualified,
+        "{report}"
+    );
+}

@@ -36,15 +36,15 @@ impl<'a> Filler<'a> {
         let (mut filled, mut rest) = (String::new(), text);
         while let Some(first) = rest.chars().next() {
             let length = match first {
-                '"' => rest[1..].find('"').map_or(rest.len(), |end| end + 2),
+                '"' | '\'' => rest[1..].find(first).map_or(rest.len(), |end| end + 2),
                 _ if in_word(first) => rest
                     .find(|character| !in_word(character))
                     .unwrap_or(rest.len()),
                 _ => first.len_utf8(),
             };
             let (word, after) = rest.split_at(length);
-            let found = (in_word(first) && depth < 8)
-                .then(|| self.value(word, after, member, depth))
+            let found = ((in_word(first) || first == '\'') && depth < 8)
+                .then(|| self.value(word.trim_matches('\''), after, member, depth))
                 .flatten();
             let (value, consumed) = found
                 .filter(|_| !is_bound_within(&member.text, word))

@@ -141,10 +141,10 @@ fn target<'m>(entry: &Entry, model: &'m Model) -> Result<(&'m Array, usize), Dia
         } else {
             format!("its variables include {}", names.join(", "))
         };
-        return Err(
-            Diagnostic::error(format!("the model has no variable `{}`", entry.name))
-                .with_help(help),
-        );
+        let error = Diagnostic::error(format!("the model has no variable `{}`", entry.name));
+        return Err(error
+            .with_note("parameters, optional variables, tuples and records cannot be given")
+            .with_help(help));
     };
     let first = entry
         .indices

@@ -275,6 +275,10 @@ impl Reader<'_> {
         self.cursor.open(open)?;
         while !self.cursor.closes(close) {
             let value = self.value(context)?;
+            // MiniZinc 2.10 can leave a path on a constant argument.
+            if self.cursor.peek() == Some(b':') && !matches!(context, Context::Annotation) {
+                self.annotations()?;
+            }
             self.builder.push(value);
             self.cursor.separator(close)?;
         }

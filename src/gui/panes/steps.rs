@@ -109,7 +109,11 @@ fn row(ui: &mut Ui, desk: &mut Desk, run: &TracedRun) {
             _ => wake.describe(),
         };
         let waking = run.woken_by.map(|(var, wake)| {
-            format!("Woken by {}: {}", case.model.variable(var), event(var, wake))
+            format!(
+                "Woken by {}: {}",
+                case.model.variable(var),
+                event(var, wake)
+            )
         });
         ui.indent("waking", |ui| {
             ui.weak(waking.unwrap_or_else(|| "It runs because it was posted.".into()))

@@ -115,7 +115,9 @@ fn step(ui: &mut Ui, desk: &mut Desk, number: usize, link: &Link) {
     let is_one = matches!(link.cause, Cause::Propagator(_));
     let place = items.first().filter(|_| is_one).and_then(|&item| {
         let (sources, origin) = (&case.model.sources, item.origin(&case.model, case.space())?);
-        let name = sources.constraint_name(origin).map(|name| format!("{name} · "));
+        let name = sources
+            .constraint_name(origin)
+            .map(|name| format!("{name} · "));
         Some(name.unwrap_or_default() + &members::place(desk, sources.span_in_item(origin)?))
     });
     let response = widgets::row(
