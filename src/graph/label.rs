@@ -334,8 +334,10 @@ pub fn item(item: Item, model: &Model, space: &Space, boxes: &[NamedBox]) -> Str
         Item::Variable(var) => model.variable(var),
         Item::Procedure(origin) => instance(sources, origin),
         Item::OwnPosts(origin) => format!("{}, without sub-procedures", instance(sources, origin)),
-        Item::Introduced(Origin::ROOT) => "auxiliary variables".into(),
-        Item::Introduced(origin) => format!("inside {}", procedure(sources, origin)),
+        Item::Introduced(origin) => sources.constraint_name(origin).map_or_else(
+            || "auxiliary variables".into(),
+            |name| format!("auxiliaries of {name}"),
+        ),
         Item::Line(file, line) => format!("{}:{line}", file_name(sources.file(file).name())),
         Item::Array(index) => model
             .catalog

@@ -225,3 +225,21 @@ pub fn figure_shape(
         _ => polygon(&[(0.0, 0.0), (width / 2.0, height), (-width / 2.0, height)]),
     }
 }
+
+/// Round numbers from `start` to `end`, at most `most` steps apart. Over a range of 2 or more they are whole.
+pub fn ticks(start: f64, end: f64, most: usize) -> impl Iterator<Item = f64> {
+    let least = ((end - start) / most as f64).max(if end - start >= 2.0 {
+        1.0
+    } else {
+        f64::MIN_POSITIVE
+    });
+    let power = 10.0_f64.powf(least.log10().floor());
+    let step = [1.0, 2.0, 5.0]
+        .map(|factor| factor * power)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * power);
+    (0..=most)
+        .map(move |index| ((start / step).ceil() + index as f64) * step)
+        .filter(move |&tick| tick <= end)
+}

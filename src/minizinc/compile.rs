@@ -14,8 +14,8 @@ use super::project::{Project, Role, mirror};
 use crate::engine::Stop;
 use crate::source::{Diagnostic, read_text};
 
-const ENUMS_FILE: &str = "investigator-enums.mzn";
-const NAMES_FILE: &str = "investigator-names.mzn";
+pub(super) const ENUMS_FILE: &str = "investigator-enums.mzn";
+pub(super) const NAMES_FILE: &str = "investigator-names.mzn";
 
 /// This many warnings are kept. A fault in a loop repeats its warning for every pass.
 const MAX_WARNINGS: usize = 20;

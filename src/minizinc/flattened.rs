@@ -7,6 +7,7 @@ use memchr::memmem;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use super::compile::{ENUMS_FILE, NAMES_FILE};
 use super::enums::Enums;
 use super::library::LIBRARY_FOLDER;
 use super::path::frames;
@@ -60,7 +61,7 @@ impl SourceFile {
             name,
             path: None,
             text: None,
-            library: root.is_some(),
+            library: root.is_some() || key.ends_with(NAMES_FILE) || key.ends_with(ENUMS_FILE),
         }
     }
 

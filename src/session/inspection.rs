@@ -18,6 +18,8 @@ pub struct Inspection {
     pub kind: NodeKind,
     /// Each node from the root to this one, with what search told it.
     pub steps: Vec<(NodeId, Step)>,
+    /// The children of a choice, with their decisions.
+    pub branches: Vec<(NodeId, Step)>,
     /// The alternatives taken from the root.
     pub path: Vec<u16>,
     pub network: Network,
@@ -46,6 +48,10 @@ impl Inspection {
         let (kind, path, steps) = (tree.kind(node), tree.path(node), tree.steps(node));
         let mut nodes: Vec<NodeId> = tree.ancestors(node).collect();
         nodes.reverse();
+        let branches = tree
+            .children(node)
+            .map(|child| (child, tree.step(child)))
+            .collect();
         let other = compared
             .or(tree.parent(node))
             .map(|other| (tree.steps(other), tree.kind(other)));
@@ -90,6 +96,7 @@ impl Inspection {
             node,
             kind,
             steps: nodes.into_iter().zip(steps).collect(),
+            branches,
             path,
             network,
             reference,

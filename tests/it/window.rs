@@ -337,3 +337,73 @@ fn a_minizinc_schedule_gets_a_gantt_chart() {
     user.click("Charts tab", "");
     user.sees("Chart of cumulative(s,", "");
 }
+
+/// Clicks and presses at random, without waiting for the workers.
+#[test]
+fn an_impatient_user_breaks_nothing() {
+    let leaves_the_window = |label: &str| {
+        ["File", "Open", "Export", "Save", "Load", "Quit"]
+            .iter()
+            .any(|word| label.starts_with(word))
+    };
+    let keys = [
+        Key::S,
+        Key::N,
+        Key::A,
+        Key::Escape,
+        Key::Space,
+        Key::X,
+        Key::V,
+        Key::H,
+        Key::F,
+        Key::U,
+        Key::L,
+        Key::C,
+        Key::Z,
+        Key::R,
+        Key::B,
+        Key::P,
+        Key::M,
+        Key::G,
+        Key::Enter,
+        Key::ArrowUp,
+        Key::ArrowDown,
+        Key::ArrowLeft,
+        Key::ArrowRight,
+    ];
+
+    for (seed, name) in (0..).zip(["packing-open", "conference", "arm"]) {
+        let (mut user, mut random) = (
+            User::open(format!("example:{name}")),
+            fastrand::Rng::with_seed(seed),
+        );
+        for _ in 0..120 {
+            let is_target = |node: &Node| !text(node).is_empty() && !leaves_the_window(&text(node));
+            let targets: Vec<Node> = user.0.query_all_by(|_| true).filter(is_target).collect();
+            let is_safe = |node: &&Node| {
+                !user.0.query_all_by(|_| true).any(|other| {
+                    leaves_the_window(&text(&other))
+                        && other.rect().expand(8.0).contains(node.rect().center())
+                })
+            };
+            match (random.u8(..10), random.choice(&targets).filter(is_safe)) {
+                (0..5, Some(node)) => node.click(),
+                (5..7, Some(node)) => node.click_secondary(),
+                _ => user.0.key_press_modifiers(
+                    if random.u8(..4) == 0 {
+                        Modifiers::SHIFT
+                    } else {
+                        Modifiers::NONE
+                    },
+                    keys[random.usize(..keys.len())],
+                ),
+            }
+            user.0.step();
+            let error = user.0.state().session().error.as_ref();
+            assert!(
+                error.is_none_or(|error| !error.message.contains("panicked")),
+                "{error:?}"
+            );
+        }
+    }
+}

@@ -14,6 +14,8 @@ const GAP: Point = [22.0, 18.0];
 /// A fresh layout has this many times the area of its nodes, and is this much wider than high.
 const ROOMINESS: f32 = 2.0;
 const ASPECT: f32 = 1.35;
+/// Even a few nodes are spread over this much, so that their edges clear their labels.
+const LEAST_AREA: f32 = 160_000.0;
 /// Turning by this angle each time fills a disc evenly.
 const GOLDEN_ANGLE: f32 = 2.399_963;
 /// Graphs up to this size have their edges untangled.
@@ -42,10 +44,12 @@ pub fn lay_out(diagram: &mut Diagram, previous: Option<&Diagram>, stop: &Stop) {
     let sizes: Vec<Point> = graph.node_weights().map(|node| node.size()).collect();
     let mean =
         |axis: usize| sizes.iter().map(|size| size[axis]).sum::<f32>() / sizes.len().max(1) as f32;
+    let spread = if sizes.len() <= 6 { 1.35 } else { 1.0 };
     let unit = [
         mean(0) + 2.0 * GAP[0],
         (mean(1) + 2.0 * GAP[1]).max(mean(0) * 0.62),
-    ];
+    ]
+    .map(|length| spread * length);
     let start = |(index, node): (usize, &crate::graph::Node)| {
         let centre = node.parent.and_then(former).unwrap_or_default();
         former(node.item)
@@ -181,6 +185,7 @@ impl Layout {
                 .iter()
                 .map(|size| (size[0] + GAP[0]) * (size[1] + GAP[1]))
                 .sum::<f32>();
+        let area = area.max(LEAST_AREA);
         let extent = [(area * ASPECT).sqrt(), (area / ASPECT).sqrt()];
         for axis in 0..2 {
             let reach = turned

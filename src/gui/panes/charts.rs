@@ -132,23 +132,8 @@ fn paint(painter: &Painter, picture: &Sketch, whole: Rect, palette: &Palette) ->
 
 /// Round numbers along the bottom, each with a line up.
 fn axis(painter: &Painter, picture: &Sketch, area: Rect, palette: &Palette) {
-    const MOST_TICKS: usize = 8;
     let [[start, top], [end, bottom]] = picture.frame;
-    let least = ((end - start) / MOST_TICKS as f64).max(if end - start >= 2.0 {
-        1.0
-    } else {
-        f64::MIN_POSITIVE
-    });
-    let power = 10.0_f64.powf(least.log10().floor());
-    let step = [1.0, 2.0, 5.0]
-        .map(|factor| factor * power)
-        .into_iter()
-        .find(|&step| step >= least)
-        .unwrap_or(10.0 * power);
-    for tick in (0..=MOST_TICKS)
-        .map(|index| ((start / step).ceil() + index as f64) * step)
-        .filter(|&tick| tick <= end)
-    {
+    for tick in widgets::ticks(start, end, 8) {
         let [from, to] = [top, bottom].map(|y| sketch::project(picture, [tick, y], area));
         painter.line_segment(
             [from, to],

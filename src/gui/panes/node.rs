@@ -24,7 +24,14 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             NodeKind::Solution => solution(ui, desk, inspection),
             NodeKind::Choice => {
                 let (open, alive) = (label::count(inspection.open.len(), "variable"), label::count(inspection.alive.len(), "propagator"));
-                ui.label(format!("Propagation ends here with {open} open and {alive} alive, so search branches."));
+                ui.label(format!("Propagation ends here with {open} open and {alive} alive."));
+                widgets::section(ui, "Search branches");
+                for (alternative, &(child, step)) in inspection.branches.iter().enumerate().take(MOST_ROWS) {
+                    let text = step.decision.map(|decision| decision.describe(&*desk.case.model)).unwrap_or_default();
+                    if widgets::row(ui, &text, &format!("alternative {alternative}"), false).clicked() {
+                        desk.send(TreeCommand::Select(child));
+                    }
+                }
             }
             NodeKind::Unexplored => drop(ui.label("Search has not been here yet. The domains are shown without this node's propagation.")),
             NodeKind::Skipped => drop(ui.label("Search skipped this node: it restarted, or the node could only repeat a solution.")),

@@ -1,7 +1,7 @@
 //! The objective of each solution, against the nodes that it took to find it.
 
 use egui::Ui;
-use egui_plot::{Line, MarkerShape, Plot, Points};
+use egui_plot::{GridInput, GridMark, Line, MarkerShape, Plot, Points};
 
 use crate::engine::Names;
 use crate::graph::label;
@@ -84,6 +84,25 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         .include_y(first.min(last) - 1.0)
         .include_y(first.max(last) + 1.0)
         .set_margin_fraction(egui::vec2(0.06, 0.12));
+    let spacer = |most: usize| {
+        move |input: GridInput| {
+            let (start, end) = input.bounds;
+            widgets::ticks(start, end, most)
+                .map(|value| GridMark {
+                    value,
+                    step_size: end - start,
+                })
+                .collect()
+        }
+    };
+    let plot = plot.x_grid_spacer(spacer(4)).y_grid_spacer(spacer(5));
+    let plot = plot.y_axis_formatter(|mark, _| {
+        if mark.value.fract() == 0.0 {
+            mark.value.to_string()
+        } else {
+            (mark.value as f32).to_string()
+        }
+    });
     let plot = plot.x_axis_formatter(|mark, _| {
         if mark.value >= 0.0 && mark.value.fract() == 0.0 {
             label::number(mark.value as u64)

@@ -8,7 +8,7 @@ use super::Figure;
 use crate::search::{NodeId, NodeKind, Tree};
 
 /// Slabs narrower than this part of the whole are left out.
-const NARROWEST: f32 = 1.0 / 250.0;
+const NARROWEST: f32 = 1.0 / 400.0;
 const MOST: usize = 2500;
 const DEEPEST: u32 = 60;
 

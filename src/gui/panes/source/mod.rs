@@ -305,9 +305,7 @@ fn row(
         );
     }
     let galley = painter.layout_job(page.coloured(file, row, palette));
-    let left = rect.left()
-        + gutter
-        + row.hang.unwrap_or(0) as f32 * CODE.size * crate::graph::Node::ADVANCE;
+    let left = rect.left() + gutter + row.inset as f32 * CODE.size * crate::graph::Node::ADVANCE;
     let x = |byte: usize| {
         left + galley
             .pos_from_cursor(CCursor::new(text[row.bytes.start..byte].chars().count()))
@@ -364,7 +362,7 @@ fn row(
             palette.conflict.line,
         );
     }
-    if row.hang.is_none() {
+    if row.starts_line {
         if let Some(heat) = heat
             .and_then(|heat| heat.of(item))
             .filter(|&heat| heat > 0.0)

@@ -10,14 +10,16 @@ use crate::source::{File, FileId};
 
 /// A longer file is not wrapped, and is coloured line by line as it is scrolled.
 const MOST_BYTES: usize = 300_000;
+const TAB_WIDTH: usize = 4;
 
 /// A line, or part of one.
 #[derive(Clone, Debug)]
 pub struct Row {
     pub line: u32,
     pub bytes: Range<usize>,
-    /// How many columns it is set in by, if it continues its line.
-    pub hang: Option<usize>,
+    pub starts_line: bool,
+    /// How many columns it is set in by, for its tabs or because it continues its line.
+    pub inset: usize,
 }
 
 pub struct Page {
@@ -82,7 +84,8 @@ impl Page {
                 Row {
                     line: index as u32 + 1,
                     bytes: bytes.start..end,
-                    hang: None,
+                    starts_line: true,
+                    inset: 0,
                 }
             },
             |rows| rows[index].clone(),
@@ -135,20 +138,14 @@ impl Page {
 
 /// Breaks a line after a blank where it can.
 fn wrap(text: &str, line: u32, Range { mut start, end }: Range<usize>, columns: usize) -> Vec<Row> {
-    let indent = (text[start..end]
-        .chars()
-        .take_while(|c| c.is_whitespace())
-        .count()
-        + 2)
-    .min(columns / 2);
+    let blanks = || text[start..end].chars().take_while(|c| c.is_whitespace());
+    let tabs = (TAB_WIDTH - 1) * blanks().filter(|&blank| blank == '\t').count();
+    let insets = [tabs, tabs + blanks().count() + 2].map(|inset| inset.min(columns / 2));
     let mut rows = Vec::new();
     loop {
-        let hang = (!rows.is_empty()).then_some(indent);
+        let inset = insets[rows.len().min(1)];
         let rest = &text[start..end];
-        let full = rest
-            .char_indices()
-            .nth(columns - hang.unwrap_or(0))
-            .map(|(at, _)| at);
+        let full = rest.char_indices().nth(columns - inset).map(|(at, _)| at);
         let length = full.map_or(rest.len(), |full| {
             rest[..full]
                 .rfind([' ', '(', ','])
@@ -158,7 +155,8 @@ fn wrap(text: &str, line: u32, Range { mut start, end }: Range<usize>, columns: 
         rows.push(Row {
             line,
             bytes: start..start + length,
-            hang,
+            starts_line: rows.is_empty(),
+            inset,
         });
         start += length;
         // The end of a ruled line is not worth a row.

@@ -32,7 +32,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
             area.left() + slab.left * area.width(),
             area.top() + slab.depth as f32 * height,
         );
-        let right = (area.left() + slab.right * area.width() - 0.6).max(left + 0.8);
+        let width = (slab.right - slab.left) * area.width();
+        let right = left
+            + if width > 3.0 {
+                width - 0.8
+            } else {
+                width.max(1.0)
+            };
         Rect::from_min_max(
             pos2(left, top),
             pos2(right, top + height - if height > 3.0 { 1.0 } else { 0.0 }),
@@ -40,10 +46,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
     };
     let mut mesh = Mesh::default();
     for slab in &picture.icicle {
-        let colour = if slab.figure == Figure::Unexplored {
-            palette.border
-        } else {
-            palette.figure(slab.figure)
+        let colour = match slab.figure {
+            Figure::Unexplored => palette.border,
+            Figure::AbandonedSubtree => palette.weak,
+            figure => palette.figure(figure),
         };
         mesh.add_colored_rect(
             place(slab),
