@@ -13,6 +13,7 @@ use crate::engine::{
 /// `forward[i] = j` exactly when `backward[j] = i`. Each array comes with its first index.
 ///
 /// Every strength mirrors each removal in the other array. Domain strength is domain consistent.
+/// It keeps two bits for each pair of `i` and `j`.
 pub fn inverse(
     store: &mut Store,
     forward: (&[IntVar], i64),

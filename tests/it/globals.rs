@@ -109,3 +109,41 @@ fn each_global_has_the_solutions_of_its_standard_decomposition() {
         assert_eq!(whole.0, decomposed.0, "{constraint}");
     }
 }
+
+#[test]
+fn malformed_and_oversized_globals_are_refused() {
+    let long = format!("[{}]", vec!["x"; 32_769].join(","));
+    for (constraint, cause) in [
+        ("investigator_table([x, x], [1, 2, 3])".into(), "whole rows"),
+        (
+            "investigator_regular([x], 2, 1, [1, 3], 1, {1})".into(),
+            "a state or 0",
+        ),
+        (
+            "investigator_regular([x], 2, 1, [1, 2], 0, {1})".into(),
+            "must be a state",
+        ),
+        (
+            "fzn_cumulative([x], [1, 2], [1], 1)".into(),
+            "as long as argument 1",
+        ),
+        (
+            "investigator_bin_packing([x], 1, [x], [-1])".into(),
+            "not negative",
+        ),
+        (
+            format!("investigator_inverse({long}, 1, {long}, 1)"),
+            "too large",
+        ),
+    ] {
+        let folder = folder_with(&[(
+            "m.fzn",
+            format!("var 1..2: x;\nconstraint {constraint};\nsolve satisfy;"),
+        )]);
+        let refused = run(investigator().arg("solve").arg(folder.path().join("m.fzn")));
+        assert!(
+            refused.code == Some(2) && refused.errors.contains(cause),
+            "{cause}"
+        );
+    }
+}
