@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, ValueHint};
 
 use super::console::{self, Outcome};
+use super::progress;
 use super::question::{Asking, LevelName, conclude, unless_stopped};
 use crate::explain::{Assignment, Options, judge};
 use crate::source::{Sources, read_text};
@@ -49,6 +50,7 @@ impl Check {
             ..Options::default()
         };
         let opened = self.asking.open(options.level, true, &stop)?;
+        progress::say(|| "checking the values".into());
         let judgement = opened.as_ref().map(|opened| {
             unless_stopped(judge(&opened.subject, &assignment, &options, &stop), &stop)
         });

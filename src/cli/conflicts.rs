@@ -1,14 +1,15 @@
 //! `investigator conflicts`: which constraints cannot hold together.
 
-use std::io::{IsTerminal, Write};
 use std::time::Instant;
 
 use clap::Args;
 
 use super::arguments::ModelArguments;
 use super::console::{self, Outcome};
+use super::progress;
 use super::question::{Question, conclude};
 use crate::explain::{Report, Wanted};
+use crate::graph::label::count;
 use crate::source::Sources;
 
 const EXAMPLES: &str = "\
@@ -67,15 +68,15 @@ impl Conflicts {
         let wanted = question.wanted().unwrap_or(Wanted::Count(1));
 
         let (mut printed, mut written) = (0, Ok(()));
-        let mut ticker = Ticker::default();
+        progress::say(|| "looking for a conflict".into());
         let mut stream = |report: &Report| {
-            ticker.show(
-                report
-                    .conflicts
-                    .last()
-                    .filter(|conflict| !conflict.minimal)
-                    .map(|conflict| conflict.members.len()),
-            );
+            progress::say(|| match report.conflicts.last() {
+                Some(last) if !last.minimal => format!(
+                    "down to {}; Ctrl-C prints the best so far",
+                    count(last.members.len(), "member")
+                ),
+                _ => format!("{} so far", count(report.conflicts.len(), "conflict")),
+            });
             let is_final = !question.asking.json && wanted != Wanted::Smallest;
             while let Some(conflict) = report
                 .conflicts
@@ -91,7 +92,6 @@ impl Conflicts {
             Ok(mut inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
             Err(report) => report,
         };
-        ticker.show(None);
         written?;
         if statistics {
             let (compiling, searching) = (
@@ -113,24 +113,5 @@ impl Conflicts {
             )?;
         }
         Ok(conclude(report.verdict, &report.notes, opened.as_ref()))
-    }
-}
-
-/// One line on a terminal that tells how far a conflict has shrunk.
-#[derive(Default)]
-struct Ticker {
-    width: usize,
-}
-
-impl Ticker {
-    /// With no size, clears the line.
-    fn show(&mut self, size: Option<usize>) {
-        let line = size
-            .map(|size| format!("down to {size} members; Ctrl-C prints the best so far"))
-            .unwrap_or_default();
-        let width = std::mem::replace(&mut self.width, line.len());
-        if width + line.len() > 0 && std::io::stderr().is_terminal() {
-            let _ = write!(std::io::stderr(), "\r{:width$}\r{line}", "");
-        }
     }
 }

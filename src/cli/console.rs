@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::progress::Apart;
 use crate::engine::Stop;
 use crate::source::Diagnostic;
 
@@ -42,14 +43,14 @@ pub(super) fn wants_colour(stream: &impl IsTerminal) -> bool {
 
 /// Writes to standard output. Unlike `print!`, this does not panic on a closed pipe.
 pub(super) fn print(text: &str) -> Result<(), Abort> {
-    let mut output = io::stdout().lock();
+    let mut output = Apart(io::stdout().lock());
     output.write_all(text.as_bytes())?;
     Ok(output.flush()?)
 }
 
 /// Writes a line to standard error, if that is still there.
 pub(super) fn remark(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(Apart(io::stderr()), "{line}");
 }
 
 /// Writes an error or a warning to standard error.

@@ -7,6 +7,7 @@ mod conflicts;
 mod console;
 mod examples;
 mod graph;
+mod progress;
 mod question;
 mod register;
 mod repairs;
@@ -80,6 +81,7 @@ pub fn main() -> ExitCode {
         Some(Command::Completions(completions)) => completions.run(),
         None => open(arguments.model),
     };
+    progress::end();
     match outcome {
         Ok(code) => code,
         Err(Abort::ClosedPipe) => ExitCode::SUCCESS,

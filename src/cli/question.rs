@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
-use super::console;
+use super::{console, progress};
 use crate::engine::Stop;
 use crate::explain::{
     By, Descent, Inquiry, Level, Options, Pick, Report, Subject, Verdict, Wanted,
@@ -43,6 +43,7 @@ pub(super) struct Asking {
 impl Asking {
     /// The time limit, and the signals that end the work early.
     pub fn stop(&self) -> Stop {
+        progress::start();
         let stop = console::stop_on_signals();
         match self.time_limit {
             Some(limit @ 1..) => stop.after(Duration::from_millis(limit)),

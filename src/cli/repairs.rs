@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::console::{self, Outcome};
+use super::progress;
 use super::question::{Question, conclude};
 use crate::explain::{Report, Wanted};
 use crate::source::Sources;
@@ -42,6 +43,7 @@ impl Repairs {
             .as_ref()
             .map_or(&nothing, |opened| &opened.subject.model().sources);
 
+        progress::say(|| "looking for repairs".into());
         let mut written = Ok(());
         let mut stream = |report: &Report| {
             if let Some(repair) = report

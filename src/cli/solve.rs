@@ -10,8 +10,10 @@ use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
 use super::console::{self, Abort, Outcome};
+use super::progress::{self, Apart};
 use crate::engine::{Space, Stop, Var};
 use crate::int::cycles;
+use crate::graph::label::count;
 use crate::minizinc::{Loaded, Purpose};
 use crate::real::RealStore;
 use crate::search::{self, Goal, Search, Statistics};
@@ -119,6 +121,7 @@ struct Verdict {
 impl Solve {
     pub fn run(self) -> Outcome {
         let began = Instant::now();
+        progress::start();
         let mut stop = console::stop_on_signals();
         if let Some(limit @ 1..) = self.time_limit {
             stop = stop.after(Duration::from_millis(limit));
@@ -171,7 +174,7 @@ impl Solve {
         let mut writer = Writer {
             loaded: &loaded,
             waiting: None,
-            output: BufWriter::with_capacity(1 << 16, std::io::stdout().lock()),
+            output: BufWriter::with_capacity(1 << 16, Apart(std::io::stdout().lock())),
         };
         let verdict = self.search(&mut search, goal, &mut writer, &stop, began)?;
 
@@ -217,6 +220,7 @@ impl Solve {
             exhausted: false,
         };
         let mut best = None;
+        progress::say(|| "searching: no solution yet".into());
         while verdict.solutions < wanted {
             if self.threads > 1 {
                 // Several threads cannot pause for a later write.
@@ -239,6 +243,10 @@ impl Solve {
                     )
                 });
             }
+            progress::say(|| match &verdict.objective_text {
+                Some(objective) => format!("searching: the best so far is {objective}"),
+                None => format!("searching: {} so far", count(verdict.solutions, "solution")),
+            });
             match &mut best {
                 _ if prints_each => writer.write_solution(search.space(), stop)?,
                 Some(best) => Space::clone_from(best, search.space()),
@@ -267,7 +275,7 @@ impl Solve {
 
 struct Writer<'a> {
     loaded: &'a Loaded,
-    output: BufWriter<StdoutLock<'static>>,
+    output: BufWriter<Apart<StdoutLock<'static>>>,
     /// Ends the wait of what is in the buffer.
     waiting: Option<Stop>,
 }

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::console::{self, Outcome};
+use super::progress;
 use super::question::{Asking, NodePath, UNDECIDED};
 use crate::explain::{self, Assignment, Effect};
 use crate::model::Model;
@@ -42,6 +43,7 @@ impl Why {
         let Some(loaded) = self.asking.load(&stop)? else {
             return self.print(&explain::Why::Undecided, &Model::new(""), Effect::Failure);
         };
+        progress::say(|| "tracing the propagation".into());
         let model = &loaded.model;
         let effect = match lost.filter(|_| loaded.collapse.is_none()) {
             Some(lost) => lost.as_lost(model)?,

@@ -1,7 +1,8 @@
 //! Damaged input gets an error or a model, and never a panic.
 
-use investigator::engine::Names;
-use investigator::minizinc::{Flattened, Purpose, items};
+use investigator::engine::{Names, Stop};
+use investigator::explain::{Assignment, Options, judge};
+use investigator::minizinc::{Flattened, Input, Purpose, items};
 
 use crate::model;
 
@@ -130,4 +131,62 @@ fn the_items_of_damaged_minizinc_lie_in_order_within_it() {
             end = item.bytes.end;
         }
     }
+}
+
+#[test]
+fn damaged_paths_still_give_a_model() {
+    let text = std::fs::read_to_string(model("flatzinc-2.10/deadline.fzn")).unwrap();
+    let paths: Vec<_> = (text.match_indices("mzn_path(\""))
+        .map(|(at, opening)| at + opening.len())
+        .map(|start| start..start + text[start..].find("\")").unwrap())
+        .collect();
+    for seed in 0..rounds() / 10 {
+        let (mut random, mut text) = (fastrand::Rng::with_seed(seed), text.clone());
+        for path in paths.iter().rev() {
+            let damaged = damage(&text[path.clone()], &mut random).replace(['"', '\\'], "");
+            text.replace_range(path.clone(), &damaged);
+        }
+        let model = Flattened::from_flatzinc("m.fzn", text, Purpose::Debug)
+            .load()
+            .unwrap()
+            .model;
+        for origin in model.sources.origins() {
+            assert!(
+                model.sources.is_within(origin, model.sources.item(origin)),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_damaged_assignment_is_refused_or_judged() {
+    let text = "enum E = {A, B}; array[E, 0..1] of var 1..9: x; var E: e; var set of 1..3: s;
+        var bool: b; var 0.0..1.0: f; constraint x[e, 0] < card(s) + b;";
+    let (folder, stop) = (crate::folder_with(&[("m.mzn", text)]), Stop::new());
+    let loaded = Input::new([folder.path().join("m.mzn")]).load(Purpose::Debug, &stop);
+    let subject = investigator::explain::Subject::new(loaded.unwrap().model);
+    let samples = [
+        "x = [| 1, _ | 3, 4 |]; e = B; s = {1, 3}; b = true; f = 0.5; % done",
+        "x = array2d(E, 0..1, [1, 2, 3, 4]); s = 1..2;\n----------\n",
+        "x[A, 1] = 5",
+        r#"{"x": [[1, null], [3, 4]], "e": {"e": "A"}, "s": {"set": [[1, 2]]}, "b": false}"#,
+    ];
+    let (mut judged, mut refused) = (0, 0);
+    for seed in 0..rounds() {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let text = damage(random.choice(samples).unwrap(), &mut random);
+        let judgement = Assignment::read("values", &text).and_then(|assignment| {
+            let _ = assignment.as_lost(subject.model());
+            judge(&subject, &assignment, &Options::default(), &stop)
+        });
+        match judgement {
+            Ok(_) => judged += 1,
+            Err(error) => refused += u32::from(error.to_string().starts_with("error")),
+        }
+    }
+    assert!(
+        judged > 50 && refused > 50,
+        "{judged} judged, {refused} refused"
+    );
 }
