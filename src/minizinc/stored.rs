@@ -178,14 +178,15 @@ impl Compilation {
     fn new(flattened: &Flattened, own: usize, sources: &mut Vec<SourceFile>) -> Self {
         let mut keys = Vec::new();
         for (index, file) in flattened.files.iter().enumerate() {
-            let is_same = |known: &SourceFile| known.name == file.name && known.text == file.text;
+            // The names of the probe's files are temporary paths.
+            let name = Some(file.name.rsplit(['/', '\\']).next().unwrap_or_default())
+                .filter(|last| last.starts_with("investigator-"))
+                .unwrap_or(&file.name);
+            let is_same = |known: &SourceFile| known.name == name && known.text == file.text;
             let source = (index >= own).then(|| {
                 sources.iter().position(is_same).unwrap_or_else(|| {
-                    // The names of the probe's files are temporary paths.
-                    let name = file.name.rsplit(['/', '\\']).next().unwrap_or_default();
-                    let is_ours = name.starts_with("investigator-");
                     sources.push(SourceFile {
-                        name: if is_ours { name } else { &file.name }.to_owned(),
+                        name: name.to_owned(),
                         ..file.clone()
                     });
                     sources.len() - 1

@@ -17,6 +17,7 @@ use crate::source::Diagnostic;
 /// Copies are made at most this often, and so that they take at most a twentieth of the time.
 const INTERVAL: Duration = Duration::from_secs(3);
 const LEISURE: u32 = 20;
+const LOOK_AGAIN: Duration = Duration::from_secs(1);
 
 /// Unsaved work that no window has open.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,6 +77,8 @@ pub(super) struct Recovery {
     /// Each gives the time that it took.
     writing: Vec<Task<Result<Duration, Diagnostic>>>,
     has_failed: bool,
+    /// When orphans were last looked for. A window that was killed takes a moment to let go.
+    looked: Instant,
     /// The latest first.
     pub orphans: Vec<Orphan>,
 }
@@ -89,6 +92,7 @@ impl Recovery {
             due: Instant::now(),
             writing: Vec::new(),
             has_failed: false,
+            looked: Instant::now(),
             orphans: Vec::new(),
         };
         recovery.find_orphans();
@@ -96,6 +100,7 @@ impl Recovery {
     }
 
     fn find_orphans(&mut self) {
+        self.looked = Instant::now();
         let orphan = |path: PathBuf| {
             let is_held = File::open(lock_of(&path)).is_ok_and(|lock| lock.try_lock().is_err());
             path.extension().filter(|&it| it == EXTENSION && !is_held)?;
@@ -182,8 +187,10 @@ impl Recovery {
     pub fn collect(&mut self) -> Result<(), Diagnostic> {
         let done: Vec<_> = self.writing.iter_mut().filter_map(Task::latest).collect();
         self.writing.retain(Task::is_running);
-        for written in done {
+        if !done.is_empty() || self.looked.elapsed() >= LOOK_AGAIN {
             self.find_orphans();
+        }
+        for written in done {
             let took = written.map_err(|error| {
                 self.has_failed = true;
                 Diagnostic::warning("unsaved work cannot be kept for recovery after a crash")
