@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::evidence::{Evidence, Grounds};
 use crate::engine::{Experience, Life, Space, SpaceStatus, Stop, Var};
+use crate::int::cycles::shared_sums;
 use crate::model::{Model, Role};
 use crate::search::{Automatic, Outcome, Problem, Restarts, Search};
 use crate::source::Origin;
@@ -86,8 +87,14 @@ impl Attempt {
             problem.strategy.completion =
                 std::mem::replace(&mut problem.strategy.branchings, own.branchings.clone());
             problem.strategy.restarts = Restarts::Never;
-            self.lanes
-                .push(Lane::new(problem, self.lanes[0].evidence.clone()));
+            let mut evidence = self.lanes[0].evidence.clone();
+            for lemma in shared_sums(&problem.space) {
+                evidence.lemmas.push((
+                    problem.space.post(lemma.constraint, Origin::ROOT),
+                    lemma.premises,
+                ));
+            }
+            self.lanes.push(Lane::new(problem, evidence));
         }
         let (weighted, others) = self.lanes.split_at_mut(1);
         std::mem::swap(weighted[0].search.experience_mut(), experience);

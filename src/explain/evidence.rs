@@ -106,7 +106,7 @@ impl Evidence {
                 grounds.add(root, id, |_| {});
             }
         }
-        for (lemma, premises) in &self.lemmas {
+        for (lemma, premises) in self.lemmas.iter().rev() {
             if grounds.propagators[lemma.index()] {
                 premises
                     .iter()

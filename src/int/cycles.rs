@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Comparison, Control, Formula, IntStore, IntVar, Linear, Literal};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, PropagatorId, Run, Space,
-    Status, Store, Tracer, Var, Wake,
+    Constraint, Cost, Failed, Filtered, Life, Names, Parameters, Propagator, PropagatorId, Run,
+    Space, Status, Store, Tracer, Var, Wake,
 };
 
 /// This many runs without a failure are suspicious.
@@ -176,6 +176,69 @@ fn refute(space: &Space, changes: &[(PropagatorId, Var)]) -> Option<Lemma> {
         system = rest;
     }
     None
+}
+
+/// What follows from two constraints on the same long sum. Given `total = sum(x)`, a compiler turns
+/// `total < 7` into `sum(x) < 7`, and propagation cannot see what that says of `total`.
+pub(crate) fn shared_sums(space: &Space) -> Vec<Lemma> {
+    const SHORTEST: usize = 4;
+    const MOST_PARTNERS: usize = 8;
+    let mut all = Vec::new();
+    for id in space
+        .propagator_ids()
+        .filter(|&id| space.life(id) == Life::Active)
+    {
+        let start = Inequality {
+            terms: BTreeMap::new(),
+            bound: 0,
+            conditions: Vec::new(),
+            premises: vec![id],
+        };
+        let found = space
+            .meaning(id)
+            .into_iter()
+            .flat_map(|formula| inequalities(space, formula, start.clone()));
+        all.extend(found.filter(|it| it.terms.len() >= SHORTEST));
+    }
+    // Hashes add up, so that of a sum without one of its terms is got by subtracting.
+    let hash = |x: &IntVar| fastrand::Rng::with_seed(x.var().index() as u64).u64(..);
+    let whole = |it: &Inequality| it.terms.keys().map(hash).fold(0, u64::wrapping_add);
+    let mut by_hash = FxHashMap::<_, Vec<_>>::default();
+    all.iter()
+        .for_each(|it| by_hash.entry(whole(it)).or_default().push(it));
+    let mut lemmas = Vec::new();
+    for longer in &all {
+        let own = whole(longer);
+        let keys = longer
+            .terms
+            .keys()
+            .map(|x| own.wrapping_sub(hash(x)))
+            .chain([own]);
+        for shorter in keys
+            .filter_map(|key| by_hash.get(&key))
+            .flat_map(|found| found.iter().take(MOST_PARTNERS))
+        {
+            let Some((&x, &coefficient)) = shorter.terms.first_key_value() else {
+                continue;
+            };
+            let sum = match longer
+                .terms
+                .get(&x)
+                .map(|other| (other.signum(), coefficient.signum()))
+            {
+                Some((1, -1)) => longer.cancel(shorter, x),
+                Some((-1, 1)) => shorter.cancel(longer, x),
+                _ => None,
+            };
+            let useful =
+                sum.filter(|sum| sum.terms.len() == 1 || sum.terms.is_empty() && sum.bound < 0);
+            lemmas.extend(useful.map(|sum| Lemma {
+                premises: sum.premises.clone(),
+                constraint: Arc::new(sum),
+            }));
+        }
+    }
+    lemmas
 }
 
 /// The inequalities that `formula` imposes in `space`, each with the conditions of `start`.

@@ -418,3 +418,16 @@ fn a_conflict_that_rests_on_an_artificial_bound_says_so() {
         "{report}"
     );
 }
+
+#[test]
+fn a_limit_on_a_defined_sum_meets_its_declared_range() {
+    let text = "array[1..90] of var 0..1: x; var 30..90: total = sum(x);
+        constraint x[1] = x[2];
+        constraint total < 30;
+        solve satisfy;";
+    let report = data_of_text("conflicts", text, &["--all", "-t", "60000"]);
+    assert_eq!(
+        (sets(&report["conflicts"], "line"), &report["exhausted"]),
+        (json!([[3]]), &json!(true))
+    );
+}
