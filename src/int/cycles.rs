@@ -90,9 +90,19 @@ impl Tracer for Watch {
 
 /// Propagates at full speed, and looks for a cycle only now and then. The moment at which one fails
 /// the space depends on the clock, so this is not for a search whose nodes are to be replayed.
+///
+/// It leaves a space with no huge domain alone, so that its counts never depend on the clock.
 #[cfg(feature = "cli")]
 pub(crate) fn propagate(space: &mut Space, stop: &crate::engine::Stop) {
     use crate::engine::SpaceStatus::Interrupted;
+    const HUGE: u64 = 1 << 30;
+    if space
+        .variables()
+        .filter_map(|var| space.as_int(var))
+        .all(|x| space.size(x) < HUGE)
+    {
+        return;
+    }
     let (mut watch, mut stretch) = (Watch::default(), std::time::Duration::from_millis(100));
     while space.status_until(&stop.after(stretch)) == Interrupted
         && space.status_traced(stop, &mut watch) == Interrupted

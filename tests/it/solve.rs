@@ -389,3 +389,20 @@ fn statistics_count_the_tree_that_the_debugger_records() {
         }
     }
 }
+
+#[test]
+fn a_cycle_is_cut_short_only_over_huge_domains() {
+    let runs = |top: i64| {
+        let text = format!(
+            "var 0..{top}: x; var 0..{top}: y; constraint int_lt(x,y); constraint int_lt(y,x); solve satisfy;"
+        );
+        let output = solve(&text, &["-s"]).output;
+        assert!(output.starts_with("=====UNSATISFIABLE"), "{output}");
+        let count = output
+            .lines()
+            .find_map(|line| line.strip_prefix("%%%mzn-stat: propagations="));
+        count.unwrap().parse::<i64>().unwrap()
+    };
+    assert!(runs(4_000_000) >= 1_999_999);
+    assert!(runs(1 << 50) < 1 << 30);
+}
