@@ -234,10 +234,10 @@ fn large_tree() {
 }
 
 fn large_model() {
-    let input = Input::new(
-        ["inconsistent.mzn", "inconsistent-100x1000.dzn"]
-            .map(|name| path(&format!("benches/propagation/{name}"))),
-    );
+    let mut input = Input::new([path("benches/propagation/inconsistent.mzn")]);
+    input
+        .definitions
+        .push("m = 100; n = 1000; top = 100000;".into());
     let mut screen = Screen::new(Window::of_files(input));
     screen.frames(200, &[]);
     for view in [View::Propagators, View::Variables] {

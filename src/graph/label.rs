@@ -67,7 +67,7 @@ pub fn wrap(text: &str, width: usize, most: usize) -> Vec<String> {
                                 .is_some_and(|next| next.is_alphabetic())
                 })
             })
-            .or_else(|| places().find(|&at| rest[at] == ' '))
+            .or_else(|| places().find(|&at| rest[at] == ' ' || rest[at - 1] == ','))
             .unwrap_or(width);
         lines.push(rest[..end].iter().collect());
         rest = &rest[end + usize::from(rest[end] == ' ')..];
@@ -197,6 +197,9 @@ pub fn procedure(sources: &Sources, origin: Origin) -> String {
         FrameKind::Root | FrameKind::Item => name
             .or_else(|| heading(sources, span.filter(|_| is_long)?))
             .or(text),
+        FrameKind::Declaration if is_long => {
+            name.map(|name| format!("definition of {name}")).or(text)
+        }
         _ if is_rust_procedure => name,
         _ => text.or(name),
     };
@@ -301,7 +304,18 @@ fn with_values(sources: &Sources, shown: Origin, origin: Origin) -> String {
     if rest.is_empty() {
         words.concat()
     } else {
-        format!("{} {{{}}}", shorten(&words.concat(), 44), rest.join(", "))
+        format!(
+            "{} {{{}}}",
+            shorten(
+                &words.concat(),
+                if sources.frame(origin).value().is_some() {
+                    26
+                } else {
+                    44
+                }
+            ),
+            rest.join(", ")
+        )
     }
 }
 

@@ -309,3 +309,24 @@ fn a_panic_in_a_worker_is_reported_and_the_session_lives_on() {
     );
     assert!(session.case.unwrap().diagram().is_some());
 }
+
+#[test]
+fn like_siblings_of_a_wide_choice_share_a_figure_until_one_is_selected() {
+    let mut model = Model::new("wide");
+    let x = model.int("x", 1..=50);
+    model.branch(&[x], VariableChoice::InputOrder, ValueChoice::Each);
+    let mut driver = Driver::new(model.finish().unwrap());
+    let sizes = |case: &Case| {
+        case.picture().unwrap().nodes[1..]
+            .iter()
+            .map(|placed| placed.size)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(sizes(driver.case()), [1, 49]);
+    assert_eq!(
+        sizes(driver.tree(TreeCommand::Move(Move::Right))),
+        [1, 1, 48]
+    );
+    driver.tree(TreeCommand::Move(Move::Root));
+    assert_eq!(sizes(driver.tree(TreeCommand::Unhide)), [1; 50]);
+}

@@ -189,7 +189,10 @@ fn table(ui: &mut Ui, desk: &mut Desk, profile: &Profile, rows: &[ProfileRow], o
                         2,
                         desk.palette.heat.gamma_multiply(0.25),
                     );
-                    ui.with_layout(right, |ui| ui.monospace(Profile::show(cost, measure)));
+                    ui.with_layout(right, |ui| {
+                        ui.add_space(6.0);
+                        ui.monospace(Profile::show(cost, measure))
+                    });
                 });
             }
             responses.push((row.response(), item));

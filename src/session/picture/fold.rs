@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
@@ -18,6 +19,8 @@ const SOLVED_ROOM: usize = 300;
 const MOST: usize = 6000;
 /// Of the runs between restarts, the latest few are drawn, and as many of those with solutions.
 const RUNS: usize = 4;
+/// A choice with more alternatives than this has those that are alike drawn as one.
+const WIDE: usize = 5;
 
 /// The roots to draw.
 pub fn runs(tree: &Tree, path: &FxHashSet<NodeId>) -> Vec<NodeId> {
@@ -118,4 +121,24 @@ pub fn expanded(
     );
     expanded.extend(tree.ancestors(selected).skip(1));
     expanded
+}
+
+/// The children of a choice as ranges that each get one figure. In a wide choice, a row of siblings
+/// that are all unexplored, all skipped or all failed is one range, unless one of them `stands_out`.
+pub fn rows(
+    tree: &Tree,
+    children: &[NodeId],
+    stands_out: impl Fn(NodeId) -> bool,
+) -> Vec<Range<usize>> {
+    let likeness = |node: NodeId| match tree.kind(node) {
+        _ if children.len() <= WIDE || stands_out(node) => None,
+        kind @ (NodeKind::Unexplored | NodeKind::Skipped) => Some(kind),
+        _ => tree.is_refuted(node).then_some(NodeKind::Failed),
+    };
+    let alike = children.chunk_by(|&a, &b| likeness(a).is_some() && likeness(a) == likeness(b));
+    alike
+        .scan(0, |end, row| {
+            Some(std::mem::replace(end, *end + row.len())..*end)
+        })
+        .collect()
 }

@@ -82,7 +82,9 @@ pub struct Placed {
     pub figure: Figure,
     /// Its parent's index in the picture.
     pub parent: Option<usize>,
-    /// The nodes at and below it.
+    /// How many siblings it stands for, from `node` on.
+    pub siblings: usize,
+    /// The nodes at and below those.
     pub size: u32,
     /// Its middle or, for a triangle, its tip.
     pub position: Point,
@@ -108,6 +110,14 @@ impl Placed {
             16.0 + 5.5 * magnitude,
             (17.0 + 5.0 * magnitude).min(1.4 * Self::LEVEL),
         ]
+    }
+
+    /// How far below its position its size is written, if it stands for more than one node.
+    pub fn size_offset(&self) -> Option<f32> {
+        match () {
+            () if self.figure.is_collapsed() => Some(self.triangle()[1]),
+            () => (self.siblings > 1).then_some(Self::RADIUS),
+        }
     }
 
     /// Its size in a few characters.
@@ -221,13 +231,14 @@ impl Picture {
         let mut stack: Vec<_> = roots
             .iter()
             .rev()
-            .map(|&root| (root, None, false))
+            .map(|&root| (vec![root], None, false, false))
             .collect();
-        while let Some((node, parent, is_first)) = stack.pop() {
-            let kind = tree.kind(node);
+        while let Some((row, parent, is_first, is_unhidden)) = stack.pop() {
+            let (node, kind) = (row[0], tree.kind(row[0]));
             let figure = match kind {
                 NodeKind::Choice if expanded.contains(&node) => Figure::Choice,
                 NodeKind::Choice => Figure::of_subtree(&tree, node),
+                NodeKind::Failed if row.len() > 1 => Figure::FailedSubtree,
                 NodeKind::Failed => Figure::Failed,
                 NodeKind::Solution if best == Some(node) => Figure::Best,
                 NodeKind::Solution => Figure::Solution,
@@ -235,12 +246,22 @@ impl Picture {
                 NodeKind::Skipped => Figure::Skipped,
             };
             if figure == Figure::Choice {
-                stack.extend(
-                    tree.children(node)
-                        .enumerate()
-                        .rev()
-                        .map(|(index, child)| (child, Some(nodes.len()), index == 0)),
-                );
+                let is_unhidden = is_unhidden || folding.unhidden.contains(&node);
+                let stands_out = |child| {
+                    is_unhidden
+                        || expanded.contains(&child)
+                        || path.contains(&child)
+                        || noted.contains(&child)
+                };
+                let children: Vec<NodeId> = tree.children(node).collect();
+                for range in fold::rows(&tree, &children, stands_out).into_iter().rev() {
+                    stack.push((
+                        children[range.clone()].to_vec(),
+                        Some(nodes.len()),
+                        range.start == 0,
+                        is_unhidden,
+                    ));
+                }
             }
             let run = tree
                 .roots()
@@ -249,7 +270,7 @@ impl Picture {
                 .filter(|_| tree.roots().len() > 1);
             let label = run.map_or_else(String::new, |run| format!("run {}", run + 1));
             let (size, decision, on_path) = (
-                tree.size(node),
+                row.iter().map(|&node| tree.size(node)).sum(),
                 tree.step(node).decision,
                 path.contains(&node),
             );
@@ -258,6 +279,7 @@ impl Picture {
                 kind,
                 figure,
                 parent,
+                siblings: row.len(),
                 size,
                 position: [0.0; 2],
                 label,
@@ -286,6 +308,7 @@ impl Picture {
                         labels == Labels::All || labels == Labels::Path && placed.on_path;
                     placed.label = if is_labelled {
                         label::shorten(&decision.describe(model), 40)
+                            + if placed.siblings > 1 { ", …" } else { "" }
                     } else {
                         String::new()
                     };

@@ -61,10 +61,10 @@ fn figure(placed: &Placed) -> String {
         Figure::Skipped | Figure::AbandonedSubtree => "#b4bac4",
     };
     let mut svg = format!("<{shape} fill=\"{fill}\" stroke=\"#444b57\" stroke-width=\"0.6\"/>\n");
-    if placed.figure.is_collapsed() {
+    if let Some(offset) = placed.size_offset() {
         svg += &format!(
             "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"middle\">{}</text>\n",
-            y + height + 11.0,
+            y + offset + 11.0,
             placed.short_size()
         );
     }

@@ -63,7 +63,7 @@ pub fn lay_out(nodes: &mut [Placed]) -> [Point; 2] {
         outline.shift -= middle;
         if let Some(placed) = nodes.get(index) {
             let half = placed.triangle()[0] / 2.0;
-            let below = placed.figure.is_collapsed().then_some((-half, half));
+            let below = placed.size_offset().map(|_| (-half, half));
             let shift = outline.shift;
             outline.levels.extend(
                 below
@@ -80,11 +80,9 @@ pub fn lay_out(nodes: &mut [Placed]) -> [Point; 2] {
             nodes[index].position = [x + nodes[index].position[0], y + Placed::LEVEL];
         }
         let (placed, [x, y]) = (&nodes[index], nodes[index].position);
-        let depth = if placed.figure.is_collapsed() {
-            placed.triangle()[1] + 14.0
-        } else {
-            Placed::RADIUS
-        };
+        let depth = placed
+            .size_offset()
+            .map_or(Placed::RADIUS, |offset| offset + 14.0);
         bounds[0][0] = bounds[0][0].min(x + placed.reach().0);
         bounds[1] = [
             bounds[1][0].max(x + placed.reach().1),

@@ -142,7 +142,7 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
             shapes.push(Shape::rect_filled(
                 extent.with_min_y(body.bottom() + zoom),
                 3,
-                palette.surface.gamma_multiply(0.88),
+                palette.surface.gamma_multiply(0.78),
             ));
         }
         if node.is_selected {

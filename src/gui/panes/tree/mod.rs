@@ -71,7 +71,15 @@ fn describe(placed: &Placed, desk: &Desk) -> String {
         || "at the root".into(),
         |decision| format!("after {}", decision.describe(&*desk.case.model)),
     );
-    format!("{}{size} {place}", placed.figure.describe())
+    let others = if placed.siblings > 1 {
+        format!(
+            ", and the next {}",
+            label::count(placed.siblings - 1, "alternative")
+        )
+    } else {
+        String::new()
+    };
+    format!("{}{size} {place}{others}", placed.figure.describe())
 }
 
 impl TreePane {

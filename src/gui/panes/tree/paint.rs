@@ -104,7 +104,7 @@ pub fn tree(
                 .right();
         }
         let Some(font) = &font else { continue };
-        if placed.figure.is_collapsed() {
+        if placed.size_offset().is_some() {
             painter.text(
                 extent.center_bottom() + vec2(0.0, 4.0),
                 Align2::CENTER_TOP,

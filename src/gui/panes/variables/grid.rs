@@ -122,7 +122,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                         .map_or(0.0, |value| depth(model, var, value));
                     palette
                         .raised
-                        .lerp_to_gamma(palette.variable.line, 0.26 * shade)
+                        .lerp_to_gamma(palette.variable.line, 0.2 * shade)
                 };
                 let stroke = if desk.is_selected(item) {
                     Stroke::new(1.5, palette.selection.line)
