@@ -138,7 +138,11 @@ pub fn blank_row(ui: &mut Ui, is_selected: bool) -> (Rect, Response) {
         let palette = Palette::of(ui);
         ui.painter().rect_filled(
             rect,
-            3,
+            if ui.spacing().item_spacing.y == 0.0 {
+                0
+            } else {
+                3
+            },
             if is_selected {
                 palette.selection.fill
             } else {

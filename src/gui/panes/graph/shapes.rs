@@ -148,7 +148,7 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
         if node.is_selected {
             shapes.push(outline(
                 shape,
-                body.expand(3.5),
+                body.expand(if is_circle { 2.0 * zoom } else { 3.5 }),
                 palette.selection.fill,
                 Stroke::new(2.0, palette.selection.line),
             ));
@@ -310,12 +310,12 @@ impl DisplayEdge<Look, Look, Undirected, u32, NodeShape> for EdgeShape {
                 } * faintness,
                 palette.conflict.line.gamma_multiply(0.7 * faintness),
             ),
-            () if ends.iter().any(|&end| graph[end].is_selected) => Stroke::new(
+            () if graph[ends[0]].is_selected != graph[ends[1]].is_selected => Stroke::new(
                 1.2,
                 palette
                     .selection
                     .line
-                    .gamma_multiply(0.75 * faintness.sqrt()),
+                    .gamma_multiply(0.55 * faintness.sqrt()),
             ),
             () => Stroke::new(1.0, palette.edge.gamma_multiply(0.8 * faintness)),
         };

@@ -7,7 +7,7 @@ use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::{menus, widgets};
 use crate::session::{Case, Command};
-use crate::source::{FrameKind, Origin, Sources};
+use crate::source::{Origin, Sources};
 
 /// The facts about one item, in a line.
 fn facts(case: &Case, item: Item) -> String {
@@ -109,14 +109,10 @@ fn callers(ui: &mut Ui, desk: &mut Desk, origin: Origin) {
             .into_iter()
             .chain(label::place(sources, caller))
             .collect();
-        let word = if frame.kind() == FrameKind::Declaration {
-            "declared as"
-        } else {
-            "in"
-        };
+
         let response = widgets::row(
             ui,
-            &format!("{word} {}", label::procedure(sources, caller)),
+            &format!("in {}", label::procedure(sources, caller)),
             &remark.join(" · "),
             case.focus.0 == Some(span),
         );
