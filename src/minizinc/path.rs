@@ -32,7 +32,8 @@ fn first_frame(path: &str) -> Option<PathFrame<'_>> {
     let [line, column, end_line, end_column] = numbers;
     let detail = &rest[..detail_length(rest.as_bytes())?];
     Some(PathFrame {
-        file: &path[..bar],
+        // Where the compiler joins two paths, it writes a second semicolon.
+        file: path[..bar].trim_start_matches(';'),
         start: Position { line, column },
         end: Position {
             line: end_line,
@@ -71,6 +72,13 @@ fn detail_length(text: &[u8]) -> Option<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_doubled_semicolon_is_no_part_of_the_next_file() {
+        let path = "a.mzn|1|1|1|9|ca|clause;;b.mzn|2|1|2|9|l;";
+        let files: Vec<_> = frames(path).map(|frame| frame.file).collect();
+        assert_eq!(files, ["a.mzn", "b.mzn"]);
+    }
 
     #[test]
     fn separators_may_occur_in_files_and_in_values() {
