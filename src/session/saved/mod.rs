@@ -161,7 +161,14 @@ impl Snapshot {
     pub fn carry_over(&self, loaded: Loaded, stop: &Stop) -> Restored {
         let mut investigation = self.investigation(&Directory::new(&self.model, true));
         investigation.inquiry.forget_answers();
-        investigation.restore(Arc::new(loaded), true, stop)
+        let mut restored = investigation.restore(Arc::new(loaded), true, stop);
+        if let lost @ 1.. = self.notes.bookmarks.len() {
+            let lost = count(lost, "bookmark");
+            restored
+                .remarks
+                .push(format!("{lost} went with the old tree"));
+        }
+        restored
     }
 }
 

@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 mod commands;
 mod damage;
+mod examples;
 mod reloading;
 #[cfg(feature = "gui")]
 mod window;
