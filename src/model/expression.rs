@@ -311,34 +311,33 @@ impl From<Proposition> for Expression {
     }
 }
 
-macro_rules! operators {
-    ($($trait:ident $method:ident $meaning:ident),*) => {$(
-        operators!(@for Expression, $trait $method $meaning);
-        operators!(@for Int, $trait $method $meaning);
+/// Operators for `$type`, with anything on its right or a `$number` on its left, that build an
+/// `$expression` by its method `$meaning`.
+macro_rules! arithmetic {
+    ($type:ty, $number:ty => $expression:ty: $($trait:ident $method:ident $meaning:ident),*) => {$(
+        impl<T: Into<$expression>> $trait<T> for $type {
+            type Output = $expression;
+
+            fn $method(self, other: T) -> $expression {
+                <$expression>::$meaning(self.into(), other.into())
+            }
+        }
+
+        impl $trait<$type> for $number {
+            type Output = $expression;
+
+            fn $method(self, other: $type) -> $expression {
+                <$expression>::$meaning(self.into(), other.into())
+            }
+        }
     )*};
-    (@for $type:ty, $trait:ident $method:ident $meaning:ident) => {
-        impl<T: Into<Expression>> $trait<T> for $type {
-            type Output = Expression;
-
-            fn $method(self, other: T) -> Expression {
-                Expression::$meaning(self.into(), other.into())
-            }
-        }
-
-        impl $trait<$type> for i64 {
-            type Output = Expression;
-
-            fn $method(self, other: $type) -> Expression {
-                Expression::$meaning(self.into(), other.into())
-            }
-        }
-    };
 }
+pub(super) use arithmetic;
 
-operators!(Add add plus, Sub sub minus, Mul mul times, Div div quotient, Rem rem remainder);
-
-macro_rules! comparisons {
+macro_rules! operators {
     ($($type:ty),*) => {$(
+        arithmetic!($type, i64 => Expression: Add add plus, Sub sub minus, Mul mul times, Div div quotient, Rem rem remainder);
+
         impl $type {
             /// `self = other`
             pub fn equals(self, other: impl Into<Expression>) -> Proposition {
@@ -381,4 +380,4 @@ macro_rules! comparisons {
     )*};
 }
 
-comparisons!(Int, Expression);
+operators!(Int, Expression);

@@ -3,6 +3,7 @@
 use std::ops::{Add, Div, Mul, Neg, RangeInclusive, Sub};
 use std::sync::Arc;
 
+use super::expression::arithmetic;
 use super::{Axis, Expression, Int, Misuse, Model, Proposition, Role};
 use crate::engine::{Constraint, Space, Var};
 use crate::real::{
@@ -408,7 +409,7 @@ as_for_expressions! {
 
 macro_rules! operators {
     ($($type:ty),*) => {$(
-        operators!(@arithmetic $type: Add add plus, Sub sub minus, Mul mul times, Div div quotient);
+        arithmetic!($type, f64 => RealExpression: Add add plus, Sub sub minus, Mul mul times, Div div quotient);
         operators!(@compare $type: equals Equal "=", differs NotEqual "≠", le AtMost "≤", lt Below "<", ge AtLeast "≥", gt Above ">");
 
         impl Neg for $type {
@@ -416,23 +417,6 @@ macro_rules! operators {
 
             fn neg(self) -> RealExpression {
                 RealExpression::from(self).scaled(-1.0)
-            }
-        }
-    )*};
-    (@arithmetic $type:ty: $($trait:ident $method:ident $meaning:ident),*) => {$(
-        impl<T: Into<RealExpression>> $trait<T> for $type {
-            type Output = RealExpression;
-
-            fn $method(self, other: T) -> RealExpression {
-                RealExpression::$meaning(self.into(), other.into())
-            }
-        }
-
-        impl $trait<$type> for f64 {
-            type Output = RealExpression;
-
-            fn $method(self, other: $type) -> RealExpression {
-                RealExpression::$meaning(self.into(), other.into())
             }
         }
     )*};
