@@ -3,8 +3,8 @@
 
 use std::time::{Duration, Instant};
 
+use investigator::internals::{Command, Reach, Session, TreeCommand};
 use investigator::minizinc::Input;
-use investigator::session::{Command, Reach, Session, TreeCommand};
 
 /// Search stops when its tree takes up this many bytes, at 24 a node.
 const MEMORY: usize = 120_000_000;

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use egui::{Event, Key, Modifiers, RawInput, Rect, pos2, vec2};
 use investigator::engine::Stop;
-use investigator::graph::{Item, View};
-use investigator::gui::Window;
 use investigator::int::{ValueChoice, VariableChoice};
+use investigator::internals::{
+    Case, Command, Ending, Explorer, Item, NodeId, Pause, Reach, Tree, TreeCommand, View, Window,
+};
 use investigator::minizinc::{Input, Purpose};
 use investigator::model::Model;
-use investigator::search::{Explorer, NodeId, Outcome, Pause, Search, Tree};
-use investigator::session::{Case, Command, Ending, Reach, TreeCommand};
+use investigator::search::{Outcome, Search};
 
 const NODES: usize = 10_000_000;
 const FRAME: Duration = Duration::from_millis(16);
@@ -96,7 +96,7 @@ fn recording(model: &Model) {
     let overhead = 100.0 * (recorded.as_secs_f64() / plain.as_secs_f64() - 1.0);
     println!(
         "recording {}: {nodes} nodes, {plain:.2?} plain, {recorded:.2?} recorded, {overhead:+.1}%",
-        investigator::graph::label::file_name(&model.name)
+        model.name.rsplit(std::path::is_separator).next().unwrap()
     );
 }
 

@@ -1,4 +1,21 @@
 //! A reflective constraint propagation engine, and a debugger built on it.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Write a model and solve it | [`model`] |
+//! | Open a MiniZinc or FlatZinc model | [`minizinc`] |
+//! | Find its conflicts and repairs, or ask why | [`explain`] |
+//! | Look at it in the window | `gui::open` |
+//! | Add a propagator, a branching or a kind of variable | [`engine`], with [`int`], [`set`] and [`real`] |
+//! | Reason over propagators during search | [`symbolic`] |
+//! | Draw a constraint your own way | [`display`] |
+
+// Much of the crate serves the commands or the window, so only a build with both can tell what is unused.
+#![cfg_attr(
+    not(all(feature = "cli", feature = "gui")),
+    allow(dead_code, unused_imports)
+)]
+#![cfg_attr(not(feature = "internals"), warn(unnameable_types))]
 
 #[cfg(feature = "cli")]
 pub mod cli;
@@ -7,18 +24,20 @@ pub mod engine;
 pub mod examples;
 pub mod explain;
 mod flatzinc;
-// `graph` and `session` are public for the window's tests and benchmark, and promise nothing.
-#[doc(hidden)]
-pub mod graph;
+#[allow(missing_docs)]
+mod graph;
 #[cfg(feature = "gui")]
 pub mod gui;
 pub mod int;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 pub mod minizinc;
 pub mod model;
 pub mod real;
 pub mod search;
-#[doc(hidden)]
-pub mod session;
+#[allow(missing_docs)]
+mod session;
 pub mod set;
 pub mod source;
 pub mod symbolic;

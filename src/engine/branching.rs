@@ -34,13 +34,13 @@ impl Choice {
 
     /// The number of alternatives.
     #[inline]
-    pub fn alternatives(self) -> u16 {
+    pub(crate) fn alternatives(self) -> u16 {
         self.values.max(2)
     }
 
     /// An alternative, counted from 0, given the space that the choice was made for.
     #[inline]
-    pub fn alternative(self, space: &Space, index: u16) -> Decision {
+    pub(crate) fn alternative(self, space: &Space, index: u16) -> Decision {
         match (index, self.values) {
             (0, _) => self.first,
             (_, 0) => self.first.negated(),
@@ -91,7 +91,7 @@ pub struct Experience {
 
 impl Experience {
     /// No experience, and a seed for random choices.
-    pub fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self {
             random: fastrand::Rng::with_seed(seed),
             weights: Vec::new(),
@@ -131,7 +131,7 @@ impl Experience {
     }
 
     /// The variable whose choice most recently failed at once, until a choice on it succeeds.
-    pub fn last_conflict(&self) -> Option<Var> {
+    pub(crate) fn last_conflict(&self) -> Option<Var> {
         self.last_conflict
     }
 

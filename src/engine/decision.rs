@@ -43,7 +43,7 @@ impl Relation {
     }
 
     /// The relation written out between a variable and a value.
-    pub fn describe(self, variable: &str, value: &str) -> String {
+    pub(crate) fn describe(self, variable: &str, value: &str) -> String {
         match self {
             Self::Equal => format!("{variable} = {value}"),
             Self::NotEqual => format!("{variable} ≠ {value}"),
@@ -58,7 +58,7 @@ impl Relation {
 }
 
 /// One variable related to one value: a branch of the search tree, or a bound on the objective.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Decision {
     /// The variable that is narrowed.
     pub var: Var,

@@ -1,11 +1,9 @@
 //! What the engine needs to know about a kind of variable.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Constraint, Decision, Narrowed, Store};
 
 /// A variable of any kind: a stable index into its space and every clone of that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub(super) u32);
 
 impl Var {
@@ -36,7 +34,7 @@ pub struct Cell {
 /// A variable's domain at one moment, in a form that every view understands.
 ///
 /// Ranges are inclusive, sorted and apart. Values are in the code of the [`Domain`].
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Snapshot {
     /// The values that the variable can take or, for a set, hold.
     pub possible: Vec<(i64, i64)>,

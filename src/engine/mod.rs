@@ -41,7 +41,7 @@ mod trail;
 mod wake;
 
 pub use agenda::Life;
-pub use bits::bits;
+pub(crate) use bits::bits;
 pub use branching::{Branching, Choice, Experience};
 pub use decision::{Decision, Relation};
 pub use domain::{Cell, Domain, Names, Snapshot, Unnamed, Var};

@@ -3,8 +3,6 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::subscriptions::Tally;
 use super::{Names, Slot, Store, Var, Wake};
 
@@ -12,7 +10,7 @@ use super::{Names, Slot, Store, Var, Wake};
 pub type Constraint = Arc<dyn Propagator>;
 
 /// A posted propagator as a value: a stable index into its space and every clone of that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PropagatorId(pub(super) u32);
 
 impl PropagatorId {

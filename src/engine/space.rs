@@ -284,7 +284,7 @@ impl Space {
     }
 
     /// How many saves are open.
-    pub fn open_saves(&self) -> usize {
+    pub(crate) fn open_saves(&self) -> usize {
         self.saves.len()
     }
 

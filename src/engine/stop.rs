@@ -58,7 +58,7 @@ impl Stop {
     }
 
     /// The flag itself, for a signal handler to raise.
-    pub fn flag(&self) -> Arc<AtomicBool> {
+    pub(crate) fn flag(&self) -> Arc<AtomicBool> {
         self.flag.clone()
     }
 }

@@ -36,7 +36,7 @@ pub struct Change {
 
 impl Wake {
     /// Whether `change` wakes a propagator that waits for this.
-    pub fn is_woken_by(self, change: Change) -> bool {
+    pub(crate) fn is_woken_by(self, change: Change) -> bool {
         let (low, high) = change.values;
         match self {
             Self::Fixed => change.fixed,
@@ -50,7 +50,7 @@ impl Wake {
     }
 
     /// The events that this waits for, in words.
-    pub fn describe(self) -> String {
+    pub(crate) fn describe(self) -> String {
         match self {
             Self::Fixed => "fixed".into(),
             Self::Lower => "lower bound".into(),

@@ -80,7 +80,7 @@ impl Member {
     }
 
     /// The constraint at `level` that a propagator of `model` is part of.
-    pub fn of_propagator(model: &Model, id: PropagatorId, level: Level) -> Self {
+    pub(crate) fn of_propagator(model: &Model, id: PropagatorId, level: Level) -> Self {
         let own = node(model, id, level);
         let propagators = match own {
             (_, Some(_)) => vec![id],
@@ -95,7 +95,7 @@ impl Member {
 
     /// The constraint at `level` that a node of the tree of procedures is, or is part of. For a loop
     /// or a procedure, that is all of its instances. A declaration is none.
-    pub fn of_origin(model: &Model, origin: Origin, level: Level) -> Option<Self> {
+    pub(crate) fn of_origin(model: &Model, origin: Origin, level: Level) -> Option<Self> {
         let (sources, space) = (&model.sources, model.space());
         let origin = if level == Level::Item {
             sources.item(origin)
@@ -178,12 +178,12 @@ impl Member {
     }
 
     /// The innermost place of it.
-    pub fn innermost(&self) -> Option<Span> {
+    pub(crate) fn innermost(&self) -> Option<Span> {
         self.inner.last().copied().or(self.span)
     }
 
     /// Its bindings as text, such as `n = N1, d = Tue`.
-    pub fn bindings_text(&self) -> String {
+    pub(crate) fn bindings_text(&self) -> String {
         let pairs = self
             .bindings
             .iter()
@@ -235,7 +235,7 @@ impl Subject {
     }
 
     /// Whether `part` is `whole`, or a part of it.
-    pub fn is_part(&self, part: &Member, whole: &Member) -> bool {
+    pub(crate) fn is_part(&self, part: &Member, whole: &Member) -> bool {
         match (whole.level(), part.level()) {
             (Some(outer), Some(inner)) if self.compiler.is_some() => {
                 outer <= inner && whole.encloses(part)

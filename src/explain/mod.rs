@@ -41,7 +41,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod text;
-mod trace;
+pub(crate) mod trace;
 mod why;
 
 pub use assignment::{Assignment, Judgement, Violation, judge};
@@ -54,5 +54,6 @@ pub use options::{By, Level, Options, Pick, Wanted};
 pub use report::{Conflict, Repair, Report, Verdict};
 pub use subject::Subject;
 pub(crate) use subject::{Compiler, Guard, Guarded};
-pub use trace::{Narrowing, Trace, TracedRun};
+pub use trace::Narrowing;
+pub(crate) use trace::{Trace, TracedRun};
 pub use why::{Cause, Chain, Effect, Link, Why, why};

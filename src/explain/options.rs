@@ -21,7 +21,7 @@ pub enum Level {
 
 impl Level {
     /// The next level down, if there is one.
-    pub fn finer(self) -> Option<Self> {
+    pub(crate) fn finer(self) -> Option<Self> {
         match self {
             Self::Item => Some(Self::Instance),
             Self::Instance => Some(Self::Propagator),
@@ -32,6 +32,7 @@ impl Level {
 
 /// What shows that a set of constraints cannot hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum By {
     /// Search finds no solution.
     #[default]

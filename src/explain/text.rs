@@ -163,7 +163,7 @@ fn tally(members: &[Member]) -> String {
 
 impl Conflict {
     /// Its [`claim`](Self::claim), and whether that is not known to be minimal.
-    pub fn headline(&self) -> String {
+    pub(crate) fn headline(&self) -> String {
         self.claim()
             + if self.minimal {
                 ""
@@ -173,7 +173,7 @@ impl Conflict {
     }
 
     /// One line about it, such as `3 constraints cannot all hold`.
-    pub fn claim(&self) -> String {
+    pub(crate) fn claim(&self) -> String {
         let claim = match self.members.len() {
             0 => return "the declarations, with any constraints that are kept, contradict each other".into(),
             1 => "cannot hold",
@@ -225,12 +225,12 @@ impl Conflict {
 
 impl Repair {
     /// One line about it, such as `drop 2 constraints`.
-    pub fn headline(&self) -> String {
+    pub(crate) fn headline(&self) -> String {
         format!("drop {}", tally(&self.members))
     }
 
     /// The solution, as a data file.
-    pub fn solution_text(&self) -> String {
+    pub(crate) fn solution_text(&self) -> String {
         self.solution
             .iter()
             .map(|(name, value)| format!("{name} = {value};\n"))
@@ -266,7 +266,7 @@ impl Report {
     }
 
     /// A sentence or two on what is known about the conflicts as a whole.
-    pub fn conflicts_summary(&self) -> String {
+    pub(crate) fn conflicts_summary(&self) -> String {
         let rest = match () {
             () if self.smallest => "No conflict is smaller.",
             () if self.exhausted => "There is no other.",
@@ -285,7 +285,7 @@ impl Report {
     }
 
     /// A sentence or two on what is known about the repairs as a whole.
-    pub fn repairs_summary(&self) -> String {
+    pub(crate) fn repairs_summary(&self) -> String {
         let rest = match () {
             () if self.exhausted && self.repairs.is_empty() => {
                 "The fault lies in the declarations, or in constraints that are kept."
@@ -306,7 +306,7 @@ impl Report {
     }
 
     /// What all the conflicts have in common, with its source. Empty if that is nothing.
-    pub fn render_shared(&self, sources: &Sources, colour: bool) -> String {
+    pub(crate) fn render_shared(&self, sources: &Sources, colour: bool) -> String {
         let (shared, mut excerpt) = (self.shared(), Excerpt::default());
         shared
             .iter()

@@ -15,8 +15,7 @@ pub enum Liveness {
 }
 
 /// Conditions that must all hold. The default lets everything through.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Filter {
     /// Part of the label or of the constraint's name, in any case.
     pub text: String,

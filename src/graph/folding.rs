@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::Item;
 use super::network::Lists;
@@ -16,21 +15,19 @@ const PAGE: usize = 36;
 const MOST_NODES: usize = 300;
 
 /// Items that the user has gathered under a name.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NamedBox {
     pub name: String,
     pub items: Vec<Item>,
 }
 
 /// What the user has expanded, collapsed and boxed.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Folding {
     /// How many pages of each group are shown. With none, it is collapsed.
     pub pages: BTreeMap<Item, usize>,
     pub boxes: Vec<NamedBox>,
     /// Folds nothing, however large the graph.
-    #[serde(skip)]
     is_flat: bool,
 }
 

@@ -1,7 +1,5 @@
 //! The things that can be selected, marked and drawn.
 
-use serde::{Deserialize, Serialize};
-
 use super::{NamedBox, Network};
 use crate::display::{BuiltIn, Display, Sketch};
 use crate::engine::{PropagatorId, Space, Var};
@@ -9,7 +7,7 @@ use crate::model::Model;
 use crate::source::{FileId, FrameKind, Origin, Sources};
 
 /// One thing in a model, or a collection of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Item {
     Propagator(PropagatorId),
     Variable(Var),

@@ -14,7 +14,7 @@
 //! ```
 //!
 //! The window keeps no facts about the model. Each pane reads the session and asks for changes, and
-//! the [`Window`] carries those out in one place once all panes are drawn.
+//! the window carries those out in one place once all panes are drawn.
 
 mod actions;
 mod arrangement;
@@ -31,9 +31,9 @@ mod panes;
 mod sketch;
 mod theme;
 mod widgets;
-mod window;
+pub(crate) mod window;
 
-pub use window::Window;
+pub(crate) use window::Window;
 
 use crate::model::Model;
 use crate::source::Diagnostic;

@@ -86,12 +86,13 @@ impl Window {
         }
     }
 
-    #[doc(hidden)]
+    /// What it shows.
+    #[cfg(feature = "internals")]
     pub fn session(&self) -> &Session {
         &self.session
     }
 
-    #[doc(hidden)]
+    /// What it shows, to change.
     pub fn session_mut(&mut self) -> &mut Session {
         &mut self.session
     }

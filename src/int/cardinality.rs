@@ -17,6 +17,7 @@ use crate::engine::{
 
 /// How often a value occurs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Occurrences {
     /// As often as this variable says.
     Exactly(IntVar),

@@ -54,7 +54,7 @@ pub use cardinality::{Occurrences, global_cardinality};
 pub use circuit::{circuit, subcircuit};
 pub use compare::{equal, equal_reified, less_equal, not_equal};
 pub use count::{Quota, count};
-pub use domain::is_boolean;
+pub(crate) use domain::is_boolean;
 pub use element::{element, element_of_constants};
 pub use extremum::{maximum, minimum};
 pub use formula::{Comparison, Formula, Linear, Term};

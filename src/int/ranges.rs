@@ -1,7 +1,7 @@
 //! Sets of integers as inclusive ranges that are sorted and do not touch.
 
 use super::LIMIT;
-pub use crate::engine::bits;
+pub(crate) use crate::engine::bits;
 
 /// Sorts and merges ranges that may be empty, overlap or touch.
 pub fn normalized(ranges: impl IntoIterator<Item = (i64, i64)>) -> Vec<(i64, i64)> {
@@ -11,7 +11,7 @@ pub fn normalized(ranges: impl IntoIterator<Item = (i64, i64)>) -> Vec<(i64, i64
 }
 
 /// As [`normalized`], in place.
-pub fn normalize(ranges: &mut Vec<(i64, i64)>) {
+pub(crate) fn normalize(ranges: &mut Vec<(i64, i64)>) {
     ranges.retain(|range| range.0 <= range.1);
     ranges.sort_unstable();
     ranges.dedup_by(|next, kept| {
@@ -29,7 +29,7 @@ pub fn of_values(values: impl IntoIterator<Item = i64>) -> Vec<(i64, i64)> {
 }
 
 /// The values within ±[`LIMIT`] that are not in `ranges`.
-pub fn complement(ranges: &[(i64, i64)]) -> Vec<(i64, i64)> {
+pub(crate) fn complement(ranges: &[(i64, i64)]) -> Vec<(i64, i64)> {
     let starts = std::iter::once(-LIMIT).chain(
         ranges
             .iter()
@@ -46,7 +46,7 @@ pub fn complement(ranges: &[(i64, i64)]) -> Vec<(i64, i64)> {
 }
 
 /// Whether `value` is in `ranges`.
-pub fn contains(ranges: &[(i64, i64)], value: i64) -> bool {
+pub(crate) fn contains(ranges: &[(i64, i64)], value: i64) -> bool {
     ranges
         .get(ranges.partition_point(|range| range.1 < value))
         .is_some_and(|range| range.0 <= value)

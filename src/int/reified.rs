@@ -20,7 +20,7 @@ pub enum Control {
 impl Control {
     /// The governing literal.
     #[inline(always)]
-    pub fn literal(self) -> Literal {
+    pub(crate) fn literal(self) -> Literal {
         let (Self::Iff(literal) | Self::If(literal)) = self;
         literal
     }

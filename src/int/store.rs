@@ -9,6 +9,7 @@ use crate::source::Origin;
 mod sealed {
     use crate::engine::Store;
 
+    #[allow(unnameable_types)]
     pub trait IsStore {
         fn store(&self) -> &Store;
         fn store_mut(&mut self) -> &mut Store;

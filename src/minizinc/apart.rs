@@ -41,7 +41,11 @@ impl Input {
     /// For MiniZinc, that takes one compilation where [`Loaded::subject`] takes two. The subject's
     /// model then has the user's files and nothing else, and members have no propagators.
     /// Gives `None` for any other model, and for one that does not compile in this way.
-    pub fn load_source(&self, level: Level, stop: &Stop) -> Result<Option<Subject>, Diagnostic> {
+    pub(crate) fn load_source(
+        &self,
+        level: Level,
+        stop: &Stop,
+    ) -> Result<Option<Subject>, Diagnostic> {
         if level == Level::Propagator || self.example()?.is_some() || self.flatzinc()?.is_some() {
             return Ok(None);
         }

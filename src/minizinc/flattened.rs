@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use memchr::memmem;
 use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
 
 use super::compile::{ENUMS_FILE, NAMES_FILE};
 use super::enums::Enums;
@@ -18,7 +17,7 @@ use crate::flatzinc::{self, unescape};
 use crate::source::{Diagnostic, File, read_text};
 
 /// Why a model is flattened and loaded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Purpose {
     /// To look into it. Every constraint keeps its place in the source and can be switched off, and
@@ -31,7 +30,7 @@ pub enum Purpose {
 }
 
 /// A file that the paths in FlatZinc refer to.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct SourceFile {
     /// What the compiler calls it.
     pub key: String,
@@ -89,7 +88,7 @@ impl SourceFile {
 ///
 /// It stands alone: [`load`](Self::load) reads no file and runs no command, so it can be saved and
 /// opened anywhere.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Flattened {
     pub(super) name: String,
     pub(super) purpose: Purpose,
@@ -107,7 +106,7 @@ pub struct Flattened {
 
 impl Input {
     /// Reads FlatZinc, or compiles MiniZinc to it. Requesting `stop` ends the compiler.
-    pub fn flatten(&self, purpose: Purpose, stop: &Stop) -> Result<Flattened, Diagnostic> {
+    pub(crate) fn flatten(&self, purpose: Purpose, stop: &Stop) -> Result<Flattened, Diagnostic> {
         let Some(path) = self.flatzinc()? else {
             return Project::read(self)?.flatten(purpose, stop);
         };
@@ -152,11 +151,6 @@ impl Flattened {
             collapse: None,
             warnings: Vec::new(),
         }
-    }
-
-    /// The name of the model's main file.
-    pub fn name(&self) -> &str {
-        &self.name
     }
 
     /// The MiniZinc files that it was compiled from, as they were then.

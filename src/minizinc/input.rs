@@ -33,7 +33,7 @@ impl Input {
     }
 
     /// Whether this is MiniZinc, which has to be compiled.
-    pub fn is_minizinc(&self) -> bool {
+    pub(crate) fn is_minizinc(&self) -> bool {
         matches!(self.flatzinc(), Ok(None))
     }
 

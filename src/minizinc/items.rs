@@ -47,16 +47,6 @@ pub struct Item {
 }
 
 /// The items of `text`, in order. Text that is not valid MiniZinc gives some list, and no error.
-///
-/// ```
-/// use investigator::minizinc::{ItemKind, items};
-///
-/// let text = "var 1..3: x; % a comment; still\nconstraint :: \"big\" x > 1;";
-/// let constraint = &items(text)[1];
-/// assert_eq!(constraint.kind, ItemKind::Constraint);
-/// assert_eq!(constraint.name.as_deref(), Some("big"));
-/// assert_eq!(&text[constraint.body.clone().unwrap()], "x > 1");
-/// ```
 pub fn items(text: &str) -> Vec<Item> {
     let mut found = Vec::new();
     let mut outer = Vec::new();

@@ -21,13 +21,13 @@ pub struct Loaded {
     /// The model.
     pub model: Model,
     /// What it was loaded from, unless it was written in Rust.
-    pub flattened: Option<Flattened>,
+    pub(crate) flattened: Option<Flattened>,
     /// Where the compiler met a contradiction. If it did, the model is just one constraint that
     /// always fails, with this origin.
     pub collapse: Option<Origin>,
     /// The variables that have no bounds of their own, and that the constraints are not known to
     /// keep within the artificial ones.
-    pub unconfined: Vec<Var>,
+    pub(crate) unconfined: Vec<Var>,
     /// What to tell the user along with a claim that there is no solution, or no further one, if
     /// that may rest on an artificial bound.
     pub bound_warning: Option<Diagnostic>,

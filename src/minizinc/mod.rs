@@ -1,8 +1,8 @@
 //! Opens MiniZinc and FlatZinc models.
 //!
-//! An [`Input`] names the files. Flattening it runs the user's `minizinc` on a private copy of them,
-//! a [`Project`], and gives a [`Flattened`] model. Loading that gives a [`Model`](crate::model::Model)
-//! in which every variable and propagator knows its place in the source.
+//! An [`Input`] names the files. Loading it runs the user's `minizinc` on a private copy of them, and
+//! gives a [`Model`](crate::model::Model) in which every variable and propagator knows its place in
+//! the source.
 //!
 //! ```no_run
 //! use investigator::engine::Stop;
@@ -15,12 +15,11 @@
 
 mod apart;
 mod compile;
-
 mod enums;
-mod flattened;
+pub(crate) mod flattened;
 mod guard;
 mod input;
-mod items;
+pub(crate) mod items;
 mod library;
 mod load;
 mod messages;
@@ -36,10 +35,11 @@ mod shelf;
 mod stored;
 mod tokens;
 
-pub use flattened::{Flattened, Purpose};
+pub(crate) use flattened::Flattened;
+pub use flattened::Purpose;
 pub use input::Input;
-pub use items::{Item, ItemKind, items};
-pub use library::register;
+pub(crate) use items::{Item, ItemKind, items};
+pub(crate) use library::register;
 pub use load::Loaded;
-pub use project::{Project, UserFile};
+pub(crate) use project::{Project, UserFile};
 pub(crate) use stored::StoredModel;

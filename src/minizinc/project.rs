@@ -30,8 +30,7 @@ pub(super) enum Role {
 }
 
 /// One of the user's files.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
+#[derive(Clone, Debug)]
 pub struct UserFile {
     /// The name to show: the path as the user gave it.
     pub name: String,
@@ -64,15 +63,13 @@ impl UserFile {
 }
 
 /// A MiniZinc model with its data and every file of the user's that it includes.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Project {
     pub(super) files: Vec<UserFile>,
     pub(super) definitions: Vec<String>,
     pub(super) include_folders: Vec<PathBuf>,
     /// Globals stay whole also where a Boolean implies them.
-    #[serde(skip)]
     pub(super) implies_globals: bool,
-    #[serde(skip)]
     pub(super) shelf: Arc<Shelf>,
 }
 

@@ -343,7 +343,7 @@ impl Model {
     }
 
     /// Keeps the first mistake for [`finish`](Self::finish), with the place of the present scope.
-    pub fn note<T>(&mut self, result: Result<T, Misuse>) -> Option<T> {
+    pub(crate) fn note<T>(&mut self, result: Result<T, Misuse>) -> Option<T> {
         let report = |misuse: Misuse| {
             let place = self
                 .sources
@@ -357,7 +357,7 @@ impl Model {
     }
 
     /// Runs `body` in a new node of the tree of procedures.
-    pub fn within<R>(&mut self, frame: Frame, body: impl FnOnce(&mut Self) -> R) -> R {
+    pub(crate) fn within<R>(&mut self, frame: Frame, body: impl FnOnce(&mut Self) -> R) -> R {
         let outer = self.building.scope;
         self.building.scope = self.sources.new_child(outer, frame);
         let result = body(self);
@@ -367,7 +367,7 @@ impl Model {
 
     /// The span of the call that `#[track_caller]` points to.
     #[track_caller]
-    pub fn caller(&mut self) -> Span {
+    pub(crate) fn caller(&mut self) -> Span {
         let location = Location::caller();
         let name = location.file();
         let file = self.sources.find_file(name).unwrap_or_else(|| {

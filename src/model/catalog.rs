@@ -70,7 +70,7 @@ pub struct Array {
 
 impl Array {
     /// An array whose values are shown as their kind shows them.
-    pub fn new(
+    pub(crate) fn new(
         name: impl Into<String>,
         axes: Vec<Axis>,
         elements: Vec<Var>,
@@ -111,13 +111,13 @@ pub struct Catalog {
 
 impl Catalog {
     /// Adds a name.
-    pub fn add(&mut self, array: Array) {
+    pub(crate) fn add(&mut self, array: Array) {
         self.places.take();
         self.arrays.push(array);
     }
 
     /// Calls `var` by `label`, whichever arrays hold it.
-    pub fn set_label(&mut self, var: Var, label: String) {
+    pub(crate) fn set_label(&mut self, var: Var, label: String) {
         self.labels.insert(var, label);
     }
 
@@ -127,7 +127,7 @@ impl Catalog {
     }
 
     /// The first array that holds `var`, and its position there.
-    pub fn place(&self, var: Var) -> Option<(&Array, usize)> {
+    pub(crate) fn place(&self, var: Var) -> Option<(&Array, usize)> {
         let places = self.places.get_or_init(|| {
             let mut places = FxHashMap::default();
             for (array, index) in self.arrays.iter().zip(0..) {

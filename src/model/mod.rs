@@ -125,7 +125,7 @@ impl Model {
     }
 
     /// Sets the part that a propagator plays.
-    pub fn set_role(&mut self, id: PropagatorId, role: Role) {
+    pub(crate) fn set_role(&mut self, id: PropagatorId, role: Role) {
         if self.roles.len() <= id.index() {
             self.roles.resize(id.index() + 1, Role::Constraint);
         }

@@ -36,6 +36,7 @@ impl From<RealVar> for Var {
 }
 
 mod sealed {
+    #[allow(unnameable_types)]
     pub trait IsStore {}
     impl IsStore for crate::engine::Store {}
 }

@@ -5,6 +5,7 @@ use crate::engine::{Decision, Space, SpaceStatus, Stop};
 
 /// What search told a space on entering one node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Step {
     /// The branch taken. A root has none.
     pub decision: Option<Decision>,
@@ -15,7 +16,7 @@ pub struct Step {
 impl Step {
     /// Tells `space` the decision, then the bound.
     #[inline]
-    pub fn commit(self, space: &mut Space) {
+    pub(crate) fn commit(self, space: &mut Space) {
         if let Some(decision) = self.decision {
             space.commit(decision);
         }

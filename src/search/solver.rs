@@ -8,6 +8,7 @@ use crate::engine::{Experience, Space, SpaceStatus, Stop, Tracer};
 
 /// Why [`Search::advance`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Outcome {
     /// [`Search::space`] is a solution: a new one or, with an objective, a better one.
     Solution,
@@ -96,7 +97,7 @@ impl Search {
     }
 
     /// What has been learned. Swap it in and out to carry it from one search to a similar one.
-    pub fn experience_mut(&mut self) -> &mut Experience {
+    pub(crate) fn experience_mut(&mut self) -> &mut Experience {
         &mut self.guide.experience
     }
 

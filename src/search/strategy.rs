@@ -30,7 +30,7 @@ impl Goal {
     }
 
     /// The decision that asks for an objective better than `best`.
-    pub fn better_than(self, best: i64) -> Option<Decision> {
+    pub(crate) fn better_than(self, best: i64) -> Option<Decision> {
         let relation = if matches!(self, Self::Minimize(_)) {
             Relation::Below
         } else {
@@ -129,7 +129,7 @@ impl Problem {
         }
     }
 
-    /// Adds branchings that leave no variable open: [`Automatic`] on `distinct`, the variables that
+    /// Adds branchings that leave no variable open: the default search on `distinct`, the variables that
     /// tell solutions apart, then on the objective, then on all the rest. A strategy that had no
     /// branching of its own also gets restarts.
     pub fn branch_on_the_rest(&mut self, distinct: impl IntoIterator<Item = Var>) {

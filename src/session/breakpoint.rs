@@ -1,14 +1,12 @@
 //! Conditions on which search pauses.
 
-use serde::{Deserialize, Serialize};
-
 use crate::engine::{Names, Space, Stop, Var};
 use crate::graph::{Item, label};
 use crate::model::Model;
 use crate::search::{NodeId, Replayer, Tree};
 
 /// Search pauses at a node where this has just come true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Breakpoint {
     Fixed(Var),
     Loses(Var, i64),

@@ -171,8 +171,7 @@ pub enum Rows {
 }
 
 /// A search in the table of variables.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct VariableQuery {
     pub text: String,
     pub rows: Rows,

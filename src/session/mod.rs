@@ -44,7 +44,7 @@ pub use inspection::{Inspection, Rows, VariableQuery};
 pub use notes::{History, Labels, Notes, TreeFolding, Visit};
 pub use outline::Outline;
 pub use picture::{Figure, Picture, Placed, Slab, Summary};
-pub use profile::{Cost, Measure, Profile, ProfileRow};
+pub use profile::{Measure, Profile, ProfileRow};
 pub use reasons::Reasons;
 pub use recovery::Orphan;
 pub use saved::{FOREIGN_TREE, write_whole};

@@ -10,8 +10,7 @@ use crate::search::NodeId;
 use crate::symbolic::Pass;
 
 /// What is worth saving of a case, besides its model and its tree.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Notes {
     /// The node of the search tree that all panes show.
     pub node: NodeId,
@@ -82,8 +81,7 @@ pub enum Labels {
 }
 
 /// How much of the search tree is drawn.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TreeFolding {
     /// The nodes that the user collapsed (`true`) or expanded (`false`).
     pub folds: BTreeMap<NodeId, bool>,
@@ -95,15 +93,14 @@ pub struct TreeFolding {
 }
 
 /// One stop on the user's way through the graphs.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Visit {
     pub view: View,
     pub filter: Filter,
 }
 
 /// The views before and after the present one.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct History {
     pub(super) earlier: Vec<Visit>,
     pub present: Visit,

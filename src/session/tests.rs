@@ -270,29 +270,6 @@ fn any_two_nodes_can_be_compared() {
 }
 
 #[test]
-fn notes_survive_as_ron() {
-    let mut driver = Driver::example("money");
-    let letter = Item::Variable(driver.variable("E"));
-    let commands = [
-        Command::Select(vec![letter]),
-        Command::MakeBox("mine".into()),
-        Command::Expand(Item::Box(0)),
-        Command::ToggleMark(letter),
-        Command::ToggleBookmark(NodeId::ROOT),
-        Command::Show(View::Variables, None),
-        Command::Tree(TreeCommand::Fold(NodeId::ROOT, true)),
-    ];
-    commands
-        .into_iter()
-        .for_each(|command| _ = driver.apply(command));
-    let notes = &driver.case().notes;
-    assert_eq!(
-        ron::from_str::<Notes>(&ron::to_string(notes).unwrap()).as_ref(),
-        Ok(notes)
-    );
-}
-
-#[test]
 fn a_panic_in_a_worker_is_reported_and_the_session_lives_on() {
     let mut model = examples::load("money").unwrap();
     model

@@ -9,6 +9,7 @@ use crate::engine::{Change, Domain, Narrowed, Store, Var};
 use crate::source::Origin;
 
 mod sealed {
+    #[allow(unnameable_types)]
     pub trait IsStore {}
     impl IsStore for crate::engine::Store {}
 }

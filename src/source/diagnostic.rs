@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use serde::{Deserialize, Serialize};
 
 use super::{File, Position};
 
@@ -12,7 +11,7 @@ use super::{File, Position};
 const EXCERPT_BYTES: usize = 2000;
 
 /// How serious a [`Diagnostic`] is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Severity {
     /// The work could not be done.
@@ -22,7 +21,7 @@ pub enum Severity {
 }
 
 /// A stretch of a file, with enough of its text to be shown on its own.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Place {
     /// The file's name.
@@ -60,7 +59,7 @@ impl Place {
     }
 
     /// The part of `file` that these bytes of its text cover.
-    pub fn of_bytes(file: &File, bytes: Range<usize>) -> Self {
+    pub(crate) fn of_bytes(file: &File, bytes: Range<usize>) -> Self {
         let last = bytes.end.saturating_sub(1).max(bytes.start);
         Self::new(file, file.position(bytes.start), file.position(last))
     }
@@ -90,7 +89,7 @@ impl fmt::Display for Place {
 }
 
 /// An error or a warning for the user. `Display` renders it in full, without colour.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// Error or warning.

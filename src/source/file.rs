@@ -4,14 +4,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
-
 /// Identifies a file within one [`Sources`](super::Sources).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub(super) u32);
 
 /// A line and a column. Both count from 1, and columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     /// The line, from 1.
     pub line: u32,
@@ -26,7 +24,7 @@ impl From<(u32, u32)> for Position {
 }
 
 /// A stretch of one file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     /// The file.
     pub file: FileId,
@@ -52,13 +50,13 @@ impl Span {
     }
 
     /// Whether any part of this span is on `line`.
-    pub fn touches_line(self, line: u32) -> bool {
+    pub(crate) fn touches_line(self, line: u32) -> bool {
         (self.start.line..=self.end.line).contains(&line)
     }
 }
 
 /// The language that a file is written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Language {
     /// A MiniZinc model or its data.
@@ -98,7 +96,7 @@ pub struct File {
 
 impl File {
     /// A file of the user's, shown as `name`.
-    pub fn new(name: impl Into<String>, text: Option<Arc<str>>) -> Self {
+    pub(crate) fn new(name: impl Into<String>, text: Option<Arc<str>>) -> Self {
         let name = name.into();
         let language = Language::of(&name);
         Self {
@@ -114,14 +112,14 @@ impl File {
 
     /// Records where the file is on disk.
     #[must_use]
-    pub fn at_path(mut self, path: impl Into<PathBuf>) -> Self {
+    pub(crate) fn at_path(mut self, path: impl Into<PathBuf>) -> Self {
         self.path = Some(path.into());
         self
     }
 
     /// Marks the file as part of a library: the user did not write it.
     #[must_use]
-    pub fn in_library(mut self) -> Self {
+    pub(crate) fn in_library(mut self) -> Self {
         self.library = true;
         self
     }
@@ -142,7 +140,7 @@ impl File {
     }
 
     /// The language that it is written in.
-    pub fn language(&self) -> Language {
+    pub(crate) fn language(&self) -> Language {
         self.language
     }
 
@@ -152,7 +150,7 @@ impl File {
     }
 
     /// The bytes of `line`, without its line break.
-    pub fn line_range(&self, line: u32) -> Option<Range<usize>> {
+    pub(crate) fn line_range(&self, line: u32) -> Option<Range<usize>> {
         let text = self.text()?;
         let starts = self.line_starts();
         let start = *starts.get((line as usize).checked_sub(1)?)?;
@@ -165,7 +163,7 @@ impl File {
     }
 
     /// The byte at which `position` starts. A column past the end of its line means that end.
-    pub fn offset(&self, position: Position) -> Option<usize> {
+    pub(crate) fn offset(&self, position: Position) -> Option<usize> {
         let line = self.line_range(position.line)?;
         if self.is_ascii {
             return Some(
@@ -179,7 +177,7 @@ impl File {
     }
 
     /// The position of the character that holds the byte at `offset`.
-    pub fn position(&self, offset: usize) -> Position {
+    pub(crate) fn position(&self, offset: usize) -> Position {
         let text = self.text().unwrap_or_default();
         let offset = text.floor_char_boundary(offset);
         let starts = self.line_starts();
@@ -197,7 +195,7 @@ impl File {
     }
 
     /// The bytes from `start` to `end` inclusive.
-    pub fn byte_range(&self, start: Position, end: Position) -> Option<Range<usize>> {
+    pub(crate) fn byte_range(&self, start: Position, end: Position) -> Option<Range<usize>> {
         let first = self.offset(start)?;
         let last = self.offset(end)?.max(first);
         let last_character = self.text()?[last..].chars().next().filter(|&c| c != '\n');

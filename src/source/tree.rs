@@ -26,7 +26,7 @@ impl Origin {
     pub const ROOT: Self = Self(0);
 
     /// A dense index, below [`Sources::origin_count`].
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -60,7 +60,7 @@ impl Default for Sources {
 /// Files and spans.
 impl Sources {
     /// No files, and a tree with only its root.
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             files: Vec::new(),
             frames: vec![Frame::new(FrameKind::Root, "model", None)],
@@ -71,12 +71,16 @@ impl Sources {
     }
 
     /// Adds a file of the user's whose text is known.
-    pub fn add_file(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>) -> FileId {
+    pub(crate) fn add_file(
+        &mut self,
+        name: impl Into<String>,
+        text: impl Into<Arc<str>>,
+    ) -> FileId {
         self.add(File::new(name, Some(text.into())))
     }
 
     /// Adds any file.
-    pub fn add(&mut self, file: File) -> FileId {
+    pub(crate) fn add(&mut self, file: File) -> FileId {
         self.files.push(file);
         FileId(self.files.len() as u32 - 1)
     }
@@ -92,14 +96,14 @@ impl Sources {
     }
 
     /// The first file that is shown as `name`.
-    pub fn find_file(&self, name: &str) -> Option<FileId> {
+    pub(crate) fn find_file(&self, name: &str) -> Option<FileId> {
         self.files()
             .find(|(_, file)| file.name() == name)
             .map(|(id, _)| id)
     }
 
     /// The bytes of its file's text that `span` covers.
-    pub fn byte_range(&self, span: Span) -> Option<Range<usize>> {
+    pub(crate) fn byte_range(&self, span: Span) -> Option<Range<usize>> {
         self.file(span.file).byte_range(span.start, span.end)
     }
 
@@ -115,7 +119,7 @@ impl Sources {
 
     /// The span of the Rust call that [`std::panic::Location`] reports at `line` and `column`:
     /// from the name called to its closing bracket. Without the text, that one character.
-    pub fn rust_call_span(&self, id: FileId, line: u32, column: u32) -> Span {
+    pub(crate) fn rust_call_span(&self, id: FileId, line: u32, column: u32) -> Span {
         let file = self.file(id);
         let start = Position { line, column };
         let end = file
@@ -131,13 +135,13 @@ impl Sources {
 /// Building and walking the tree.
 impl Sources {
     /// The child of `parent` with this frame. Asking twice gives the same node.
-    pub fn child(&mut self, parent: Origin, frame: Frame) -> Origin {
+    pub(crate) fn child(&mut self, parent: Origin, frame: Frame) -> Origin {
         let frame = self.intern(frame);
         self.interned_child(parent, frame)
     }
 
     /// A new child of `parent`, distinct from any other with the same frame.
-    pub fn new_child(&mut self, parent: Origin, frame: Frame) -> Origin {
+    pub(crate) fn new_child(&mut self, parent: Origin, frame: Frame) -> Origin {
         self.frames.push(frame);
         self.append(parent, self.frames.len() as u32 - 1)
     }
@@ -182,7 +186,7 @@ impl Sources {
     }
 
     /// The number of nodes, the root included.
-    pub fn origin_count(&self) -> usize {
+    pub(crate) fn origin_count(&self) -> usize {
         self.nodes.len()
     }
 
@@ -192,7 +196,7 @@ impl Sources {
     }
 
     /// What `origin` adds to its parent.
-    pub fn frame(&self, origin: Origin) -> &Frame {
+    pub(crate) fn frame(&self, origin: Origin) -> &Frame {
         &self.frames[self.nodes[origin.index()].frame as usize]
     }
 
@@ -202,7 +206,7 @@ impl Sources {
     }
 
     /// The children of `origin`, oldest first.
-    pub fn children(&self, origin: Origin) -> impl Iterator<Item = Origin> {
+    pub(crate) fn children(&self, origin: Origin) -> impl Iterator<Item = Origin> {
         let link = |to: Origin| (to != Origin::ROOT).then_some(to);
         let first = link(self.nodes[origin.index()].first_child);
         std::iter::successors(first, move |child| {
@@ -217,7 +221,7 @@ impl Sources {
     }
 
     /// The nodes from the item of `origin` down to `origin`.
-    pub fn path(&self, origin: Origin) -> Vec<Origin> {
+    pub(crate) fn path(&self, origin: Origin) -> Vec<Origin> {
         let mut path: Vec<_> = self.ancestors(origin).collect();
         path.reverse();
         path
@@ -321,7 +325,7 @@ impl Sources {
     }
 
     /// The calls that lead to `origin` and then its item, innermost first, libraries included.
-    pub fn callers(&self, origin: Origin) -> Vec<Origin> {
+    pub(crate) fn callers(&self, origin: Origin) -> Vec<Origin> {
         self.ancestors(origin)
             .filter(|&node| {
                 let frame = self.frame(node);

@@ -231,7 +231,7 @@ fn files_as_people_save_them_give_the_same_model() {
 }
 
 #[test]
-fn an_included_file_can_be_compiled_with_another_text() {
+fn includes_are_found_by_folder_and_by_absolute_path() {
     let folder = folder_with(&[
         ("lib/rule.mzn", "constraint x > 5;"),
         ("far.mzn", "constraint x != 1;"),
@@ -247,13 +247,7 @@ fn an_included_file_can_be_compiled_with_another_text() {
     let loaded = input.load(Purpose::Debug, &Stop::new()).unwrap();
     assert_eq!(first_solution(&loaded.model), None);
 
-    let mut project = loaded.flattened.unwrap().project().unwrap().clone();
-    project.set_text(1, "constraint x < 3;");
-    project.set_text(2, "constraint x != 1 /\\ x != 3;");
-    let again = project
-        .flatten(Purpose::Debug, &Stop::new())
-        .unwrap()
-        .load()
-        .unwrap();
+    std::fs::write(folder.path().join("lib/rule.mzn"), "constraint x < 3;").unwrap();
+    let again = input.load(Purpose::Debug, &Stop::new()).unwrap();
     assert_eq!(first_solution(&again.model).as_deref(), Some("x = 2;\n"));
 }

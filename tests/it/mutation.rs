@@ -2,7 +2,8 @@
 
 use investigator::engine::{Names, Stop};
 use investigator::explain::{Assignment, Options, judge};
-use investigator::minizinc::{Flattened, Input, Purpose, items};
+use investigator::internals::{Flattened, items};
+use investigator::minizinc::{Input, Purpose};
 
 use crate::model;
 

@@ -1,8 +1,8 @@
 //! Passes and combinators, as the debugger's other tools meet them.
 
 use investigator::engine::{Space, Stop};
-use investigator::explain::{Effect, Trace, Why, why};
-use investigator::search::{Explorer, NodeId, Pause, Tree};
+use investigator::explain::{Effect, Why, why};
+use investigator::internals::{Explorer, NodeId, Pause, Trace, Tree};
 use investigator::symbolic::Pass;
 
 #[test]

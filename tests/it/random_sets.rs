@@ -4,7 +4,8 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use investigator::minizinc::{Flattened, Purpose};
+use investigator::internals::Flattened;
+use investigator::minizinc::Purpose;
 use investigator::search::Search;
 
 /// A value of any kind. A number or a Boolean is a set of one.

@@ -4,7 +4,8 @@
 use fastrand::Rng;
 use investigator::engine::{Constraint, Decision, Relation, Space, SpaceStatus, Unnamed};
 use investigator::int::{Control, IntStore};
-use investigator::minizinc::{Flattened, Purpose};
+use investigator::internals::Flattened;
+use investigator::minizinc::Purpose;
 use investigator::model::{Model, RealExpression};
 use investigator::real::{self, Comparison, Function, Interval, RealStore, RealVar};
 use investigator::search::{Problem, Search};

@@ -362,8 +362,8 @@ fn minizinc_can_use_the_registered_solver() {
 #[test]
 fn statistics_count_the_tree_that_the_debugger_records() {
     use investigator::engine::Stop;
+    use investigator::internals::{Explorer, NodeId, Pause, Tree};
     use investigator::minizinc::{Input, Purpose};
-    use investigator::search::{Explorer, NodeId, Pause, Tree};
 
     for name in ["faulty/roster.mzn", "faulty/exams.mzn"] {
         let stop = Stop::new();

@@ -5,10 +5,8 @@ use std::time::Duration;
 use egui::{Key, Modifiers};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
-use investigator::graph::{Item, View};
-use investigator::gui::Window;
+use investigator::internals::{Case, Item, View, Window};
 use investigator::minizinc::Input;
-use investigator::session::Case;
 
 pub struct User(pub Harness<'static, Window>);
 

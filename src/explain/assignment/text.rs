@@ -13,7 +13,7 @@ const MOST_SHOWN: usize = 20;
 
 impl Location {
     /// The path as the command line takes it, such as `0.1.1`.
-    pub fn path_text(&self) -> String {
+    pub(crate) fn path_text(&self) -> String {
         if self.path.is_empty() {
             "root".into()
         } else {
@@ -28,7 +28,7 @@ impl Location {
 
 impl Violation {
     /// The values that violate it, such as `x = 3, y = 3`.
-    pub fn values_text(&self) -> String {
+    pub(crate) fn values_text(&self) -> String {
         self.values
             .iter()
             .map(|(name, value)| format!("{name} = {value}"))
@@ -73,7 +73,7 @@ struct JudgementData<'a> {
 
 impl Judgement {
     /// A sentence or two about it.
-    pub fn summary(&self) -> String {
+    pub(crate) fn summary(&self) -> String {
         match (self.verdict, &self.location) {
             (Verdict::Unknown, _) => {
                 "Stopped before it was known whether there is a solution with these values.".into()

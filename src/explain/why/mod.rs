@@ -45,7 +45,7 @@ pub enum Cause {
 
 impl Cause {
     /// The propagators in it.
-    pub fn propagators(&self) -> &[PropagatorId] {
+    pub(crate) fn propagators(&self) -> &[PropagatorId] {
         match self {
             Self::Decision(_) | Self::Bound(_) => &[],
             Self::Propagator(id) => std::slice::from_ref(id),

@@ -71,7 +71,7 @@ impl Cause {
 
 impl Why {
     /// One line about it.
-    pub fn headline(&self, model: &Model, effect: Effect) -> String {
+    pub(crate) fn headline(&self, model: &Model, effect: Effect) -> String {
         match (self, effect) {
             (Self::Because(chain), _) if chain.links.is_empty() => format!(
                 "{}: its declared domain does not allow that",

@@ -7,7 +7,6 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use petgraph::graph::{NodeIndex, UnGraph};
-use serde::{Deserialize, Serialize};
 
 use super::{Diagram, Edge, Filter, Folding, Item, Members, Network, Node, Shape, State, label};
 use crate::engine::{PropagatorId, Stop, Var};
@@ -20,7 +19,7 @@ const LONGEST_TITLE: usize = 64;
 const MOST_SKETCHED: usize = 16;
 
 /// A way of looking at a space.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum View {
     /// Propagators, joined where they share a variable.
     #[default]

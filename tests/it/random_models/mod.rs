@@ -7,7 +7,8 @@ mod globals;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use investigator::minizinc::{Flattened, Purpose};
+use investigator::internals::Flattened;
+use investigator::minizinc::Purpose;
 use investigator::model::Role;
 use investigator::search::Search;
 

@@ -13,11 +13,12 @@ use std::time::Duration;
 
 use investigator::engine::Var;
 use investigator::explain::{Level, Wanted};
-use investigator::graph::{Filter, Item, View};
+use investigator::internals::{
+    Ask, Breakpoint, Case, Command, Filter, Item, NodeId, Reach, Session, Tree, TreeCommand,
+    Values, View,
+};
 use investigator::minizinc::Input;
 use investigator::model::Model;
-use investigator::search::{NodeId, Tree};
-use investigator::session::{Ask, Breakpoint, Case, Command, Reach, Session, TreeCommand, Values};
 use investigator::symbolic::Pass;
 
 use crate::model;
