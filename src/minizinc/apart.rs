@@ -4,10 +4,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::guard::{Rewritten, Site, constraint_items};
-use super::restore::{original_span, restored, span_of};
+use super::guard::{blank, constraint_items};
+use super::rewriting::{PREFIX, Plan, Site, span_of};
 use super::{Flattened, Input, Loaded, Project, Purpose};
-use crate::engine::{Decision, Relation, Stop, Var};
+use crate::engine::{Decision, Relation, Space, Stop, Var};
 use crate::explain::{Compiler, Guard, Guarded, Level, Member, MemberKind, Subject};
 use crate::flatzinc::{CUSTOMARY, SELECTOR_PREDICATE};
 use crate::int::{self, IntStore, LIMIT};
@@ -95,36 +95,16 @@ impl Apart {
         }
     }
 
-    /// The project with blanks in place of some items. Every place stays as it is.
-    fn blanked(&self, is_blank: impl Fn(usize) -> bool) -> Project {
-        let mut project = self.project.clone();
-        let mut texts: Vec<_> = project
-            .files()
-            .iter()
-            .map(|file| file.text.to_string())
-            .collect();
-        let items = constraint_items(&project).into_iter().enumerate().rev();
-        for (_, (file, item)) in items.filter(|(at, _)| is_blank(*at)) {
-            let blank = texts[file][item.bytes.clone()].replace(|character| character != '\n', " ");
-            texts[file].replace_range(item.bytes, &blank);
-        }
-        texts
-            .into_iter()
-            .enumerate()
-            .for_each(|(file, text)| project.set_text(file, text));
-        project
-    }
-
     fn compile_guarded(&self, level: Level, stop: &Stop) -> Option<Guarded> {
-        let rewritten = Rewritten::new(&self.project, level > Level::Item, |_| true);
+        let plan = Plan {
+            dropped: Vec::new(),
+            guarded: None,
+            by_instance: level > Level::Item,
+        };
+        let shelved = self.project.rewritten(plan, stop).ok()?;
         let Loaded {
             model, collapse, ..
-        } = rewritten
-            .project
-            .flatten(Purpose::Debug, stop)
-            .ok()?
-            .load()
-            .ok()?;
+        } = shelved.flattened.load().ok()?;
         let sources = &model.sources;
         // Only the declarations can contradict each other here.
         if collapse
@@ -132,10 +112,14 @@ impl Apart {
         {
             return None;
         }
-        let guards = self.guards(&model, &rewritten.sites, level)?;
+        let guards = self.guards(&model, &shelved.rewriting.sites, level)?;
         let (model, originals) = (Arc::new(model), self.sources.clone());
         let compiled = model.clone();
-        let locate = move |span| original_span(&rewritten, &compiled.sources, &originals, span);
+        let locate = move |span| {
+            shelved
+                .rewriting
+                .original_span(&compiled.sources, &originals, span)
+        };
         Some(Guarded {
             model,
             level,
@@ -212,7 +196,7 @@ impl Apart {
             .iter()
             .flat_map(|pass| pass.selectors.clone())
             .collect();
-        let whole = &self.items[item];
+        let whole = self.items.get(item)?;
         if level == Level::Item {
             return Some(Guard {
                 member: whole.clone(),
@@ -264,7 +248,17 @@ impl Compiler for Apart {
     }
 
     fn with_items(&self, kept: &[usize], stop: &Stop) -> Result<Model, Diagnostic> {
-        let project = self.blanked(|at| !kept.contains(&at));
+        let files = self.project.files().iter();
+        let mut texts: Vec<_> = files.map(|file| file.text.to_string()).collect();
+        let items = constraint_items(&self.project)
+            .into_iter()
+            .enumerate()
+            .rev();
+        for (_, (file, item)) in items.filter(|(number, _)| !kept.contains(number)) {
+            let blank = blank(&texts[file][item.bytes.clone()]);
+            texts[file].replace_range(item.bytes, &blank);
+        }
+        let project = self.project.with_texts(texts);
         Ok(project.flatten(Purpose::Debug, stop)?.load()?.model)
     }
 
@@ -274,73 +268,75 @@ impl Compiler for Apart {
         divided: &[Span],
         stop: &Stop,
     ) -> Result<Model, Diagnostic> {
-        let rest = Self::new(self.blanked(|at| is_off(&self.items[at])));
-        let is_divided = |at: usize| {
-            rest.items
-                .get(at)
-                .and_then(|item| item.item)
-                .is_some_and(|span| divided.contains(&span))
-        };
-        let rewritten = Rewritten::new(&rest.project, true, is_divided);
+        let (dropped, mut guarded): (Vec<_>, Vec<_>) =
+            (0..self.items.len()).partition(|&number| is_off(&self.items[number]));
+        guarded.retain(|&number| {
+            (self.items[number].item).is_some_and(|span| divided.contains(&span))
+        });
+        let is_divided = !guarded.is_empty();
         let refusal = || {
             Diagnostic::error("the compiler cannot leave out single instances of this constraint")
                 .with_help("switch off its whole item")
         };
-        let mut model = match rewritten
-            .project
-            .flatten(Purpose::Debug, stop)
-            .and_then(|flattened| flattened.load())
-        {
-            Err(error) if !rewritten.sites.is_empty() => {
-                return Err(refusal().with_note(error.message));
-            }
-            loaded => loaded?.model,
+        let plan = Plan {
+            dropped,
+            guarded: Some(guarded),
+            by_instance: true,
         };
-        let mut guards = rest
-            .guards(&model, &rewritten.sites, Level::Instance)
+        let compiled = (self.project.rewritten(plan, stop))
+            .and_then(|shelved| Ok((shelved.flattened.load()?.model, shelved)));
+        let (mut model, shelved) = match compiled {
+            Err(error) if is_divided => return Err(refusal().with_note(error.message)),
+            compiled => compiled?,
+        };
+        let mut guards = self
+            .guards(&model, &shelved.rewriting.sites, Level::Instance)
             .ok_or_else(refusal)?;
         guards.sort_by_key(|guard| is_off(&guard.member));
-        let space = &mut model.problem.space;
-        for guard in &guards {
-            for &selector in &guard.selectors {
-                match space.as_int(selector) {
-                    Some(x) if !space.is_fixed(x) => space.commit(Decision::new(
-                        x,
-                        Relation::Equal,
-                        (!is_off(&guard.member)).into(),
-                    )),
-                    // What is false on its own must still fail the model.
-                    Some(x) if space.max(x) == 0 && !is_off(&guard.member) => {
-                        space.post(int::member(x, &[]), guard.origin);
-                    }
-                    _ => {}
-                }
-            }
-        }
-        let markers: Vec<_> = space
-            .propagator_ids()
-            .filter(|&id| space.propagator(id).name() == SELECTOR_PREDICATE)
-            .collect();
-        markers.into_iter().for_each(|id| space.discard(id));
-        space.share();
-        model.sources = restored(&rewritten, &model.sources, &rest.sources, &self.sources);
+        set_selectors(&mut model.problem.space, &guards, is_off);
+        model.sources = shelved
+            .rewriting
+            .original_sources(&model.sources, &self.sources);
         model.warnings.clear();
-        for var in model.space().variables() {
-            if model
-                .catalog
-                .name(var)
-                .is_some_and(|name| name.contains("investigator_"))
-            {
-                let text = model
-                    .sources
-                    .user_text(model.space().variable_origin(var))
-                    .unwrap_or_default();
-                let words: Vec<_> = text.split_whitespace().take(8).collect();
-                model
-                    .catalog
-                    .set_label(var, format!("holds({})", words.join(" ")));
+        label_selectors(&mut model);
+        Ok(model)
+    }
+}
+
+/// Fixes every selector for good. One that several guards share goes by the first of them.
+fn set_selectors(space: &mut Space, guards: &[Guard], is_off: &dyn Fn(&Member) -> bool) {
+    for guard in guards {
+        let is_on = !is_off(&guard.member);
+        for &selector in &guard.selectors {
+            match space.as_int(selector) {
+                Some(x) if !space.is_fixed(x) => {
+                    space.commit(Decision::new(x, Relation::Equal, is_on.into()));
+                }
+                // What is false on its own must still fail the model.
+                Some(x) if space.max(x) == 0 && is_on => {
+                    space.post(int::member(x, &[]), guard.origin);
+                }
+                _ => {}
             }
         }
-        Ok(model)
+    }
+    let markers: Vec<_> = space
+        .propagator_ids()
+        .filter(|&id| space.propagator(id).name() == SELECTOR_PREDICATE)
+        .collect();
+    markers.into_iter().for_each(|id| space.discard(id));
+    space.share();
+}
+
+/// Calls the variables that a rewriting has added after the user's text.
+fn label_selectors(model: &mut Model) {
+    for var in model.space().variables() {
+        if (model.catalog.name(var)).is_some_and(|name| name.contains(PREFIX)) {
+            let origin = model.space().variable_origin(var);
+            let text = model.sources.user_text(origin).unwrap_or_default();
+            let words: Vec<_> = text.split_whitespace().take(8).collect();
+            let label = format!("holds({})", words.join(" "));
+            model.catalog.set_label(var, label);
+        }
     }
 }

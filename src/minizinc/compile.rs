@@ -23,11 +23,6 @@ const MAX_WARNINGS: usize = 20;
 impl Project {
     /// Compiles the project to FlatZinc. Requesting `stop` ends the compiler and gives an error.
     pub fn flatten(&self, purpose: Purpose, stop: &Stop) -> Result<Flattened, Diagnostic> {
-        let is_rewritten = self.implies_globals && purpose == Purpose::Debug;
-        self.remembering(is_rewritten, || self.compile(purpose, stop))
-    }
-
-    fn compile(&self, purpose: Purpose, stop: &Stop) -> Result<Flattened, Diagnostic> {
         let scratch = tempfile::Builder::new()
             .prefix("investigator")
             .tempdir()

@@ -4,29 +4,23 @@
 //! no constraint, so it can neither unify variables, tighten domains nor give up on the model for the
 //! sake of one. For instances, the same is done again to each part of a conjunction, inside `forall`,
 //! `let` and `if`, and in copies of the user's predicates.
-//!
-//! There is no parser here. An expression is taken apart only where its tokens leave no doubt, and
-//! guarding it whole is always right.
 
 use std::fmt::Write;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tokens::{nesting, tokens};
-use super::{Item, ItemKind, Project, items};
+use super::items::{Item, ItemKind, items};
+use super::rewriting::{COPY, PREFIX, Plan, Rewriting, Site, Text};
+use super::shape::{Shape, Token, Vocabulary, variable_names};
+use super::tokens::tokens;
+use super::{Flattened, Project, Purpose};
+use crate::engine::Stop;
 use crate::flatzinc::SELECTOR_PREDICATE;
+use crate::source::Diagnostic;
 
 /// Expressions that are nested deeper than this are guarded whole.
 const DEEPEST: usize = 64;
-/// What starts the name of the guarded copy of a predicate.
-pub(super) const COPY: &str = "investigator_guarded_";
-/// Calls that pass their argument through as a constraint.
-const WRAPPERS: [&str; 3] = [
-    "implied_constraint",
-    "redundant_constraint",
-    "symmetry_breaking_constraint",
-];
 
 /// A model may call these builtins itself, and the compiler has no reified form of them.
 const IMPLIED_BUILTINS: &str = "
@@ -36,29 +30,6 @@ const IMPLIED_BUILTINS: &str = "
     predicate int_max_imp(var int: a, var int: b, var int: c, var bool: r);
     predicate int_min_imp(var int: a, var int: b, var int: c, var bool: r);
     predicate array_bool_xor_imp(array[int] of var bool: as, var bool: r);";
-
-/// A guarded expression of the original text.
-#[derive(Clone, Debug)]
-pub(super) struct Site {
-    pub file: usize,
-    pub bytes: Range<usize>,
-    /// For the whole body of a constraint item, the number of that among all such items.
-    pub item: Option<usize>,
-    /// It is a call of one of the user's predicates.
-    pub is_call: bool,
-}
-
-/// A stretch of a rewritten file that was copied from the original.
-pub(super) struct Copied {
-    new: usize,
-    old: Range<usize>,
-}
-
-pub(super) struct Rewritten {
-    pub project: Project,
-    pub sites: Vec<Site>,
-    copied: Vec<Vec<Copied>>,
-}
 
 /// The constraint items of a project with the index of their file, in order.
 pub(super) fn constraint_items(project: &Project) -> Vec<(usize, Item)> {
@@ -76,89 +47,104 @@ fn all_items(project: &Project) -> impl Iterator<Item = (usize, Item)> {
     models.flat_map(|(at, file)| items(&file.text).into_iter().map(move |item| (at, item)))
 }
 
-impl Rewritten {
-    /// Guards each constraint item that is wanted and, if `deeply`, each of its instances.
-    pub fn new(original: &Project, deeply: bool, is_wanted: impl Fn(usize) -> bool) -> Self {
-        let (mut all, mut numbers) = (all_items(original).collect::<Vec<_>>(), 0..);
-        all.retain(|(_, item)| {
-            item.kind != ItemKind::Constraint || numbers.next().is_some_and(&is_wanted)
-        });
-        let models = original.files().iter().filter(|file| !file.is_data());
-        let variables = models.flat_map(|file| variable_names(&file.text)).collect();
-        let mut predicates = if deeply {
-            plain_predicates(original, &all)
-        } else {
-            FxHashSet::default()
-        };
-        if !predicates.is_empty() {
-            // A copy that is never called could still fail to compile, so only the called ones are made.
-            predicates = called(original, &all, &predicates, &variables);
-        }
-        let mut rewritten = Self {
-            project: original.clone(),
-            sites: Vec::new(),
-            copied: Vec::new(),
-        };
-        let mut numbers = (0..).filter(|&number| is_wanted(number));
-        for (index, file) in original.files().iter().enumerate() {
-            let mut writer = Writer::new(
-                index,
-                &file.text,
-                &predicates,
-                &variables,
-                &mut rewritten.sites,
-                deeply,
-            );
-            for (_, item) in all.iter().filter(|(at, _)| *at == index) {
-                let number = (item.kind == ItemKind::Constraint)
+/// `text` as white space, so that what follows it keeps its line and column.
+pub(super) fn blank(text: &str) -> String {
+    text.replace(|character| character != '\n', " ")
+}
+
+/// An item with the index of its file and, if it is a constraint, its number.
+struct Numbered {
+    file: usize,
+    item: Item,
+    number: Option<usize>,
+}
+
+impl Rewriting {
+    pub fn new(project: &Project, plan: Plan) -> Self {
+        let mut numbers = 0..;
+        let all: Vec<_> = all_items(project)
+            .map(|(file, item)| Numbered {
+                file,
+                number: (item.kind == ItemKind::Constraint)
                     .then(|| numbers.next())
-                    .flatten();
-                writer.item(item, number.unwrap_or_default());
+                    .flatten(),
+                item,
+            })
+            .collect();
+        let is_guarded =
+            |number: usize| (plan.guarded.as_ref()).is_none_or(|guarded| guarded.contains(&number));
+        let vocabulary = plan.by_instance.then(|| {
+            let guarded = all.iter().filter(|it| it.number.is_some_and(is_guarded));
+            vocabulary(project, &all, guarded.collect())
+        });
+        let (mut texts, mut sites) = (Vec::new(), Vec::new());
+        for (index, file) in project.files().iter().enumerate() {
+            let mut writer = Writer::new(index, &file.text, vocabulary.as_ref(), &mut sites);
+            for Numbered { item, number, .. } in all.iter().filter(|it| it.file == index) {
+                match *number {
+                    Some(number) if plan.dropped.contains(&number) => writer.leave_out(item),
+                    Some(number) if !is_guarded(number) => {}
+                    _ => writer.item(item, *number),
+                }
             }
             writer.copy_to(file.text.len());
-            let Writer { output, copied, .. } = writer;
-            rewritten.project.set_text(index, output);
-            rewritten.copied.push(copied);
+            texts.push(writer.output);
         }
+        Self { plan, texts, sites }
+    }
+
+    /// Compiles the new texts of `original`.
+    pub fn flatten(&self, original: &Project, stop: &Stop) -> Result<Flattened, Diagnostic> {
+        let mut project = self.apply_to(original);
         let definitions = format!(
             "predicate {SELECTOR_PREDICATE}(var bool: selector, int: site);
-             function var bool: investigator_on(var bool: selector, int: site) :: promise_total =
+             function var bool: {PREFIX}on(var bool: selector, int: site) :: promise_total =
                let {{ constraint {SELECTOR_PREDICATE}(selector, site) }} in selector;
              {IMPLIED_BUILTINS}"
         );
-        rewritten.project.add_items("selectors.mzn", definitions);
-        rewritten.project.implies_globals = true;
-        rewritten
+        project.add_items("selectors.mzn", definitions);
+        project.implies_globals = true;
+        project.flatten(Purpose::Debug, stop)
     }
+}
 
-    /// Where some bytes of a rewritten file came from, from the first that was copied to the last.
-    pub fn original_bytes(&self, file: usize, bytes: Range<usize>) -> Option<Range<usize>> {
-        let copied = self.copied.get(file)?;
-        let from = copied.partition_point(|stretch| stretch.new + stretch.old.len() <= bytes.start);
-        let to = copied.partition_point(|stretch| stretch.new < bytes.end);
-        let mut within = copied
-            .get(from..to)?
-            .iter()
-            .filter(|stretch| !stretch.old.is_empty());
-        let (first, last) = (within.clone().next()?, within.next_back()?);
-        let start = first.old.start + bytes.start.saturating_sub(first.new);
-        Some(start..last.old.end.min(last.old.start + bytes.end - last.new))
-            .filter(|old| !old.is_empty())
+/// The variables of a project, and the predicates that the `guarded` items lead to. A copy that is
+/// never called could still fail to compile, so only those are copied.
+fn vocabulary<'a>(
+    project: &Project,
+    all: &'a [Numbered],
+    guarded: Vec<&'a Numbered>,
+) -> Vocabulary {
+    let models = project.files().iter().filter(|file| !file.is_data());
+    let definitions = || all.iter().filter(|it| it.item.kind == ItemKind::Definition);
+    let vocabulary = Vocabulary {
+        predicates: plain_predicates(project, definitions()),
+        variables: models.flat_map(|file| variable_names(&file.text)).collect(),
+    };
+    let (mut called, mut pending) = (FxHashSet::default(), guarded);
+    while let Some(Numbered { file, item, number }) = pending.pop() {
+        let (text, mut sites) = (&project.files()[*file].text, Vec::new());
+        Writer::new(*file, text, Some(&vocabulary), &mut sites).item(item, *number);
+        let calls = sites.iter().filter(|site| site.is_call);
+        for (name, _) in calls.filter_map(|site| tokens(&text[site.bytes.clone()]).next()) {
+            if called.insert(name.to_owned()) {
+                pending.extend(definitions().filter(|it| it.item.name.as_deref() == Some(name)));
+            }
+        }
     }
-
-    /// Whether a byte of a rewritten file is not from the original.
-    pub fn is_added(&self, file: usize, offset: usize) -> bool {
-        self.original_bytes(file, offset..offset + 1).is_none()
+    Vocabulary {
+        predicates: called,
+        ..vocabulary
     }
 }
 
 /// The names whose every definition is a predicate with parameters, a body and no annotation.
-fn plain_predicates(project: &Project, all: &[(usize, Item)]) -> FxHashSet<String> {
+fn plain_predicates<'a>(
+    project: &Project,
+    definitions: impl Iterator<Item = &'a Numbered>,
+) -> FxHashSet<String> {
     let mut is_plain = FxHashMap::default();
-    for (file, item) in all
-        .iter()
-        .filter(|(_, item)| item.kind == ItemKind::Definition)
-    {
+    for Numbered { file, item, .. } in definitions {
         let head = item
             .body
             .as_ref()
@@ -177,60 +163,15 @@ fn plain_predicates(project: &Project, all: &[(usize, Item)]) -> FxHashSet<Strin
         .collect()
 }
 
-/// Those of `predicates` that rewriting the constraint items leads to.
-fn called(
-    project: &Project,
-    all: &[(usize, Item)],
-    predicates: &FxHashSet<String>,
-    variables: &FxHashSet<String>,
-) -> FxHashSet<String> {
-    let mut called = FxHashSet::default();
-    let mut pending: Vec<_> = all
-        .iter()
-        .filter(|(_, item)| item.kind == ItemKind::Constraint)
-        .collect();
-    while let Some((file, item)) = pending.pop() {
-        let (text, mut sites) = (&project.files()[*file].text, Vec::new());
-        let mut writer = Writer::new(*file, text, predicates, variables, &mut sites, true);
-        writer.done = item.bytes.start;
-        writer.item(item, 0);
-        for name in sites
-            .iter()
-            .filter(|site| site.is_call)
-            .filter_map(|site| Some(tokens(&text[site.bytes.clone()]).next()?.0))
-        {
-            if called.insert(name.to_owned()) {
-                pending.extend(all.iter().filter(|(_, item)| {
-                    item.kind == ItemKind::Definition && item.name.as_deref() == Some(name)
-                }));
-            }
-        }
-    }
-    called
-}
-
-type Token<'a> = (&'a str, Range<usize>);
-
-/// What an expression is, as far as guarding goes.
-enum Shape<'t, 'a> {
-    /// It holds if these parts do, each as often as the loops and conditions around it say.
-    Parts(Vec<&'t [Token<'a>]>),
-    /// `let { … } in` this. Its declarations can fail too.
-    Let(&'t [Token<'a>]),
-    /// A call of one of the user's predicates.
-    Call,
-    Other,
-}
-
 struct Writer<'a> {
     file: usize,
     text: &'a str,
-    predicates: &'a FxHashSet<String>,
-    variables: &'a FxHashSet<String>,
+    /// Without one, items are guarded whole.
+    vocabulary: Option<&'a Vocabulary>,
     sites: &'a mut Vec<Site>,
-    deeply: bool,
-    output: String,
-    copied: Vec<Copied>,
+    output: Text,
+    /// What has been added since the last stretch was copied.
+    added: String,
     /// How much of the text has been written.
     done: usize,
 }
@@ -239,36 +180,34 @@ impl<'a> Writer<'a> {
     fn new(
         file: usize,
         text: &'a str,
-        predicates: &'a FxHashSet<String>,
-        variables: &'a FxHashSet<String>,
+        vocabulary: Option<&'a Vocabulary>,
         sites: &'a mut Vec<Site>,
-        deeply: bool,
     ) -> Self {
         Self {
             file,
             text,
-            predicates,
-            variables,
+            vocabulary,
             sites,
-            deeply,
-            output: String::new(),
-            copied: Vec::new(),
+            output: Text::default(),
+            added: String::new(),
             done: 0,
         }
     }
 
     fn copy_to(&mut self, end: usize) {
-        self.copied.push(Copied {
-            new: self.output.len(),
-            old: self.done..end,
-        });
-        self.output.push_str(&self.text[self.done..end]);
+        self.output
+            .push(std::mem::take(&mut self.added), self.done..end);
         self.done = end;
     }
 
     fn insert(&mut self, at: usize, text: &str) {
         self.copy_to(at);
-        self.output.push_str(text);
+        self.added.push_str(text);
+    }
+
+    fn leave_out(&mut self, item: &Item) {
+        self.insert(item.bytes.start, &blank(&self.text[item.bytes.clone()]));
+        self.done = item.bytes.end;
     }
 
     fn tokens(&self, bytes: Range<usize>) -> Vec<Token<'a>> {
@@ -278,23 +217,24 @@ impl<'a> Writer<'a> {
             .collect()
     }
 
-    fn item(&mut self, item: &Item, number: usize) {
+    /// Guards the constraint with this `number`, or puts a guarded copy before a predicate.
+    fn item(&mut self, item: &Item, number: Option<usize>) {
         let Some(body) = item.body.clone() else {
             return;
         };
-        if item.kind == ItemKind::Constraint {
-            self.guard(&self.tokens(body), Some(number), 0);
+        let is_copied = |(name, known): (&String, &Vocabulary)| known.predicates.contains(name);
+        if number.is_some() {
+            self.guard(&self.tokens(body), number, 0);
         } else if item.kind == ItemKind::Definition
             && item
                 .name
                 .as_ref()
-                .is_some_and(|name| self.predicates.contains(name))
+                .zip(self.vocabulary)
+                .is_some_and(is_copied)
         {
             // The compiler flattens equal calls only once, so each passes its own selector.
-            self.rename(
-                &self.tokens(item.bytes.start..body.start)[1..],
-                "var bool: investigator_caller",
-            );
+            let head = self.tokens(item.bytes.start..body.start);
+            self.rename(&head[1..], &format!("var bool: {PREFIX}caller"));
             self.parts(&self.tokens(body.clone()), 0);
             self.insert(body.end, "; ");
             self.done = item.bytes.start;
@@ -305,7 +245,7 @@ impl<'a> Writer<'a> {
     fn rename(&mut self, call: &[Token], first: &str) {
         self.insert(call[0].1.start, COPY);
         self.insert(call[1].1.end, first);
-        self.output
+        self.added
             .push_str(if call[2].0 == ")" { "" } else { ", " });
     }
 
@@ -330,11 +270,11 @@ impl<'a> Writer<'a> {
             item,
             is_call: matches!(shape, Shape::Call),
         });
-        let selector = format!("investigator_selector_{site}");
+        let selector = format!("{PREFIX}selector_{site}");
         self.copy_to(first.1.start);
         let _ = write!(
-            self.output,
-            " (let {{ var bool: {selector} }} in (investigator_on({selector}, {site}) -> ("
+            self.added,
+            " (let {{ var bool: {selector} }} in ({PREFIX}on({selector}, {site}) -> ("
         );
         match shape {
             Shape::Parts(parts) => parts
@@ -348,120 +288,9 @@ impl<'a> Writer<'a> {
     }
 
     fn shape<'t, 'b>(&self, expression: &'t [Token<'b>], depth: usize) -> Shape<'t, 'b> {
-        if !self.deeply || depth > DEEPEST {
-            return Shape::Other;
-        }
-        let outer = outermost(expression);
-        match conjuncts(expression, &outer) {
-            None => return Shape::Other,
-            Some(parts) if parts.len() > 1 => return Shape::Parts(parts),
-            Some(_) => {}
-        }
-        let words: Vec<_> = outer.iter().map(|&at| expression[at].0).collect();
-        let inside = |opening: usize| &expression[outer[opening] + 1..outer[opening + 1]];
-        match words[..] {
-            ["(", ")"] => Shape::Parts(vec![inside(0)]),
-            ["let", "{", "}", "in", _, ..] => Shape::Let(&expression[outer[4]..]),
-            ["if", "endif"] => {
-                branches(inside(0), self.variables).map_or(Shape::Other, Shape::Parts)
-            }
-            ["forall", "(", ")", "(", ")"] => Shape::Parts(vec![inside(3)]),
-            ["forall", "(", ")"] => {
-                comprehension_body(inside(1)).map_or(Shape::Other, |body| Shape::Parts(vec![body]))
-            }
-            [name, "(", ")"] if WRAPPERS.contains(&name) => Shape::Parts(vec![inside(1)]),
-            [name, "(", ")"] if self.predicates.contains(name) => Shape::Call,
-            _ => Shape::Other,
-        }
+        let vocabulary = self.vocabulary.filter(|_| depth <= DEEPEST);
+        vocabulary.map_or(Shape::Other, |vocabulary| vocabulary.shape(expression))
     }
-}
-
-/// The positions of the tokens that no brackets enclose, counting `if … endif` as brackets.
-fn outermost(expression: &[Token]) -> Vec<usize> {
-    let mut depth = 0;
-    let is_outermost = |&at: &usize| {
-        let before = depth;
-        depth += match expression[at].0 {
-            "if" => 1,
-            "endif" => -1,
-            token => nesting(token),
-        };
-        before == 0 || depth == 0
-    };
-    (0..expression.len()).filter(is_outermost).collect()
-}
-
-/// The operands of `/\`, or `None` if an operator binds less tightly than that.
-fn conjuncts<'t, 'a>(expression: &'t [Token<'a>], outer: &[usize]) -> Option<Vec<&'t [Token<'a>]>> {
-    let (mut parts, mut start) = (Vec::new(), 0);
-    // A `let` reaches as far to the right as it can.
-    for &at in outer.iter().take_while(|&&at| expression[at].0 != "let") {
-        let adjacent = expression
-            .get(at + 1)
-            .filter(|next| next.1.start == expression[at].1.end);
-        let width = match (expression[at].0, adjacent.map(|next| next.0)) {
-            ("/", Some("\\")) => 2,
-            ("∧", _) => 1,
-            ("\\", Some("/"))
-            | ("-", Some(">"))
-            | ("<", Some("-"))
-            | ("xor" | "∨" | "→" | "←" | "↔" | "⟷" | "\u{22bb}", _) => return None,
-            _ => continue,
-        };
-        parts.push(expression.get(start..at)?);
-        start = at + width;
-    }
-    parts.push(&expression[start..]);
-    Some(parts)
-}
-
-/// The branches of what lies between `if` and `endif`, unless a condition may depend on variables:
-/// the compiler allows no new selector under such a one.
-fn branches<'t, 'a>(
-    inside: &'t [Token<'a>],
-    variables: &FxHashSet<String>,
-) -> Option<Vec<&'t [Token<'a>]>> {
-    let keywords = outermost(inside)
-        .into_iter()
-        .filter(|&at| matches!(inside[at].0, "then" | "elseif" | "else"));
-    let (mut branches, mut start, mut is_condition) = (Vec::new(), 0, true);
-    for end in keywords.chain([inside.len()]) {
-        let part = &inside[start..end];
-        if !is_condition {
-            branches.push(part);
-        } else if part.iter().any(|token| variables.contains(token.0)) {
-            return None;
-        }
-        (start, is_condition) = (
-            end + 1,
-            inside.get(end).is_some_and(|token| token.0 == "elseif"),
-        );
-    }
-    Some(branches)
-}
-
-/// Every name that is declared, anywhere in `text`, as a variable or as giving one.
-fn variable_names(text: &str) -> impl Iterator<Item = String> {
-    let (mut is_variable, mut previous) = (false, "");
-    tokens(text).filter_map(move |(token, _)| {
-        let is_name =
-            previous == "predicate" || previous == ":" && std::mem::take(&mut is_variable);
-        is_variable |= matches!(token, "var" | "any");
-        previous = token;
-        is_name.then(|| token.to_owned())
-    })
-}
-
-/// The `E` of `[E | …]`.
-fn comprehension_body<'t, 'a>(expression: &'t [Token<'a>]) -> Option<&'t [Token<'a>]> {
-    let [("[", _), inside @ .., ("]", _)] = expression else {
-        return None;
-    };
-    let outer = outermost(inside);
-    let bar = *outer
-        .iter()
-        .find(|&&at| matches!(inside[at].0, "|" | ":"))?;
-    (outermost(expression).len() == 2 && bar > 0 && inside[bar].0 == "|").then(|| &inside[..bar])
 }
 
 #[cfg(test)]
@@ -470,13 +299,12 @@ mod tests {
 
     /// The guarded expressions of a constraint, besides the whole.
     fn instances(body: &str) -> Vec<String> {
-        let (text, predicates, mut sites) = (
-            format!("constraint {body};"),
-            ["p".to_owned()].into_iter().collect(),
-            Vec::new(),
-        );
-        let variables = variable_names("array[1..n] of var 1..2: x; int: a;").collect();
-        Writer::new(0, &text, &predicates, &variables, &mut sites, true).item(&items(&text)[0], 0);
+        let (text, mut sites) = (format!("constraint {body};"), Vec::new());
+        let vocabulary = Vocabulary {
+            predicates: ["p".to_owned()].into_iter().collect(),
+            variables: variable_names("array[1..n] of var 1..2: x; int: a;").collect(),
+        };
+        Writer::new(0, &text, Some(&vocabulary), &mut sites).item(&items(&text)[0], Some(0));
         sites[1..]
             .iter()
             .map(|site| text[site.bytes.clone()].to_owned())

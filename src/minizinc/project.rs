@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::guard::blank;
 use super::shelf::Shelf;
 use super::{Input, ItemKind, items};
 use crate::source::{Diagnostic, read_text};
@@ -146,9 +147,16 @@ impl Project {
         &self.files
     }
 
-    /// Replaces the text of the file at `index` in [`files`](Self::files). Nothing on disk changes.
-    pub fn set_text(&mut self, index: usize, text: impl Into<Arc<str>>) {
-        self.files[index].text = text.into();
+    /// Another project, with these texts for the same [`files`](Self::files). Nothing on disk changes.
+    pub(super) fn with_texts(&self, texts: impl IntoIterator<Item = String>) -> Self {
+        let mut project = Self {
+            shelf: Arc::default(),
+            ..self.clone()
+        };
+        for (file, text) in project.files.iter_mut().zip(texts) {
+            file.text = text.into();
+        }
+        project
     }
 
     /// Adds a model file that exists only here, with further items.
@@ -195,8 +203,7 @@ impl Project {
             let is_copied =
                 |file: &UserFile| file.role == Role::Model && file.path == absolute(&path);
             if path.is_absolute() && self.files.iter().any(is_copied) {
-                let blank = text[item.bytes.clone()].replace(|character| character != '\n', " ");
-                text.replace_range(item.bytes, &blank);
+                text.replace_range(item.bytes.clone(), &blank(&text[item.bytes]));
             }
         }
         text

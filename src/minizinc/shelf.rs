@@ -1,72 +1,81 @@
 //! The compilations that explaining a project has needed.
 //!
-//! They are saved with a session, so that its conflicts can be explored where there is no compiler.
+//! They are saved with a session, so that it opens with its constraints switched off, and its
+//! conflicts can be explored, where there is no compiler.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::rewriting::{Plan, Rewriting};
 use super::{Flattened, Project};
-use crate::source::{Checksum, Diagnostic};
+use crate::engine::Stop;
+use crate::source::Diagnostic;
 
-/// This many are kept, the most recently used.
-const MOST: usize = 4;
+/// Of the compilations that leave something out, this many are kept: the most recently used.
+const MOST_PARTIAL: usize = 2;
 
-/// Shared by a project and all that are rewritten from it.
+/// A rewriting, and what the compiler made of it.
+#[derive(Debug)]
+pub(super) struct Shelved {
+    pub rewriting: Rewriting,
+    pub flattened: Flattened,
+}
+
+/// Shared by the clones of a project.
 #[derive(Debug, Default)]
 pub(super) struct Shelf {
-    /// Each under the checksum of its project, and without that project.
-    compilations: Mutex<Vec<(u32, Flattened)>>,
+    compilations: Mutex<Vec<Arc<Shelved>>>,
     is_compiler_barred: AtomicBool,
 }
 
 impl Shelf {
-    pub fn compilations(&self) -> MutexGuard<'_, Vec<(u32, Flattened)>> {
+    /// The most recently used comes first.
+    pub fn compilations(&self) -> MutexGuard<'_, Vec<Arc<Shelved>>> {
         self.compilations
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
     }
+
+    fn find(&self, plan: &Plan) -> Option<Arc<Shelved>> {
+        let compilations = self.compilations();
+        compilations
+            .iter()
+            .find(|known| known.rewriting.plan == *plan)
+            .cloned()
+    }
+
+    fn put_first(&self, latest: Arc<Shelved>) {
+        let mut compilations = self.compilations();
+        compilations.retain(|known| known.rewriting.plan != latest.rewriting.plan);
+        compilations.insert(0, latest);
+        let mut partial = 0;
+        compilations.retain(|known| {
+            let is_partial = known.rewriting.plan.guarded.is_some();
+            partial += usize::from(is_partial);
+            !is_partial || partial <= MOST_PARTIAL
+        });
+    }
 }
 
 impl Project {
-    fn checksum(&self) -> u32 {
-        let mut checksum = Checksum::default();
-        let texts = self.files().iter().map(|file| &*file.text);
-        texts
-            .chain(self.definitions.iter().map(String::as_str))
-            .for_each(|text| checksum.text(text));
-        checksum.value()
-    }
-
-    /// What `compile` gave for this rewritten project before, or else what it gives now.
-    pub(super) fn remembering(
-        &self,
-        is_worth_keeping: bool,
-        compile: impl FnOnce() -> Result<Flattened, Diagnostic>,
-    ) -> Result<Flattened, Diagnostic> {
-        let key = is_worth_keeping.then(|| self.checksum());
-        let known = (self.shelf.compilations().iter())
-            .find(|entry| Some(entry.0) == key)
-            .map(|entry| entry.1.clone());
-        let mut flattened = match known {
+    /// The compilation that was made for `plan` before, or else a new one.
+    pub(super) fn rewritten(&self, plan: Plan, stop: &Stop) -> Result<Arc<Shelved>, Diagnostic> {
+        let shelved = match self.shelf.find(&plan) {
             Some(known) => known,
             None if self.shelf.is_compiler_barred.load(Ordering::SeqCst) => {
                 return Err(Diagnostic::error("opening a session never runs `minizinc`"));
             }
-            None => compile()?,
-        };
-        if let Some(key) = key {
-            flattened.project = None;
-            let mut compilations = self.shelf.compilations();
-            compilations.retain(|entry| entry.0 != key);
-            compilations.truncate(MOST - 1);
-            compilations.insert(0, (key, flattened.clone()));
-            // A saved compilation leaves out the texts of its project.
-            for (source, file) in flattened.files.iter_mut().zip(self.files()) {
-                source.fill_from(file);
+            None => {
+                let rewriting = Rewriting::new(self, plan);
+                let flattened = rewriting.flatten(self, stop)?;
+                Arc::new(Shelved {
+                    rewriting,
+                    flattened,
+                })
             }
-            flattened.project = Some(self.clone());
-        }
-        Ok(flattened)
+        };
+        self.shelf.put_first(shelved.clone());
+        Ok(shelved)
     }
 
     /// While the compiler is barred, only remembered compilations are to be had.

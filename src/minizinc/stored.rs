@@ -11,6 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::enums::Enums;
 use super::flattened::SourceFile;
 use super::project::{Role, absolute};
+use super::rewriting::{Piece, Plan, Rewriting, Site, Text};
+use super::shelf::Shelved;
 use super::{Flattened, Input, Project, Purpose, UserFile};
 use crate::source::{Diagnostic, File, Packed, Place, Position};
 
@@ -30,8 +32,21 @@ pub(crate) struct StoredModel {
     /// The other files that the paths in the FlatZinc name.
     sources: Vec<StoredSource>,
     flattened: Compilation,
-    /// Compilations of rewritten texts, each with the checksum of those.
-    rewritten: Vec<(u32, Compilation)>,
+    rewritings: Vec<StoredRewriting>,
+}
+
+/// A [`Rewriting`] with its [`Plan`] and its compilation.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct StoredRewriting {
+    dropped: Vec<usize>,
+    guarded: Option<Vec<usize>>,
+    by_instance: bool,
+    /// For each file, pieces of new text, each with the bytes of the original that follow it.
+    texts: Vec<Vec<(String, usize, usize)>>,
+    /// A file, its bytes, the item that they are the body of, and whether they are a call.
+    sites: Vec<(usize, usize, usize, Option<usize>, bool)>,
+    flattened: Compilation,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -97,10 +112,9 @@ impl StoredModel {
         if let Some(project) = project {
             stored.add_project(project, home);
             let shelved = project.shelf.compilations().clone();
-            for (key, rewritten) in &shelved {
-                let compilation = Compilation::new(rewritten, own, &mut sources);
-                stored.rewritten.push((*key, compilation));
-            }
+            stored.rewritings = (shelved.iter())
+                .map(|shelved| StoredRewriting::new(shelved, &mut sources))
+                .collect();
         }
         stored.sources = (sources.into_iter())
             .map(|source| StoredSource {
@@ -161,15 +175,92 @@ impl StoredModel {
                 ..SourceFile::named("")
             });
         }
-        let restore =
-            |compilation: &Compilation| compilation.restore(&self.name, project.files(), &sources);
-        for (key, compilation) in &self.rewritten {
-            let rewritten = restore(compilation)?;
-            project.shelf.compilations().push((*key, rewritten));
+        for stored in &self.rewritings {
+            let shelved = stored.restore(&self.name, &project, &sources)?;
+            project.shelf.compilations().push(shelved.into());
         }
-        let mut flattened = restore(&self.flattened)?;
+        let mut flattened = self
+            .flattened
+            .restore(&self.name, project.files(), &sources)?;
         flattened.project = (!self.files.is_empty()).then_some(project);
         Ok(flattened)
+    }
+}
+
+impl StoredRewriting {
+    fn new(
+        Shelved {
+            rewriting,
+            flattened,
+        }: &Shelved,
+        sources: &mut Vec<SourceFile>,
+    ) -> Self {
+        let Plan {
+            dropped,
+            guarded,
+            by_instance,
+        } = rewriting.plan.clone();
+        let piece = |it: &Piece| (it.added.clone(), it.copied.start, it.copied.end);
+        Self {
+            dropped,
+            guarded,
+            by_instance,
+            texts: (rewriting.texts.iter())
+                .map(|text| text.pieces.iter().map(piece).collect())
+                .collect(),
+            sites: (rewriting.sites.iter())
+                .map(|it| (it.file, it.bytes.start, it.bytes.end, it.item, it.is_call))
+                .collect(),
+            flattened: Compilation::new(flattened, rewriting.texts.len(), sources),
+        }
+    }
+
+    fn restore(
+        &self,
+        name: &str,
+        original: &Project,
+        sources: &[SourceFile],
+    ) -> Result<Shelved, Flaw> {
+        const MISFIT: Flaw = "a rewriting of it does not fit its text";
+        let mut texts = Vec::new();
+        for (pieces, file) in self.texts.iter().zip(original.files()) {
+            let mut text = Text::default();
+            for (added, start, end) in pieces {
+                file.text.get(*start..*end).ok_or(MISFIT)?;
+                text.push(added.clone(), *start..*end);
+            }
+            texts.push(text);
+        }
+        let mut sites = Vec::new();
+        for &(file, start, end, item, is_call) in &self.sites {
+            let guarded = original
+                .files()
+                .get(file)
+                .and_then(|it| it.text.get(start..end));
+            guarded.filter(|text| !text.is_empty()).ok_or(MISFIT)?;
+            sites.push(Site {
+                file,
+                bytes: start..end,
+                item,
+                is_call,
+            });
+        }
+        if texts.len() < original.files().len() {
+            return Err(MISFIT);
+        }
+        let plan = Plan {
+            dropped: self.dropped.clone(),
+            guarded: self.guarded.clone(),
+            by_instance: self.by_instance,
+        };
+        let rewriting = Rewriting { plan, texts, sites };
+        let project = rewriting.apply_to(original);
+        let mut flattened = self.flattened.restore(name, project.files(), sources)?;
+        flattened.project = Some(project);
+        Ok(Shelved {
+            rewriting,
+            flattened,
+        })
     }
 }
 

@@ -127,7 +127,7 @@ fn opening_runs_no_compiler_even_for_switches_and_output() {
 
     let text = std::fs::read_to_string(&path)
         .unwrap()
-        .replace("rewritten:", "forgotten:");
+        .replace("rewritings:", "forgotten:");
     std::fs::write(&path, &text[..text.rfind(", checksum").unwrap()]).unwrap();
     let ran = solve();
     assert!(
