@@ -108,6 +108,7 @@ impl Parameters {
     ///
     /// The word at `slot` is the least that the sum can be, going by the bounds in each
     /// [`Cell`](super::Cell), and the next word is the greatest. Both must fit in an `i64`.
+    /// A propagator that runs another's filter must pass on that one's tallies too.
     pub fn tally(&mut self, slot: Slot, coefficient: i64, var: impl Into<Var>) {
         self.tallies
             .push((var.into(), Tally::new(slot, coefficient)));

@@ -21,6 +21,8 @@ use crate::engine::{Constraint, Filtered, Status, Store};
 
 /// Sums below this size are computed in 64 bits, where the difference of two must fit as well.
 const NARROW: i128 = 1 << 61;
+/// The most terms of a [`Short`] sum.
+const LONGEST_SHORT: usize = 4;
 
 /// A sum could reach beyond 2¹²⁵, or a coefficient beyond 64 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

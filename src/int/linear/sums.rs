@@ -127,7 +127,7 @@ impl<const N: usize> Sum for Short<N> {
     }
 }
 
-/// Terms whose sum may not fit in 64 bits.
+/// Any number of terms, added up at each run in 128 bits.
 pub(super) struct Wide(pub Box<[Term]>);
 
 impl Sum for Wide {

@@ -7,7 +7,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{NARROW, Overflow};
+use super::sums::Wide;
+use super::{LONGEST_SHORT, NARROW, Overflow};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
 };
@@ -23,13 +24,18 @@ impl Linear {
     /// 2²⁰. Inequalities are domain consistent anyway.
     pub fn domain_constraint(mut self, store: &mut Store) -> Result<Constraint, Overflow> {
         self.simplify(store)?;
-        let bounds = self.clone().constraint(store)?;
         let is_narrow = self
             .magnitude(store)
             .is_some_and(|magnitude| magnitude < NARROW);
         if self.comparison != Comparison::Equal || self.terms.len() < 2 || !is_narrow {
-            return Ok(bounds);
+            return self.constraint(store);
         }
+        // The filter for a long sum relies on a tally, which the engine keeps only if it is posted.
+        let bounds = if self.terms.len() <= LONGEST_SHORT {
+            self.clone().constraint(store)?
+        } else {
+            self.on_sum(Wide(self.terms.as_slice().into()), None)
+        };
         // Terms with a coefficient of ±1 go last, and among them the largest domains.
         self.terms
             .sort_by_key(|term| (term.coefficient.abs() == 1, store.size(term.var)));
@@ -213,6 +219,17 @@ impl Propagator for Supported {
 mod tests {
     use super::*;
     use crate::int::testing::{Strength, Subject, check};
+
+    #[test]
+    fn a_long_equation_with_too_many_combinations_narrows_bounds() {
+        let mut space = crate::engine::Space::new();
+        let vars = [(); 5].map(|()| space.new_int(10, 100, crate::source::Origin::ROOT));
+        let sum = Linear::new(vars.map(|x| (1, x)), Comparison::Equal, 100);
+        let sum = sum.domain_constraint(&mut space).unwrap();
+        space.post(sum, crate::source::Origin::ROOT);
+        space.status();
+        assert_eq!((space.failure(), space.bounds(vars[0])), (None, (10, 60)));
+    }
 
     #[test]
     fn equations_are_domain_consistent() {
