@@ -122,7 +122,7 @@ pub const CATALOGUE: &[Entry] = &[
     plain("fzn_all_different_int", &[Ints], |a| distinct(&a[0])),
 ];
 
-fn dot(arguments: &[Values]) -> i64 {
+pub fn dot(arguments: &[Values]) -> i64 {
     arguments[0]
         .iter()
         .zip(&arguments[1])

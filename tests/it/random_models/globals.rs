@@ -13,7 +13,7 @@ pub const GLOBALS: &[Entry] = &[
     plain(
         "investigator_table",
         &[SomeInts(2), Given(&[0, 0, 1, -1, 1, 1, -1, 2, 2, 0, -2, 1])],
-        |a| a[1].chunks(2).any(|row| row == a[0]),
+        |a| a[1].chunks(a[0].len()).any(|row| row == a[0]),
     ),
     plain(
         "investigator_regular",
@@ -26,9 +26,11 @@ pub const GLOBALS: &[Entry] = &[
             Members(&[1]),
         ],
         |a| {
+            let symbols = a[3].len() as i64 / a[1][0];
             let step = |state: i64, &symbol: &i64| {
-                (state > 0 && symbol.abs() <= 1)
-                    .then(|| a[3][(3 * (state - 1) + symbol + 1) as usize])
+                let column = symbol - a[2][0];
+                (state > 0 && (0..symbols).contains(&column))
+                    .then(|| a[3][(symbols * (state - 1) + column) as usize])
             };
             a[0].iter()
                 .try_fold(1, step)
@@ -72,7 +74,7 @@ pub const GLOBALS: &[Entry] = &[
         |a| {
             (0..)
                 .zip(&a[0])
-                .all(|(index, value)| entry(&a[2], value + 1) == Some(index))
+                .all(|(index, value)| entry(&a[2], value - a[3][0]) == Some(index))
         },
     ),
     plain(
@@ -105,7 +107,8 @@ pub const GLOBALS: &[Entry] = &[
                     .map(|item| item.1)
                     .sum::<i64>()
             };
-            a[2].iter().all(|bin| (0..2).contains(bin)) && a[0] == [load(0), load(1)]
+            let bins = 0..a[0].len() as i64;
+            a[2].iter().all(|bin| bins.contains(bin)) && bins.map(load).eq(a[0].clone())
         },
     ),
     plain("fzn_lex_less_int", &[Ints, SomeInts(2)], |a| a[0] < a[1]),
@@ -119,7 +122,7 @@ pub const GLOBALS: &[Entry] = &[
     }),
 ];
 
-fn occurrences(values: &[i64], wanted: i64) -> i64 {
+pub fn occurrences(values: &[i64], wanted: i64) -> i64 {
     values.iter().filter(|&&value| value == wanted).count() as i64
 }
 

@@ -3,6 +3,7 @@
 
 mod catalogue;
 mod globals;
+mod planted;
 
 use std::collections::BTreeSet;
 
@@ -45,6 +46,16 @@ pub enum Parameter {
     Flag,
 }
 
+impl Parameter {
+    fn brackets(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Int | Self::Bool | Self::Constant | Self::Number(_) | Self::Flag => ("", ""),
+            Self::Set | Self::Members(_) => ("{", "}"),
+            _ => ("[", "]"),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Operand {
     Variable(usize),
@@ -79,16 +90,14 @@ fn boolean(random: &mut Rng) -> Operand {
 }
 
 fn argument(parameter: Parameter, length: usize, random: &mut Rng) -> (Vec<Operand>, String) {
-    let (count, open, close) = match parameter {
-        Parameter::Int | Parameter::Bool | Parameter::Constant => (1, "", ""),
-        Parameter::Ints | Parameter::Bools | Parameter::Constants => (length, "[", "]"),
-        Parameter::Given(values) => (values.len(), "[", "]"),
-        Parameter::Members(values) => (values.len(), "{", "}"),
-        Parameter::Number(_) | Parameter::Flag => (1, "", ""),
-        Parameter::Weights => (length, "[", "]"),
-        Parameter::SomeInts(count) => (count, "[", "]"),
-        Parameter::Set => (random.usize(..5), "{", "}"),
+    let count = match parameter {
+        Parameter::Ints | Parameter::Bools | Parameter::Constants | Parameter::Weights => length,
+        Parameter::Given(values) | Parameter::Members(values) => values.len(),
+        Parameter::SomeInts(count) => count,
+        Parameter::Set => random.usize(..5),
+        _ => 1,
     };
+    let (open, close) = parameter.brackets();
     let operand = |at: usize| match parameter {
         Parameter::Given(values) | Parameter::Members(values) => Operand::Int(values[at]),
         Parameter::Number(value) => Operand::Int(value),
