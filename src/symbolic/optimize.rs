@@ -71,8 +71,9 @@ fn condition(
             let uses = parameters
                 .iter()
                 .filter(|parameter| space.representative(parameter.0) == control);
-            (uses.count() == 1)
-                .then(|| (Condition::Other(space.key_without(id, control)), truth))?
+            // It has the literal's sign too, so equal keys mean equal variables.
+            let key = (uses.count() == 1).then(|| space.key_without(id, control))?;
+            (Condition::Other(key), truth.var.into())
         }
     })
 }

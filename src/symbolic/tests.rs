@@ -2,9 +2,10 @@ use fastrand::Rng;
 
 use super::*;
 use crate::engine::{Life, Space, SpaceStatus, Standing, Stop, Subspace};
-use crate::int::{self, IntStore, ValueChoice, VariableChoice};
+use crate::int::{self, Control, IntStore, ValueChoice, VariableChoice};
 use crate::model::{Int, Model, Proposition, all, all_different, any, sum};
 use crate::search::{Explorer, NodeId, Pause, Replayer, Search, Step, Tree};
+use crate::set::{self, SetStore};
 use crate::source::Origin;
 
 const HUGE: i64 = 1 << 60;
@@ -112,6 +113,24 @@ fn one_condition_in_other_spellings_is_kept_once() {
             .rewrites()
             .all(|rewrite| space.life(rewrite.discarded[0]) == Life::Discarded)
     );
+}
+
+#[test]
+fn a_condition_on_sets_and_its_opposite_are_tied_the_right_way_round() {
+    let mut space = Space::new();
+    let [x, y] = [(); 2].map(|()| space.new_set(&[], &[(1, 1)], Origin::ROOT));
+    let [a, b] = [(); 2].map(|()| space.new_bool(Origin::ROOT));
+    space.post(set::equal_reified(x, y, Control::Iff(!a)), Origin::ROOT);
+    space.post(
+        set::not_equal_reified(x, y, Control::Iff(b.into())),
+        Origin::ROOT,
+    );
+    let mut problem = Problem::new(space);
+    problem.branch_on_the_rest(problem.space.variables());
+    let merges = Pass::Optimize.add_to(&mut problem);
+    let agree = |solution: Space| solution.value(a) == solution.value(b);
+    assert_eq!(Vec::from_iter(Search::new(problem).map(agree)), [true; 4]);
+    assert_eq!(merges.count(), 1);
 }
 
 #[test]
