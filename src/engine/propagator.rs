@@ -7,6 +7,9 @@ use super::subscriptions::Tally;
 use super::{Names, Slot, Store, Var, Wake};
 
 /// A constraint that is ready to be [posted](super::Space::post).
+///
+/// It belongs to the space that it was built for, as that was then: post it there or in a later
+/// clone, and not after restoring an earlier state.
 pub type Constraint = Arc<dyn Propagator>;
 
 /// A posted propagator as a value: a stable index into its space and every clone of that.

@@ -202,9 +202,7 @@ impl Space {
                     .subscriptions
                     .link(var, Interest::Wake(wake, batch));
             }
-            for &(var, tally) in &parameters.tallies {
-                self.store.subscriptions.link(var, Interest::Tally(tally));
-            }
+            self.store.subscriptions.link_tallies(&parameters);
         }
         self.subscribed = self.propagators.len();
     }

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::agenda::{Agenda, Batch};
 use super::trail::Trailed;
 use super::{Change, Parameters, Propagator, PropagatorId, Slot, Var, Wake};
@@ -108,6 +110,17 @@ fn place(wake: Wake) -> Result<usize, std::ops::RangeInclusive<i64>> {
     }
 }
 
+/// The tallies among `parameters`, or none if they are `known`: a constraint may be posted twice.
+fn new_tallies<'a>(
+    parameters: &'a Parameters,
+    known: &mut FxHashSet<[u32; 2]>,
+) -> &'a [(Var, Tally)] {
+    match parameters.tallies.first() {
+        Some((_, first)) if known.insert(first.words) => &parameters.tallies,
+        _ => &[],
+    }
+}
+
 /// Turns each count into the start of its entries, and adds it to `total`.
 fn accumulate(counts: &mut [u32], total: &mut u32) {
     for entry in counts {
@@ -130,7 +143,7 @@ impl Subscriptions {
         propagators: impl Iterator<Item = (PropagatorId, &'a dyn Propagator)> + Clone,
     ) -> Self {
         let mut extents = vec![Extent::default(); variables];
-        let mut parameters = Parameters::default();
+        let (mut parameters, mut known) = (Parameters::default(), FxHashSet::default());
         for (_, propagator) in propagators.clone() {
             for &(var, wake) in parameters.read(propagator) {
                 let extent = &mut extents[var.index()];
@@ -139,10 +152,9 @@ impl Subscriptions {
                     Err(values) => extent.by_value[1] += values.count() as u32,
                 }
             }
-            parameters
-                .tallies
-                .iter()
-                .for_each(|(var, _)| extents[var.index()].tallies[1] += 1);
+            for (var, _) in new_tallies(&parameters, &mut known) {
+                extents[var.index()].tallies[1] += 1;
+            }
         }
         let mut lengths = [0; 3];
         for extent in &mut extents {
@@ -153,6 +165,7 @@ impl Subscriptions {
         let mut ids = vec![PropagatorId(0); lengths[0] as usize];
         let mut by_value = vec![(0, Batch::EMPTY); lengths[1] as usize];
         let mut tallies = vec![Tally::default(); lengths[2] as usize];
+        known.clear();
         for (id, propagator) in propagators {
             for &(var, wake) in parameters.read(propagator) {
                 let extent = &mut extents[var.index()];
@@ -167,7 +180,7 @@ impl Subscriptions {
                     }),
                 }
             }
-            for &(var, tally) in &parameters.tallies {
+            for &(var, tally) in new_tallies(&parameters, &mut known) {
                 put(&mut tallies, &mut extents[var.index()].tallies[1], tally);
             }
         }
@@ -206,6 +219,24 @@ impl Subscriptions {
             interest,
             previous,
         });
+    }
+
+    /// Links the tallies among `parameters`, unless they are kept already.
+    pub fn link_tallies(&mut self, parameters: &Parameters) {
+        let Some(&(var, first)) = parameters.tallies.first() else {
+            return;
+        };
+        let extent = self.extents.get(var.index()).copied().unwrap_or_default();
+        let is_same = |tally: &Tally| tally.words == first.words;
+        let is_kept = self.tallies[span(extent.tallies)].iter().any(is_same)
+            || self
+                .linked(var)
+                .any(|it| matches!(it, Interest::Tally(tally) if is_same(&tally)));
+        if !is_kept {
+            for &(var, tally) in &parameters.tallies {
+                self.link(var, Interest::Tally(tally));
+            }
+        }
     }
 
     pub fn link_count(&self) -> usize {

@@ -1,6 +1,6 @@
 //! Encapsulated propagation (thesis 3.3.2 and 5.3).
 
-use super::subscriptions::{Interest, Subscriptions};
+use super::subscriptions::Subscriptions;
 use super::{Constraint, Parameters, PropagatorId, Space, Status, Store, Var};
 use crate::source::Origin;
 
@@ -128,9 +128,7 @@ impl Scratch {
     fn admit(&mut self, store: &mut Store, constraint: Constraint) {
         self.parameters.read(&*constraint);
         store.start_tallies(&self.parameters);
-        for &(var, tally) in &self.parameters.tallies {
-            store.subscriptions.link(var, Interest::Tally(tally));
-        }
+        store.subscriptions.link_tallies(&self.parameters);
         self.running.push(constraint);
     }
 

@@ -259,6 +259,25 @@ fn a_long_propagation_keeps_a_short_trail_that_still_restores() {
 }
 
 #[test]
+fn a_long_sum_that_is_posted_twice_is_tallied_once() {
+    for posted_early in 0..=2 {
+        let (mut space, vars) = digits::<5>();
+        let sum = Linear::new(vars.map(|x| (1, x)), Comparison::AtMost, 10);
+        let sum = sum.constraint(&mut space).unwrap();
+        for posted in 0..2 {
+            if posted == posted_early {
+                space.save();
+            }
+            space.post(sum.clone(), HERE);
+        }
+        space.status();
+        space.fix(vars[0], 4).unwrap();
+        space.status();
+        assert_eq!(space.max(vars[1]), 6);
+    }
+}
+
+#[test]
 fn the_harness_catches_each_kind_of_fault() {
     type Filter = fn(&mut Store, IntVar) -> Filtered;
     let faulty: [(&str, Wake, Filter); 4] = [
