@@ -15,7 +15,7 @@ impl Space {
     /// [simplify itself]: super::Propagator::on_alias
     ///
     /// # Panics
-    /// If the variables are of kinds that cannot be compared.
+    /// If the variables are of different kinds. A Boolean is an integer.
     pub fn alias(
         &mut self,
         x: impl Into<Var>,
@@ -26,20 +26,15 @@ impl Space {
         if x == y {
             return None;
         }
-        let kinds = [x, y].map(|var| self.snapshot(var).cardinality.is_some());
-        assert_eq!(
-            kinds[0], kinds[1],
-            "a set cannot be an alias of a single value"
-        );
-        self.subscribe();
         let (older, newer) = (x.min(y), x.max(y));
+        let equality = self.domain(older).equality(&mut self.store, older, newer);
+        self.subscribe();
         let on_older = self.live_propagators_on(older);
         let mut on_both = self.live_propagators_on(newer);
         on_both.retain(|id| self.life(*id) == Life::Active && on_older.binary_search(id).is_ok());
 
         self.store.aliases.insert(newer, older);
         self.aliased.push(newer);
-        let equality = self.domain(older).equality(&mut self.store, older, newer);
         let link = self.post(equality, origin);
         for id in on_both {
             if self.store.failure.is_some() {

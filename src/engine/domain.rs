@@ -97,6 +97,9 @@ pub trait Domain: Send + Sync {
     fn fixed_value(&self, store: &Store, var: Var) -> Option<i64>;
 
     /// A propagator that keeps the domains of two variables of this kind the same.
+    ///
+    /// # Panics
+    /// If `y` is of another kind.
     fn equality(&self, store: &mut Store, x: Var, y: Var) -> Constraint;
 
     /// A value as text.

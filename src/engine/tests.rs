@@ -4,6 +4,7 @@ use std::sync::Arc;
 use super::harness::{Strength, Subject, check};
 use super::*;
 use crate::int::{self, Comparison, Consistency, Control, IntStore, IntVar, Linear};
+use crate::real::{Interval, RealStore};
 use crate::source::Origin;
 
 const HERE: Origin = Origin::ROOT;
@@ -201,6 +202,14 @@ fn an_alias_refutes_an_order_and_an_all_different_at_once() {
         assert!(runs(&mut space).len() <= 2);
         assert!(space.failure().is_some());
     }
+}
+
+#[test]
+#[should_panic = "only be an alias of an integer"]
+fn an_integer_is_no_alias_of_a_real() {
+    let (mut space, [x]) = digits();
+    let y = space.new_real(Interval::new(0.0, 9.0), HERE);
+    space.alias(x, y, HERE);
 }
 
 #[test]

@@ -402,8 +402,11 @@ impl Domain for Integers {
         store.value(IntVar(var))
     }
 
-    fn equality(&self, _store: &mut Store, x: Var, y: Var) -> Constraint {
-        super::equal(IntVar(x), IntVar(y), 0)
+    fn equality(&self, store: &mut Store, x: Var, y: Var) -> Constraint {
+        let y = store
+            .as_int(y)
+            .expect("an integer can only be an alias of an integer");
+        super::equal(IntVar(x), y, 0)
     }
 
     fn show(&self, value: i64) -> String {

@@ -104,9 +104,12 @@ impl Domain for Reals {
             .then(|| encode(store.roundest(RealVar(var))))
     }
 
-    fn equality(&self, _store: &mut Store, x: Var, y: Var) -> Constraint {
+    fn equality(&self, store: &mut Store, x: Var, y: Var) -> Constraint {
+        let y = store
+            .as_real(y)
+            .expect("a real can only be an alias of a real");
         linear(
-            &[(1.0, RealVar(x)), (-1.0, RealVar(y))],
+            &[(1.0, RealVar(x)), (-1.0, y)],
             Comparison::Equal,
             0.0,
             None,

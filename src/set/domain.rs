@@ -68,7 +68,10 @@ impl Domain for Sets {
     }
 
     fn equality(&self, store: &mut Store, x: Var, y: Var) -> Constraint {
-        super::equal(SetVar::of(store, x), SetVar::of(store, y))
+        let y = store
+            .as_set(y)
+            .expect("a set can only be an alias of a set");
+        super::equal(SetVar::of(store, x), y)
     }
 
     /// `{1, 3}` if it is fixed, and otherwise `{1} ⊆ · ⊆ 1..5`, with `, size 2..3` if the bounds
