@@ -9,12 +9,12 @@ use crate::engine::{
     Wake,
 };
 
-/// `result` is the greatest of `vars`, of which there must be one. Bounds consistent.
+/// `result` is the greatest of `vars`. Bounds consistent. With none, this always fails.
 pub fn maximum(result: IntVar, vars: &[IntVar]) -> Constraint {
     build::<true>(result, vars)
 }
 
-/// `result` is the least of `vars`, of which there must be one. Bounds consistent.
+/// `result` is the least of `vars`. Bounds consistent. With none, this always fails.
 pub fn minimum(result: IntVar, vars: &[IntVar]) -> Constraint {
     build::<false>(result, vars)
 }

@@ -1,7 +1,7 @@
 //! The verbs for integer variables.
 
 use super::domain::{self, BOOL, INT};
-use super::ranges::mask;
+use super::ranges::{mask, normalized};
 use super::{IntVar, LIMIT, Literal};
 use crate::engine::{Cell, Domain, Narrowed, Store, Var};
 use crate::source::Origin;
@@ -50,11 +50,13 @@ pub trait IntStore: sealed::IsStore {
         )
     }
 
-    /// A new variable in [normalized](super::ranges::normalized) `ranges`.
+    /// A new variable in any of the inclusive `ranges`.
     ///
     /// # Panics
-    /// If there are none, or they reach beyond ±[`LIMIT`].
+    /// If they hold no value, or reach beyond ±[`LIMIT`].
     fn new_int_in(&mut self, ranges: &[(i64, i64)], origin: Origin) -> IntVar {
+        let ranges = normalized(ranges.iter().copied());
+        assert!(!ranges.is_empty(), "a domain needs a value");
         let x = self.new_int(ranges[0].0, ranges[ranges.len() - 1].1, origin);
         for pair in ranges.windows(2) {
             domain::punch(self.store_mut(), x.0, pair[0].1 + 1, pair[1].0 - 1);
@@ -375,6 +377,13 @@ mod tests {
             .range(probe..probe + 64)
             .fold(0, |bits, value| bits | 1 << (value - probe));
         assert_eq!(space.window(x, probe), window);
+    }
+
+    #[test]
+    fn a_domain_is_declared_by_ranges_in_any_order() {
+        let mut space = Space::new();
+        let x = space.new_int_in(&[(7, 9), (1, 2), (5, 4), (2, 3)], Origin::ROOT);
+        assert_eq!(Vec::from_iter(space.ranges(x)), [(1, 3), (7, 9)]);
     }
 
     #[test]

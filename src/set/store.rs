@@ -6,6 +6,7 @@ use super::elements::{Elements, Ranges};
 use super::layout::{self, Layout, with_elements};
 use super::{LIMIT, SetVar};
 use crate::engine::{Change, Domain, Narrowed, Store, Var};
+use crate::int::ranges::normalized;
 use crate::source::Origin;
 
 mod sealed {
@@ -20,7 +21,7 @@ mod sealed {
 /// Narrowing does nothing if the domain is already that narrow, and fails, leaving the domain as it
 /// was, if no value would be left.
 pub trait SetStore: sealed::IsStore {
-    /// A new variable that holds all of `lower` and nothing beyond `upper`.
+    /// A new variable that holds all of `lower` and nothing beyond `upper`, which are any ranges.
     ///
     /// # Panics
     /// If `lower` is not within `upper`, or that reaches beyond ±[`LIMIT`].
@@ -65,7 +66,7 @@ pub trait SetStore: sealed::IsStore {
 
 impl SetStore for Store {
     fn new_set(&mut self, lower: &[(i64, i64)], upper: &[(i64, i64)], origin: Origin) -> SetVar {
-        let (lower, upper) = (Ranges(lower.into()), Ranges(upper.into()));
+        let [lower, upper] = [lower, upper].map(|it| Ranges(normalized(it.iter().copied())));
         assert!(
             lower.is_subset(&upper) && upper.is_subset(&Ranges::range(-LIMIT, LIMIT)),
             "{lower:?} and {upper:?} are not the bounds of a set"

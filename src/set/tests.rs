@@ -378,6 +378,13 @@ fn cardinalities_alone_can_fail_an_intersection() {
 }
 
 #[test]
+fn a_set_is_declared_by_ranges_in_any_order() {
+    let mut space = Space::new();
+    let set = space.new_set(&[(3, 3), (-1, -1)], &[(2, 4), (-1, 2)], Origin::ROOT);
+    assert_eq!(shown(&space, set), "{-1, 3} ⊆ · ⊆ -1..4");
+}
+
+#[test]
 fn a_huge_universe_costs_only_its_ranges() {
     let mut space = Space::new();
     let [x, y] = [(); 2].map(|()| space.new_set(&[], &[(-LIMIT, LIMIT)], Origin::ROOT));

@@ -26,14 +26,15 @@ pub fn all_different(store: &mut Store, vars: &[IntVar], consistency: Consistenc
     })
 }
 
-/// No two of `vars` are equal, unless to a value in the [normalized](ranges::normalized) ranges
-/// `shared`. Bounds strength is the same as value strength here.
+/// No two of `vars` are equal, unless to a value in one of the inclusive ranges `shared`. Bounds
+/// strength is the same as value strength here.
 pub fn all_different_except(
     store: &mut Store,
     vars: &[IntVar],
     shared: &[(i64, i64)],
     consistency: Consistency,
 ) -> Constraint {
+    let shared = ranges::normalized(shared.iter().copied());
     if shared.is_empty() {
         return all_different(store, vars, consistency);
     }
@@ -297,7 +298,9 @@ mod tests {
         ] {
             check(|case| {
                 let (vars, shared) = (draw(case), [(0, case.random.i64(0..=1))]);
-                let constraint = all_different_except(&mut case.space, &vars, &shared, consistency);
+                let unsorted = [shared[0], (0, 0), (9, 8)];
+                let constraint =
+                    all_different_except(&mut case.space, &vars, &unsorted, consistency);
                 Subject::new(constraint, strength, move |s| {
                     differ(&values_of(s, &vars), &shared)
                 })
