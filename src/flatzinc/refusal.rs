@@ -1,6 +1,6 @@
 //! Errors and warnings about a part of a program, before that part has been traced to its source.
 
-use crate::int::{LIMIT, Overflow};
+use crate::int::{LIMIT, Overflow, TooManyPairs};
 use crate::source::Diagnostic;
 
 /// A part of a [`Program`](super::Program), by its index there.
@@ -50,6 +50,12 @@ impl From<Diagnostic> for Refusal {
             diagnostic: Box::new(diagnostic),
             part: Part::Solve,
         }
+    }
+}
+
+impl From<TooManyPairs> for Refusal {
+    fn from(error: TooManyPairs) -> Self {
+        Self::new(error.to_string())
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::all_different::Distinct;
 use super::ranges::{bits, full_words};
+use super::size::{TooManyPairs, check_pairs};
 use super::{Consistency, IntStore, IntVar, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
@@ -13,13 +14,17 @@ use crate::engine::{
 /// `forward[i] = j` exactly when `backward[j] = i`. Each array comes with its first index.
 ///
 /// Every strength mirrors each removal in the other array. Domain strength is domain consistent.
-/// It keeps two bits for each pair of `i` and `j`.
+/// Arrays of different lengths have no solution.
+///
+/// # Errors
+/// It keeps two bits for each pair of `i` and `j`, so an array may have up to 32,768 variables.
 pub fn inverse(
     store: &mut Store,
     forward: (&[IntVar], i64),
     backward: (&[IntVar], i64),
     consistency: Consistency,
-) -> Constraint {
+) -> Result<Constraint, TooManyPairs> {
+    check_pairs("inverse", [forward.0.len().max(backward.0.len()); 2])?;
     let distinct = (consistency == Consistency::Domain).then(|| Distinct::new(store, forward.0));
     let sides = [forward, backward].map(|(vars, first)| Side {
         vars: vars.into(),
@@ -28,11 +33,11 @@ pub fn inverse(
             full_words(vars.len()).flat_map(|word| std::iter::repeat_n(word, vars.len())),
         ),
     });
-    Arc::new(Inverse {
+    Ok(Arc::new(Inverse {
         sides,
         distinct,
         started: store.allocate([0]),
-    })
+    }))
 }
 
 struct Inverse {
@@ -172,7 +177,7 @@ mod tests {
                     _ => array(case, count, f),
                 };
                 let constraint =
-                    inverse(&mut case.space, (&forward, f), (&backward, g), consistency);
+                    inverse(&mut case.space, (&forward, f), (&backward, g), consistency).unwrap();
                 Subject::new(constraint, strength, move |s| {
                     let undoes = |a: &[IntVar], a_first: i64, b: &[IntVar], b_first: i64| {
                         (values_of(s, a).into_iter().zip(a_first..)).all(|(value, index)| {
@@ -196,7 +201,7 @@ mod tests {
                 .map(|_| space.new_int(1, 100, Origin::ROOT))
                 .collect::<Vec<_>>()
         });
-        let constraint = inverse(&mut space, (&f, 1), (&g, 1), Consistency::Domain);
+        let constraint = inverse(&mut space, (&f, 1), (&g, 1), Consistency::Domain).unwrap();
         space.post(constraint, Origin::ROOT);
         space.keep_between(f[70], 80, 81).unwrap();
         space.keep_between(f[71], 80, 81).unwrap();

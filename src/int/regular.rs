@@ -8,6 +8,7 @@
 use std::sync::Arc;
 
 use super::ranges::{bits, full_words};
+use super::size::{MOST_PAIRS, TooManyPairs, check_pairs};
 use super::{IntStore, IntVar, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, Slot, Status, Store, Wake,
@@ -42,7 +43,8 @@ impl Automaton {
     /// `None` to reject.
     ///
     /// # Panics
-    /// If it is given a state that it does not have.
+    /// If it is given a state that it does not have, or has more than 2³⁰ pairs of a state and a
+    /// symbol.
     pub fn new(
         states: usize,
         symbols: std::ops::RangeInclusive<i64>,
@@ -50,23 +52,29 @@ impl Automaton {
         start: usize,
         accepting: impl IntoIterator<Item = usize>,
     ) -> Arc<Self> {
+        let count = symbols.size_hint().0;
+        assert!(
+            states.saturating_mul(count.max(1)) <= MOST_PAIRS,
+            "{states} states and the symbols {symbols:?} are too many for an automaton"
+        );
         let checked = |state: usize| {
             assert!(state < states, "the automaton has no state {state}");
             state
         };
+        let start = checked(start);
         let pairs = symbols
             .clone()
             .flat_map(|symbol| (0..states).map(move |state| (state, symbol)));
         let mut automaton = Self {
             states,
             first_symbol: *symbols.start(),
-            symbols: symbols.clone().count(),
+            symbols: count,
             next: pairs
                 .map(|(state, symbol)| {
                     next(state, symbol).map_or(REJECT, |next| checked(next) as u32)
                 })
                 .collect(),
-            start: checked(start),
+            start,
             accepting: vec![0; states.div_ceil(64)],
             strides: Vec::new(),
         };
@@ -96,7 +104,15 @@ fn strides(next: &[u32]) -> Vec<Stride> {
 }
 
 /// `automaton` accepts the values of `vars`, in order. Domain consistent.
-pub fn regular(store: &mut Store, vars: &[IntVar], automaton: Arc<Automaton>) -> Constraint {
+///
+/// # Errors
+/// It keeps a bit for each pair of a variable and a state, of which there may be up to 2³⁰.
+pub fn regular(
+    store: &mut Store,
+    vars: &[IntVar],
+    automaton: Arc<Automaton>,
+) -> Result<Constraint, TooManyPairs> {
+    check_pairs("regular", [vars.len(), automaton.states])?;
     let words = automaton.accepting.len();
     let mut layers: Vec<u64> = (0..=vars.len())
         .flat_map(|_| full_words(automaton.states))
@@ -111,12 +127,12 @@ pub fn regular(store: &mut Store, vars: &[IntVar], automaton: Arc<Automaton>) ->
         store.allocate(layers),
         store.allocate(vars.iter().map(|_| 0)),
     );
-    Arc::new(Regular {
+    Ok(Arc::new(Regular {
         vars: vars.into(),
         automaton,
         layers,
         sizes,
-    })
+    }))
 }
 
 struct Regular {
@@ -330,6 +346,12 @@ mod tests {
     use crate::source::Origin;
 
     #[test]
+    #[should_panic = "too many for an automaton"]
+    fn an_automaton_on_all_integers_is_refused() {
+        Automaton::new(1, i64::MIN..=i64::MAX, |_, _| None, 0, [0]);
+    }
+
+    #[test]
     fn automata_of_every_size_agree_with_enumeration() {
         check(|case| {
             let states = [1, 3, 4, 30, 64, 150][case.random.usize(..6)];
@@ -358,7 +380,7 @@ mod tests {
             let accepting: Vec<usize> = (0..states).filter(|_| case.random.u8(..3) > 0).collect();
             let automaton = Automaton::new(states, 1..=last, &step, start, accepting.clone());
             Subject::new(
-                regular(&mut case.space, &vars, automaton),
+                regular(&mut case.space, &vars, automaton).unwrap(),
                 Strength::Domain,
                 move |s| {
                     values_of(s, &vars)

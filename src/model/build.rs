@@ -39,6 +39,9 @@ pub enum Misuse {
     /// Lists that go together differ in length.
     #[error("the lists of this `{0}` must be equally long")]
     UnequalLengths(&'static str),
+    /// A global constraint would need too much memory.
+    #[error(transparent)]
+    TooManyPairs(#[from] crate::int::TooManyPairs),
 }
 
 impl From<Overflow> for Misuse {

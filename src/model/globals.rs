@@ -94,7 +94,7 @@ pub fn regular(
     automaton: Arc<Automaton>,
 ) -> Proposition {
     global("regular", [expressions(items)], move |store, [vars]| {
-        Ok(int::regular(store, vars, automaton.clone()))
+        Ok(int::regular(store, vars, automaton.clone())?)
     })
 }
 
@@ -212,12 +212,13 @@ pub fn inverse(
         "inverse",
         [expressions(forward), expressions(backward)],
         |store, [forward, backward]| {
+            common_length("inverse", &[forward.len(), backward.len()])?;
             Ok(int::inverse(
                 store,
                 (forward, 0),
                 (backward, 0),
                 Consistency::Value,
-            ))
+            )?)
         },
     )
 }
@@ -374,10 +375,23 @@ mod tests {
     }
 
     #[test]
+    fn a_global_that_needs_too_much_memory_is_a_mistake() {
+        let long = |x: &[Int]| vec![x[0]; 32_769];
+        let automaton = Automaton::new(32_768, 0..=0, |_, _| None, 0, [0]);
+        for error in [
+            solutions(|x| inverse(long(x), long(x))),
+            solutions(|x| regular(long(x), automaton.clone())),
+        ] {
+            assert!(error.unwrap_err().contains("the limit is 2^30"));
+        }
+    }
+
+    #[test]
     fn lists_of_unequal_length_are_a_mistake() {
         for error in [
             solutions(|x| disjunctive(x, [1])),
             solutions(|x| table(x, [[1, 2]])),
+            solutions(|x| inverse(x, &x[1..])),
         ] {
             assert!(error.unwrap_err().contains("equally long"));
         }

@@ -40,13 +40,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     builtin("investigator_inverse", 4, |call| {
         let (forward, backward, consistency) = (call.ints(0)?, call.ints(2)?, strength(call));
-        let longest = forward.len().max(backward.len());
-        check_pairs(call, longest, longest)?;
         let (forward, backward) = (
             (&forward[..], call.constant(1)?),
             (&backward[..], call.constant(3)?),
         );
-        Ok(int::inverse(call.store(), forward, backward, consistency))
+        Ok(int::inverse(call.store(), forward, backward, consistency)?)
     }),
     builtin("investigator_cardinality", 4, |call| {
         same_length(call, 1..3)?;
@@ -110,17 +108,6 @@ fn across<const N: usize>(call: &mut Call) -> Result<Vec<[IntVar; N]>, Refusal> 
         .collect())
 }
 
-/// Refuses a constraint that would remember more than 2³⁰ pairs, at a bit each.
-fn check_pairs(call: &Call, first: usize, second: usize) -> Result<(), Refusal> {
-    if first.saturating_mul(second) <= 1 << 30 {
-        return Ok(());
-    }
-    Err(Refusal::new(format!(
-        "this `{}` is too large: it would track {first} × {second} pairs, and the limit is 2^30",
-        call.name.trim_start_matches("investigator_")
-    )))
-}
-
 fn all_different(call: &mut Call) -> Built {
     let (vars, consistency) = (call.ints(0)?, strength(call));
     Ok(int::all_different(call.store(), &vars, consistency))
@@ -162,7 +149,6 @@ fn regular(call: &mut Call) -> Built {
     if !(-int::LIMIT..=int::LIMIT).contains(&first) {
         return Err(Refusal::too_large("the first symbol"));
     }
-    check_pairs(call, vars.len(), states as usize)?;
     let symbols = length / states;
     let automaton = Automaton::new(
         states as usize,
@@ -173,7 +159,7 @@ fn regular(call: &mut Call) -> Built {
         start as usize - 1,
         (0..states as usize).filter(|&state| int::ranges::contains(accepting, state as i64 + 1)),
     );
-    Ok(int::regular(call.store(), &vars, automaton))
+    Ok(int::regular(call.store(), &vars, automaton)?)
 }
 
 fn cumulative(call: &mut Call) -> Built {
