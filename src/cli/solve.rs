@@ -13,7 +13,7 @@ use super::console::{self, Abort, Outcome};
 use super::progress::{self, Apart};
 use crate::engine::{Space, Stop, Var};
 use crate::graph::label::count;
-use crate::int::cycles;
+use crate::int::lemmas;
 use crate::minizinc::{Loaded, Purpose};
 use crate::real::RealStore;
 use crate::search::{self, Goal, Search, Statistics};
@@ -167,7 +167,7 @@ impl Solve {
         let loading = began.elapsed();
         // A pass must see the root before it fails, to count what it found there.
         if passes.is_empty() {
-            cycles::propagate(&mut problem.space, &stop);
+            lemmas::propagate_past_cycles(&mut problem.space, &stop);
         }
         // The process is about to end, and freeing a large space takes time.
         let mut search = ManuallyDrop::new(Search::new(problem).with_threads(self.threads));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::evidence::{Evidence, Grounds};
 use crate::engine::{Experience, Life, Space, SpaceStatus, Stop, Var};
-use crate::int::cycles::shared_sums;
+use crate::int::lemmas::shared_sums;
 use crate::model::{Model, Role};
 use crate::search::{Automatic, Outcome, Problem, Restarts, Search};
 use crate::source::Origin;

@@ -7,7 +7,7 @@
 use std::ops::ControlFlow;
 
 use crate::engine::{Culprit, PropagatorId, Run, Space, Status, Store, Tracer, Var};
-use crate::int::cycles::Watch;
+use crate::int::lemmas::Watch;
 
 /// Beyond this many changes, the root too is recorded without their order.
 const LONGEST_LOG: usize = 1 << 20;

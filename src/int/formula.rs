@@ -2,8 +2,8 @@
 
 use std::any::Any;
 
-use super::{Control, IntVar, Literal, Rectangle, Task, text};
-use crate::engine::Names;
+use super::{Control, IntStore, IntVar, Literal, Rectangle, Task, text};
+use crate::engine::{Names, Store};
 
 /// `coefficient · var`
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,6 +12,15 @@ pub struct Term {
     pub coefficient: i64,
     /// The variable.
     pub var: IntVar,
+}
+
+impl Term {
+    /// The least and the greatest value that it can have.
+    pub(crate) fn bounds(self, store: &Store) -> (i128, i128) {
+        let (low, high) = store.bounds(self.var);
+        let [a, b] = [low, high].map(|bound| i128::from(self.coefficient) * i128::from(bound));
+        (a.min(b), a.max(b))
+    }
 }
 
 /// How a sum relates to a constant. The other orders are these with the signs or the constant changed.
@@ -82,6 +91,31 @@ impl Formula {
     pub(super) fn boxed(self) -> Option<Box<dyn Any>> {
         Some(Box::new(self))
     }
+
+    /// The linear inequalities that follow from it, each with the literal that must be true for that.
+    pub(crate) fn inequalities(&self) -> Vec<(Option<Literal>, Linear)> {
+        let below = |x, y| (None, Linear::new([(1, x), (-1, y)], Comparison::AtMost, 0));
+        match self {
+            Self::Linear(linear) => linear.inequalities().map(|it| (None, it)).collect(),
+            Self::Maximum(greatest, vars) => vars.iter().map(|&x| below(x, *greatest)).collect(),
+            Self::Minimum(least, vars) => vars.iter().map(|&x| below(*least, x)).collect(),
+            Self::Reified(condition, control) => {
+                let Self::Linear(linear) = &**condition else {
+                    return Vec::new();
+                };
+                let literal = control.literal();
+                let opposite = linear
+                    .negated()
+                    .filter(|_| *control == Control::Iff(literal));
+                let if_true = linear.inequalities().map(|it| (Some(literal), it));
+                let if_false = opposite.iter().flat_map(Linear::inequalities);
+                if_true
+                    .chain(if_false.map(|it| (Some(!literal), it)))
+                    .collect()
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl Linear {
@@ -100,6 +134,47 @@ impl Linear {
             comparison,
             constant: constant.into(),
         }
+    }
+
+    /// Both sides times −1, with the comparison left as it is. `None` if a number would overflow.
+    pub(crate) fn mirrored(&self) -> Option<Self> {
+        let negate = |term: &Term| Some((term.coefficient.checked_neg()?, term.var));
+        let terms: Option<Vec<_>> = self.terms.iter().map(negate).collect();
+        Some(Self::new(
+            terms?,
+            self.comparison,
+            self.constant.checked_neg()?,
+        ))
+    }
+
+    /// The constraint that holds exactly when this does not. `None` if a number would overflow.
+    pub(crate) fn negated(&self) -> Option<Self> {
+        Some(match self.comparison {
+            Comparison::Equal => self.compared_by(Comparison::NotEqual),
+            Comparison::NotEqual => self.compared_by(Comparison::Equal),
+            Comparison::AtMost => Self {
+                constant: -1 - self.constant,
+                ..self.mirrored()?
+            },
+        })
+    }
+
+    fn compared_by(&self, comparison: Comparison) -> Self {
+        Self {
+            comparison,
+            ..self.clone()
+        }
+    }
+
+    /// Two inequalities for `=`, one for `≤`, and none for `≠`.
+    fn inequalities(&self) -> impl Iterator<Item = Self> + use<> {
+        let at_most =
+            (self.comparison != Comparison::NotEqual).then(|| self.compared_by(Comparison::AtMost));
+        let at_least = at_most
+            .as_ref()
+            .filter(|_| self.comparison == Comparison::Equal)
+            .and_then(Self::mirrored);
+        at_most.into_iter().chain(at_least)
     }
 
     /// The constraint with no negative coefficient on either side, such as `x + 2·y < z`.
@@ -130,5 +205,47 @@ impl Linear {
             _ if constant < 0 => format!("{} {symbol} {right}", text::plus(&left, -constant)),
             _ => format!("{left} {symbol} {}", text::plus(&right, constant)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::{Space, Unnamed};
+    use crate::source::Origin;
+
+    #[test]
+    fn formulas_are_read_as_guarded_inequalities() {
+        let mut space = Space::new();
+        let [x, y, b] = [(); 3].map(|()| space.new_bool(Origin::ROOT));
+        let read = |formula: Formula| -> Vec<String> {
+            let text = |(guard, linear): (Option<Literal>, Linear)| match guard {
+                Some(guard) => format!(
+                    "{} → {}",
+                    guard.describe(&Unnamed),
+                    linear.describe(&Unnamed)
+                ),
+                None => linear.describe(&Unnamed),
+            };
+            formula.inequalities().into_iter().map(text).collect()
+        };
+        let compare = |comparison| Formula::Linear(Linear::new([(1, x), (-1, y)], comparison, 0));
+        let reified =
+            |comparison, control| read(Formula::Reified(compare(comparison).into(), control));
+        assert_eq!(read(compare(Comparison::Equal)), ["v0 ≤ v1", "v1 ≤ v0"]);
+        assert_eq!(read(Formula::Maximum(x, vec![y])), ["v1 ≤ v0"]);
+        assert_eq!(read(Formula::Minimum(x, vec![y])), ["v0 ≤ v1"]);
+        assert_eq!(
+            reified(Comparison::AtMost, Control::If(!b)),
+            ["¬v2 → v0 ≤ v1"]
+        );
+        assert_eq!(
+            reified(Comparison::AtMost, Control::Iff(b.into())),
+            ["v2 → v0 ≤ v1", "¬v2 → v1 < v0"]
+        );
+        assert_eq!(
+            reified(Comparison::NotEqual, Control::Iff(b.into())),
+            ["¬v2 → v0 ≤ v1", "¬v2 → v1 ≤ v0"]
+        );
     }
 }

@@ -23,14 +23,7 @@ fn holds(store: &Store, formula: &Formula) -> bool {
             .iter()
             .any(|&literal| store.truth(literal) == Some(true)),
         Formula::Linear(linear) if linear.comparison == Comparison::AtMost => {
-            let greatest = |term: &Term| {
-                let bound = if term.coefficient > 0 {
-                    store.max(term.var)
-                } else {
-                    store.min(term.var)
-                };
-                i128::from(term.coefficient) * i128::from(bound)
-            };
+            let greatest = |term: &Term| term.bounds(store).1;
             linear.terms.iter().map(greatest).sum::<i128>() <= linear.constant
         }
         Formula::Reified(condition, control) => {

@@ -3,6 +3,9 @@
 //! Propagation refutes such a cycle one value at a time, so it may never reach the fixpoint at which
 //! a hook would run. The search for cycles is therefore a propagator itself. It reads each linear
 //! constraint as arcs `x ≤ y + length`, and fails if some lengths in a circle add up to less than 0.
+//!
+//! The explanations use [another method](crate::int::lemmas), which takes any sums but must first
+//! watch a propagation creep. This one needs no tracer, and so can be part of a search that replays.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -11,12 +14,12 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::Applications;
-use super::formulas::{Formulas, mirrored, negated};
+use super::formulas::Formulas;
 use crate::engine::{
     Cost, Failed, Filtered, Names, Parameters, Propagator, PropagatorId, Rewrite, Slot, Space,
     Status, Store, Wake,
 };
-use crate::int::{Comparison, Control, Formula, IntStore, IntVar, Linear, Literal, Term};
+use crate::int::{IntStore, IntVar, Linear, Literal, Term};
 use crate::source::Origin;
 
 /// A longer sum gives no arcs, for there would be one for each pair of its terms.
@@ -46,14 +49,7 @@ impl Difference {
             && self
                 .guard
                 .is_none_or(|guard| store.truth(guard) == Some(true));
-        let least = |term: &Term| {
-            let bound = if term.coefficient > 0 {
-                store.min(term.var)
-            } else {
-                store.max(term.var)
-            };
-            i128::from(term.coefficient) * i128::from(bound)
-        };
+        let least = |term: &Term| term.bounds(store).0;
         applies.then(|| {
             (self.constant - self.rest.iter().map(least).sum::<i128>())
                 .div_euclid(self.factor.into())
@@ -61,47 +57,16 @@ impl Difference {
     }
 }
 
-/// The inequalities in `formula`, each with the literal under which it holds.
-fn inequalities(formula: &Formula) -> Vec<(Option<Literal>, Linear)> {
-    let cases = match formula {
-        Formula::Linear(linear) => vec![(None, Some(linear.clone()))],
-        Formula::Reified(condition, control) => match (&**condition, *control) {
-            (Formula::Linear(linear), Control::If(literal)) => {
-                vec![(Some(literal), Some(linear.clone()))]
-            }
-            (Formula::Linear(linear), Control::Iff(literal)) => vec![
-                (Some(literal), Some(linear.clone())),
-                (Some(!literal), negated(linear)),
-            ],
-            _ => Vec::new(),
-        },
-        _ => Vec::new(),
-    };
-    let mut found = Vec::new();
-    for (guard, linear) in cases {
-        let Some(linear) = linear
-            .filter(|it| it.comparison != Comparison::NotEqual && it.terms.len() <= MOST_TERMS)
-        else {
-            continue;
-        };
-        if linear.comparison == Comparison::Equal {
-            found.extend(mirrored(&linear).map(|other_way| (guard, other_way)));
-        }
-        found.push((guard, linear));
-    }
-    found
-}
-
 fn differences(space: &Space, formulas: &Formulas) -> Vec<Difference> {
     let mut found = Vec::new();
     for (premise, formula) in formulas.active(space) {
-        for (
-            guard,
-            Linear {
+        for (guard, linear) in formula.inequalities() {
+            let Linear {
                 terms, constant, ..
-            },
-        ) in inequalities(&formula)
-        {
+            } = linear;
+            if terms.len() > MOST_TERMS {
+                continue;
+            }
             // Booleans cannot creep.
             let wide = || terms.iter().filter(|term| space.size(term.var) > 2);
             for head in wide().filter(|term| term.coefficient > 0) {

@@ -41,36 +41,6 @@ pub(super) fn representative(store: &Store, x: IntVar) -> IntVar {
     }
 }
 
-/// Both sides times −1, with the comparison left as it is.
-pub(super) fn mirrored(linear: &Linear) -> Option<Linear> {
-    let terms = linear
-        .terms
-        .iter()
-        .map(|term| Some((term.coefficient.checked_neg()?, term.var)));
-    Some(Linear::new(
-        terms.collect::<Option<Vec<_>>>()?,
-        linear.comparison,
-        linear.constant.checked_neg()?,
-    ))
-}
-
-pub(super) fn negated(linear: &Linear) -> Option<Linear> {
-    match linear.comparison {
-        Comparison::Equal => Some(Linear {
-            comparison: Comparison::NotEqual,
-            ..linear.clone()
-        }),
-        Comparison::NotEqual => Some(Linear {
-            comparison: Comparison::Equal,
-            ..linear.clone()
-        }),
-        Comparison::AtMost => mirrored(linear).map(|it| Linear {
-            constant: it.constant - 1,
-            ..it
-        }),
-    }
-}
-
 /// The same constraint on open representatives only, in order, with no common factor.
 pub(super) fn simplified(store: &Store, linear: &Linear) -> Option<Linear> {
     let terms = linear
@@ -92,7 +62,7 @@ pub(super) fn imposed_equation(store: &Store, formula: &Formula) -> Option<Linea
         Formula::Reified(condition, control) => match (store.truth(control.literal())?, control) {
             (true, _) => imposed_equation(store, condition),
             (false, Control::Iff(_)) if matches!(**condition, Formula::Linear(_)) => {
-                negated(&imposed_equation(store, condition)?)
+                imposed_equation(store, condition)?.negated()
             }
             (false, _) => None,
         },

@@ -9,7 +9,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::Applications;
-use super::formulas::{Formulas, imposed_equation, mirrored, negated, representative, simplified};
+use super::formulas::{Formulas, imposed_equation, representative, simplified};
 use crate::engine::{Key, Life, PropagatorId, Rewrite, Space};
 use crate::int::{self, Comparison, Control, Formula, IntStore, IntVar, Linear, Literal};
 
@@ -36,10 +36,10 @@ fn condition(
             if linear.comparison == Comparison::NotEqual
                 || (linear.comparison == Comparison::AtMost && starts_negative)
             {
-                (linear, truth) = (negated(&linear)?, !truth);
+                (linear, truth) = (linear.negated()?, !truth);
             }
             if linear.comparison == Comparison::Equal && starts_negative {
-                linear = mirrored(&linear)?;
+                linear = linear.mirrored()?;
             }
             (Condition::Linear(linear), truth)
         }

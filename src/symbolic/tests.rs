@@ -44,6 +44,18 @@ fn a_cycle_fails_at_once_whatever_the_domains() {
 }
 
 #[test]
+fn a_cycle_may_pass_through_a_maximum() {
+    let mut space = Space::new();
+    let [x, y, z] = [(); 3].map(|()| space.new_int(0, HUGE, Origin::ROOT));
+    space.post(int::maximum(z, &[x, y]), Origin::ROOT);
+    space.post(int::less_equal(z, x, -1), Origin::ROOT);
+    let mut problem = Problem::new(space);
+    let deductions = Pass::EarlyFailure.add_to(&mut problem);
+    assert!(Search::new(problem).next().is_none());
+    assert_eq!(deductions.count(), 1);
+}
+
+#[test]
 fn equations_fail_together() {
     type State = fn([Int; 4]) -> Proposition;
     let cases: [(State, &str); 3] = [

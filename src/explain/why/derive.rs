@@ -7,7 +7,7 @@ use crate::engine::{
     Constraint, Decision, Failed, Life, Narrowed, Parameters, PropagatorId, Run, Space,
     SpaceStatus, Stop, Store, Tracer, Var,
 };
-use crate::int::cycles::Watch;
+use crate::int::lemmas::Watch;
 use crate::model::Model;
 use crate::search::Step;
 
