@@ -1,0 +1,98 @@
+//! Products and squares.
+
+use std::sync::Arc;
+
+use super::interval::{Interval, corners, join, keep, keep_magnitude, magnitude, signed_parts};
+use super::{Operation, Operator};
+use crate::engine::{Constraint, Narrowed, Store};
+use crate::int::{IntStore, IntVar};
+
+/// `x · y = z`
+pub fn times(x: IntVar, y: IntVar, z: IntVar) -> Constraint {
+    if x == y {
+        Arc::new(Operation::<Square>::on(x, y, z))
+    } else {
+        Arc::new(Operation::<Times>::on(x, y, z))
+    }
+}
+
+fn floor_quotient(a: i64, b: i64) -> i64 {
+    a / b - i64::from(a % b != 0 && (a < 0) != (b < 0))
+}
+
+fn ceiling_quotient(a: i64, b: i64) -> i64 {
+    -floor_quotient(-a, b)
+}
+
+struct Times;
+
+impl Times {
+    #[inline]
+    fn narrow_factor(store: &mut Store, x: IntVar, other: Interval, product: Interval) -> Narrowed {
+        if other.0 >= 0 && store.min(x) >= 0 {
+            // The common case, which divides only when a bound will move.
+            if other.0.saturating_mul(store.max(x)) > product.1 {
+                store.remove_above(x, product.1 / other.0.max(1))?;
+            }
+            if other.1.saturating_mul(store.min(x)) < product.0 {
+                store.remove_below(x, ceiling_quotient(product.0, other.1.max(1)))?;
+            }
+            return Ok(());
+        }
+        if magnitude(other).0 == 0 && magnitude(product).0 == 0 {
+            return Ok(());
+        }
+        let quotients = |part| {
+            (
+                corners(product, part, ceiling_quotient).0,
+                corners(product, part, floor_quotient).1,
+            )
+        };
+        keep(store, x, join(signed_parts(other).map(quotients)))
+    }
+}
+
+impl Operator for Times {
+    const NAME: &str = "times";
+    const SYMBOL: &str = "·";
+
+    fn apply(x: i64, y: i64) -> Option<i64> {
+        x.checked_mul(y)
+    }
+
+    #[inline]
+    fn narrow(store: &mut Store, x: IntVar, y: IntVar, z: IntVar) -> Narrowed {
+        keep(
+            store,
+            z,
+            corners(store.bounds(x), store.bounds(y), i64::saturating_mul),
+        )?;
+        Self::narrow_factor(store, x, store.bounds(y), store.bounds(z))?;
+        Self::narrow_factor(store, y, store.bounds(x), store.bounds(z))
+    }
+}
+
+struct Square;
+
+impl Operator for Square {
+    const NAME: &str = "times";
+    const SYMBOL: &str = "·";
+
+    fn apply(x: i64, y: i64) -> Option<i64> {
+        x.checked_mul(y)
+    }
+
+    fn narrow(store: &mut Store, x: IntVar, _same: IntVar, z: IntVar) -> Narrowed {
+        let (least, most) = magnitude(store.bounds(x));
+        store.keep_between(z, least.saturating_mul(least), most.saturating_mul(most))?;
+        let (low, high) = store.bounds(z);
+        keep_magnitude(
+            store,
+            x,
+            (
+                if low == 0 { 0 } else { (low - 1).isqrt() + 1 },
+                high.isqrt(),
+            ),
+        )
+    }
+}
