@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::engine::Constraint;
 use crate::int::testing::{Strength, Subject, check};
