@@ -359,6 +359,19 @@ impl Model {
         result.map_err(report).ok()
     }
 
+    /// Adds a warning with the place of the present scope, unless the same was given before.
+    pub(super) fn warn(&mut self, message: &str) {
+        if self
+            .warnings
+            .iter()
+            .all(|earlier| earlier.message != message)
+        {
+            let span = self.sources.user_span(self.building.scope);
+            let place = span.map(|span| self.sources.place(span));
+            self.warnings.push(Diagnostic::warning(message).at(place));
+        }
+    }
+
     /// Runs `body` in a new node of the tree of procedures.
     pub(crate) fn within<R>(&mut self, frame: Frame, body: impl FnOnce(&mut Self) -> R) -> R {
         let outer = self.building.scope;

@@ -308,6 +308,9 @@ impl RealExpression {
 
     fn compare(self, comparison: Comparison) -> Proposition {
         Proposition::built_by(move |model, control| {
+            if let Some(message) = real::caveat(self.terms.len(), comparison, control) {
+                model.warn(message);
+            }
             Ok(real::linear(
                 &self.to_terms(model)?,
                 comparison,

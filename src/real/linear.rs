@@ -98,6 +98,21 @@ pub fn linear(
     }
 }
 
+/// The warning for a sum of so many `terms`, if a box that it lets through may have no point that
+/// satisfies it: `x < y` and `y < x` both pass where `x` and `y` are one narrow interval.
+pub(crate) fn caveat(
+    terms: usize,
+    comparison: Comparison,
+    control: Option<Control>,
+) -> Option<&'static str> {
+    let [_, allows_equal, _] = comparison.allows();
+    let may_be_strict = !allows_equal || matches!(control, Some(Control::Iff(_)));
+    (terms > 1 && may_be_strict).then_some(
+        "`<`, `>` and `!=` between float variables, and negations that amount to them, hold only to \
+         within their precision, so a solution may have both sides equal",
+    )
+}
+
 struct Linear {
     terms: Box<[(f64, RealVar)]>,
     comparison: Comparison,

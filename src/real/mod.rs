@@ -39,6 +39,7 @@ pub use branch::{Bisection, Half, RealChoice};
 pub use domain::{decode, encode};
 pub use function::{Function, function, power};
 pub use interval::Interval;
+pub(crate) use linear::caveat;
 pub use linear::{Comparison, linear};
 pub use select::{element, maximum, member, minimum};
 pub use store::{DEFAULT_PRECISION, RealStore, RealVar};

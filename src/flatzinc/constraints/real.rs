@@ -116,8 +116,7 @@ fn post_linear(
     comparison: Comparison,
     constant: f64,
 ) -> Constraint {
-    if terms.len() > 1 && matches!(comparison, Below | NotEqual) {
-        let message = "`<`, `>` and `!=` between float variables hold only to within their precision, so a solution may have both sides equal";
+    if let Some(message) = real::caveat(terms.len(), comparison, call.control) {
         call.poster.warn(message.into());
     }
     real::linear(terms, comparison, constant, call.control)

@@ -3,7 +3,7 @@
 use investigator::engine::Space;
 use investigator::internals::Flattened;
 use investigator::minizinc::Purpose;
-use investigator::model::{Model, RealExpression};
+use investigator::model::{Model, Proposition, Real, RealExpression};
 use investigator::real::{Function, Interval, RealStore};
 use investigator::search::{Problem, Search};
 use investigator::source::Origin;
@@ -172,8 +172,9 @@ fn floats_are_searched_optimised_and_printed() {
 #[test]
 fn a_strict_order_between_two_floats_comes_with_a_warning() {
     let warnings = |call: &str| {
-        let text =
-            format!("var 0.0..1.0: x;\nvar 0.0..1.0: y;\nconstraint {call};\nsolve satisfy;");
+        let text = format!(
+            "var 0.0..1.0: x;\nvar 0.0..1.0: y;\nvar bool: b;\nconstraint {call};\nsolve satisfy;"
+        );
         Flattened::from_flatzinc("m.fzn", text, Purpose::Solve)
             .load()
             .unwrap()
@@ -182,9 +183,31 @@ fn a_strict_order_between_two_floats_comes_with_a_warning() {
             .len()
     };
     assert_eq!(
-        ["float_lt(x,y)", "float_le(x,y)", "float_lt(x,0.5)"].map(warnings),
-        [1, 0, 0]
+        [
+            "float_lt(x,y)",
+            "float_le_reif(x,y,b)",
+            "float_le(x,y)",
+            "float_lt(x,0.5)"
+        ]
+        .map(warnings),
+        [1, 1, 0, 0]
     );
+}
+
+#[test]
+fn a_rust_model_gets_that_warning_once_and_with_its_place() {
+    let warnings = |state: fn(Real, Real) -> Proposition| {
+        let mut model = Model::new("strict");
+        let [x, y] = ["x", "y"].map(|name| model.real(name, 0.0..=1.0));
+        model.post(state(x, y));
+        model.finish().unwrap().warnings
+    };
+    let [warning] = &warnings(|x, y| x.lt(y) & x.gt(y))[..] else {
+        panic!("there must be one warning");
+    };
+    assert!(warning.render(false).contains("model.post(state(x, y))"));
+    assert_eq!(warnings(|x, y| !x.le(y)).len(), 1);
+    assert_eq!(warnings(|x, y| x.le(y) & x.gt(0.5)), []);
 }
 
 #[test]
