@@ -10,6 +10,7 @@ use crate::engine::{
 
 /// How a number of occurrences relates to a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Quota {
     /// It equals the variable.
     Exactly(IntVar),

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::domain::FEW_WINDOWS;
-use super::ranges::{self, bits};
+use super::ranges;
 use super::{IntStore, IntVar, text};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake, bits,
 };
 
 /// `values[index] = result`, where the first value has the index `first`. Domain consistent.

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::all_different::Distinct;
-use super::ranges::{bits, full_words};
+use super::ranges::full_words;
 use super::size::{TooManyPairs, check_pairs};
 use super::{Consistency, IntStore, IntVar, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
-    Store, Wake,
+    Store, Wake, bits,
 };
 
 /// `forward[i] = j` exactly when `backward[j] = i`. Each array comes with its first index.

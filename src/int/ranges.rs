@@ -1,7 +1,6 @@
 //! Sets of integers as inclusive ranges that are sorted and do not touch.
 
 use super::LIMIT;
-pub(crate) use crate::engine::bits;
 
 /// Sorts and merges ranges that may be empty, overlap or touch.
 pub fn normalized(ranges: impl IntoIterator<Item = (i64, i64)>) -> Vec<(i64, i64)> {

@@ -7,11 +7,12 @@
 
 use std::sync::Arc;
 
-use super::ranges::{bits, full_words};
+use super::ranges::full_words;
 use super::size::{MOST_PAIRS, TooManyPairs, check_pairs};
 use super::{IntStore, IntVar, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, Slot, Status, Store, Wake,
+    bits,
 };
 
 const REJECT: u32 = u32::MAX;

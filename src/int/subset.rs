@@ -1,7 +1,7 @@
 //! A shrinking set of positions that is restored with the space.
 
-use super::ranges::{bits, full_words};
-use crate::engine::{Narrowed, Slot, Store};
+use super::ranges::full_words;
+use crate::engine::{Narrowed, Slot, Store, bits};
 
 /// The parameters that a filter still has to look at.
 #[derive(Clone, Copy)]

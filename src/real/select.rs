@@ -183,7 +183,8 @@ impl Propagator for Element {
     fn describe(&self, names: &dyn Names) -> String {
         let shift = match 1 - i128::from(self.first) {
             0 => String::new(),
-            shift => format!(" + {shift}"),
+            shift @ 1.. => format!(" + {shift}"),
+            shift => format!(" − {}", -shift),
         };
         let (result, index) = (
             names.variable(self.result.var()),

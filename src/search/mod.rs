@@ -1,8 +1,8 @@
 //! Depth-first search, branch and bound, restarts, and the recorded tree.
 //!
-//! A [`Search`] finds the solutions of a [`Problem`] and keeps nothing else. The debugger's `Explorer` visits
-//! the same nodes in the same order and records them in a `Tree`, from any open node and as far as
-//! it is asked to. The tree holds decisions, not spaces: a `Replayer` makes any node's space again
+//! A [`Search`] finds the solutions of a [`Problem`] and keeps nothing else. The debugger's `Explorer`
+//! visits the same nodes in the same order and records them in a `Tree`, from any open node and as far
+//! as it is asked to. The tree holds decisions, not spaces: a `Replayer` makes any node's space again
 //! by copying an ancestor's and recomputing from there, and gets the very domains and culprit that
 //! search saw.
 

@@ -7,7 +7,7 @@ use crate::engine::{Branching, Decision, Relation, Space, SpaceStatus, Stop, Tra
 use crate::int::{IntBranching, IntStore, ValueChoice, VariableChoice};
 use crate::real::{Bisection, Half, RealChoice, RealStore};
 
-/// What counts as an answer.
+/// What counts as an answer. An objective is an integer or a real, and not a set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Goal {

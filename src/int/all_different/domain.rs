@@ -4,9 +4,8 @@
 //! wide domains are never listed. Where all values lie within one word, sets of them are words.
 
 use super::Distinct;
-use crate::engine::{Failed, Narrowed, Store};
+use crate::engine::{Failed, Narrowed, Store, bits};
 use crate::int::assignment::Assignment;
-use crate::int::ranges::bits;
 use crate::int::{IntStore, IntVar};
 
 #[derive(Default)]

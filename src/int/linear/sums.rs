@@ -2,8 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
-use crate::engine::{Cost, Narrowed, Parameters, Slot, Store};
-use crate::int::ranges::{bits, full_words};
+use crate::engine::{Cost, Narrowed, Parameters, Slot, Store, bits};
+use crate::int::ranges::full_words;
 use crate::int::{IntStore, Term};
 
 /// The width that a sum is computed in.

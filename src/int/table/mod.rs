@@ -10,12 +10,12 @@ mod rows;
 use std::sync::Arc;
 
 use self::rows::{Rows, Sparse};
-use super::ranges::{self, bits, full_words};
+use super::ranges::{self, full_words};
 use super::variable::has_repeat;
 use super::{IntStore, IntVar, LIMIT, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
-    Store, Wake,
+    Store, Wake, bits,
 };
 
 /// A column that needs more sets of rows than this has none.

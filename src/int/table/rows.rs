@@ -1,7 +1,6 @@
 //! The rows of a table that are still possible, as a filter holds them during one run.
 
-use crate::engine::{Slot, Store};
-use crate::int::ranges::bits;
+use crate::engine::{Slot, Store, bits};
 
 /// A set of rows. The other sets that it meets are slices with a bit for every row of the table.
 pub(super) trait Rows {
