@@ -5,6 +5,7 @@ use egui::{Align, Color32, Layout, MenuBar, RichText, ThemePreference, Ui};
 use super::actions::{Action, GROUPS};
 use super::desk::Request;
 use super::dock::Pane;
+use super::files::Files;
 use super::theme::Palette;
 use super::window::Preferences;
 use super::{files, notices, widgets};
@@ -213,7 +214,7 @@ fn verdict(case: &Case, summary: &Summary, palette: &Palette) -> Option<(String,
     Some((text, palette.solution.line))
 }
 
-/// What search is doing, or why it is not.
+/// What is running, or why search is not.
 fn activity(case: &Case, summary: &Summary) -> String {
     match case.exploration.ending {
         _ if case.exploration.is_running() && summary.statistics.nodes == 0 => {
@@ -227,6 +228,9 @@ fn activity(case: &Case, summary: &Summary) -> String {
             "Paused at a breakpoint: {}",
             breakpoint.describe(&case.model)
         ),
+        _ if case.switches.is_running() => "Changing the model; Esc cancels".into(),
+        _ if case.conflicts.is_running() => "Looking for a conflict; Esc stops".into(),
+        _ if case.conflicts.is_repairing() => "Looking for repairs; Esc stops".into(),
         _ if summary.is_complete => "The whole tree is explored".into(),
         Some(Ending::MemoryLimit(bytes)) => format!(
             "Paused at the memory limit of {} MB; the Search menu can raise it",
@@ -242,64 +246,63 @@ fn activity(case: &Case, summary: &Summary) -> String {
     }
 }
 
-pub fn status(ui: &mut Ui, session: &Session) {
-    let palette = Palette::of(ui);
+pub fn status(ui: &mut Ui, session: &Session, files: &Files, requests: &mut Vec<Request>) {
+    let searched = (session.case.as_ref())
+        .and_then(|case| Some((case, &case.picture()?.summary)))
+        .filter(|_| session.opening().is_none());
     ui.horizontal(|ui| {
         if let Some(input) = session.opening() {
             widgets::spinner(ui);
             ui.label(format!("Opening {}; Esc cancels", files::describe(input)));
-            return;
-        }
-        let Some((case, picture)) = session
-            .case
-            .as_ref()
-            .and_then(|case| Some((case, case.picture()?)))
-        else {
+        } else if let Some((_, summary)) = searched {
+            counts(ui, summary);
+        } else if session.case.is_none() {
             ui.weak("No model is open");
-            return;
-        };
-        let (summary, statistics) = (&picture.summary, picture.summary.statistics);
-        let choices = statistics.nodes - statistics.failures - statistics.solutions;
-        let counts = [
-            (Figure::Solution, count(statistics.solutions, "solution")),
-            (Figure::Failed, count(statistics.failures, "failure")),
-            (Figure::Choice, count(choices, "choice")),
-            (
-                Figure::Unexplored,
-                format!("{} unexplored", number(summary.unexplored)),
-            ),
-        ];
-        for (figure, text) in counts {
-            widgets::figure(ui, figure);
-            ui.label(text);
-            ui.add_space(8.0);
         }
-        let mut facts = vec![
-            count(statistics.nodes, "node"),
-            format!("depth {}", number(statistics.peak_depth)),
-        ];
-        facts.extend((statistics.restarts > 0).then(|| count(statistics.restarts, "restart")));
-        facts.extend(
-            (summary.stored.1 >= MEGABYTE)
-                .then(|| format!("{} MB", number(summary.stored.1 / MEGABYTE))),
-        );
-        ui.weak(facts.join(" · "));
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            if case.is_running() || case.is_recomputing() {
-                widgets::spinner(ui);
+            if !files.status(ui, requests)
+                && let Some((case, summary)) = searched
+            {
+                progress(ui, case, summary);
             }
-            let needs_user = matches!(
-                case.exploration.ending,
-                Some(Ending::MemoryLimit(_) | Ending::Breakpoint(..))
-            );
-            ui.add(
-                egui::Label::new(RichText::new(activity(case, summary)).color(if needs_user {
-                    palette.conflict.line
-                } else {
-                    palette.weak
-                }))
-                .truncate(),
-            );
         });
     });
+}
+
+fn counts(ui: &mut Ui, summary: &Summary) {
+    let statistics = summary.statistics;
+    let choices = statistics.nodes - statistics.failures - statistics.solutions;
+    let counts = [
+        (Figure::Solution, count(statistics.solutions, "solution")),
+        (Figure::Failed, count(statistics.failures, "failure")),
+        (Figure::Choice, count(choices, "choice")),
+        (
+            Figure::Unexplored,
+            format!("{} unexplored", number(summary.unexplored)),
+        ),
+    ];
+    for (figure, text) in counts {
+        widgets::figure(ui, figure);
+        ui.label(text);
+        ui.add_space(8.0);
+    }
+    let mut facts = vec![
+        count(statistics.nodes, "node"),
+        format!("depth {}", number(statistics.peak_depth)),
+    ];
+    facts.extend((statistics.restarts > 0).then(|| count(statistics.restarts, "restart")));
+    let megabytes = summary.stored.1 / MEGABYTE;
+    facts.extend((megabytes > 0).then(|| format!("{} MB", number(megabytes))));
+    ui.weak(facts.join(" · "));
+}
+
+fn progress(ui: &mut Ui, case: &Case, summary: &Summary) {
+    if case.is_running() || case.is_recomputing() {
+        widgets::spinner(ui);
+    }
+    let colour = match case.exploration.ending {
+        Some(Ending::MemoryLimit(_) | Ending::Breakpoint(..)) => Palette::of(ui).conflict.line,
+        _ => Palette::of(ui).weak,
+    };
+    ui.add(egui::Label::new(RichText::new(activity(case, summary)).color(colour)).truncate());
 }

@@ -1,10 +1,13 @@
 //! What a pane is given: the case to read, and a way to ask for changes.
 
+use std::path::PathBuf;
+
 use egui::{Response, ThemePreference, Ui};
 
 use super::actions::Action;
 use super::dialogs::Dialog;
 use super::dock::Pane;
+use super::errand::Purpose;
 use super::menus;
 use super::theme::Palette;
 use crate::graph::Item;
@@ -24,6 +27,10 @@ pub(super) enum Request {
     Edit(Span),
     /// Asks for a file with an assignment to check.
     ChooseSolution,
+    /// Asks for a typed path in place of the system's file dialog.
+    TypePath,
+    /// Uses files that were chosen, typed or dropped.
+    Chosen(Purpose, Vec<PathBuf>),
 }
 
 impl From<Command> for Request {

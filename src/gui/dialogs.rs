@@ -1,5 +1,6 @@
 //! What is shown over or above the panes: questions, the help sheet, errors.
 
+use egui::text_edit::TextEditState;
 use egui::{
     Align, Align2, Context, FontId, Grid, Id, Key, LayerId, Layout, Modal, Order, RichText,
     ScrollArea, Ui,
@@ -7,23 +8,22 @@ use egui::{
 
 use super::actions::{Action, GROUPS};
 use super::desk::Request;
+use super::errand::Errand;
 use super::theme::Palette;
 use super::{TITLE, widgets};
 use crate::engine::Var;
-use crate::session::{Breakpoint, Command, Figure, Saving, Session, write_whole};
+use crate::session::{Breakpoint, Command, Figure, Session};
 use crate::source::Diagnostic;
+
+const ANSWER: &str = "answer";
 
 /// A question, with the answer typed so far.
 pub(super) enum Dialog {
     Help,
     NameBox(String),
     LostValue(Var, String),
-    /// For a system that has no file dialog: the files to open.
-    OpenPath(String),
-    /// For a system that has no file dialog: where to save this text.
-    SavePath(String, String),
-    /// For a system that has no file dialog: where to save the session.
-    SessionPath(String),
+    /// For a system that has no file dialog.
+    Path(String, Errand),
 }
 
 impl Dialog {
@@ -31,72 +31,53 @@ impl Dialog {
     pub fn show(&mut self, context: &Context, requests: &mut Vec<Request>) -> bool {
         let modal = Modal::new(Id::new("dialog"))
             .frame(egui::Frame::popup(&context.global_style()).inner_margin(16));
-        let shown =
-            modal.show(context, |ui| match self {
-                Self::Help => help(ui),
-                Self::NameBox(name) => {
-                    let answer = ask(ui, "Name of the box", name, |name| Some(name.to_owned()));
-                    requests.extend(answer.map(|name| Command::MakeBox(name).into()));
-                }
+        let shown = modal.show(context, |ui| {
+            requests.extend(match self {
+                Self::Help => return help(ui),
+                Self::NameBox(name) => ask(ui, "Name of the box", name, |_, name| {
+                    (!name.is_empty()).then(|| Command::MakeBox(name.into()).into())
+                }),
                 Self::LostValue(var, text) => {
-                    let answer = ask(ui, "Pause when it loses this integer", text, |text| {
-                        text.parse().ok()
+                    ask(ui, "Pause when it loses this integer", text, |_, text| {
+                        let breakpoint = Breakpoint::Loses(*var, text.parse().ok()?);
+                        Some(Command::ToggleBreakpoint(breakpoint).into())
+                    })
+                }
+                Self::Path(text, errand) => ask(ui, errand.title(), text, |ui, text| {
+                    let paths = errand.read(text);
+                    ui.weak(match &paths {
+                        Ok(paths) => errand.remark(paths),
+                        Err(refusal) => refusal,
                     });
-                    requests.extend(answer.map(|value| {
-                        Command::ToggleBreakpoint(Breakpoint::Loses(*var, value)).into()
-                    }));
-                }
-                Self::OpenPath(text) => {
-                    let answer = ask(
-                        ui,
-                        "Paths of the model and its data, with ; between them",
-                        text,
-                        |text| Some(crate::minizinc::Input::new(text.split(';').map(str::trim))),
-                    );
-                    requests.extend(answer.map(|input| Command::Open(input).into()));
-                }
-                Self::SessionPath(text) => {
-                    let file = |text: &str| Saving::file_for(text.into());
-                    let answer = ask(ui, "Path of the session", text, |text| Some(file(text)));
-                    if file(text.trim()).exists() {
-                        ui.label("This replaces the file of that name.");
-                    }
-                    requests.extend(answer.map(|path| Command::Save(path).into()));
-                }
-                Self::SavePath(path, contents) => {
-                    let answer = ask(ui, "Path of a new file", path, |path| {
-                        Some(std::path::PathBuf::from(path)).filter(|path| !path.exists())
-                    });
-                    requests.extend(
-                        answer
-                            .and_then(|path| write_whole(&path, contents).err())
-                            .map(|error| Command::Report(error).into()),
-                    );
-                }
-            });
-        !shown.should_close()
+                    Some(Request::Chosen(errand.purpose.clone(), paths.ok()?))
+                }),
+            })
+        });
+        let stays_open = !shown.should_close();
+        if !stays_open {
+            // The next answer starts with the cursor at its end, and with nothing to undo.
+            TextEditState::default().store(context, Id::new(ANSWER));
+        }
+        stays_open
     }
 }
 
-/// A question with one line for its answer. It can be confirmed once `read` makes sense of that.
-fn ask<T>(
+/// A question with one line for its answer. It can be confirmed once `read`, which may add a remark
+/// below that line, makes sense of it.
+fn ask(
     ui: &mut Ui,
     question: &str,
     text: &mut String,
-    read: impl Fn(&str) -> Option<T>,
-) -> Option<T> {
-    ui.set_width(420.0);
+    read: impl Fn(&mut Ui, &str) -> Option<Request>,
+) -> Option<Request> {
+    ui.set_width(520.0);
     let label = ui.label(question);
-    ui.add(
-        egui::TextEdit::singleline(text)
-            .desired_width(f32::INFINITY)
-            .margin(6),
-    )
-    .labelled_by(label.id)
-    .request_focus();
-    let answer = Some(text.trim())
-        .filter(|text| !text.is_empty())
-        .and_then(read);
+    let field = egui::TextEdit::singleline(text)
+        .id(Id::new(ANSWER))
+        .desired_width(f32::INFINITY)
+        .margin(6);
+    ui.add(field).labelled_by(label.id).request_focus();
+    let answer = read(ui, text.trim());
     let buttons = ui.horizontal(|ui| {
         (
             ui.add_enabled(answer.is_some(), egui::Button::new("OK"))

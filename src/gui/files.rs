@@ -1,140 +1,137 @@
-//! Choosing, dropping and saving files. The system's dialogs run on a thread of their own.
+//! Choosing, dropping and writing files.
+//!
+//! The system's dialog runs on a thread of its own. It does not say whether the user cancelled or
+//! there is no dialog to show, as on Linux with neither a desktop portal nor `zenity`. So a quick
+//! refusal leads straight to a typed path, and after a slow one the status bar offers that.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::{Duration, Instant};
 
-use egui::Context;
-use rfd::FileDialog;
+use egui::{Context, Label, RichText, Ui};
 
 use super::desk::Request;
 use super::dialogs::Dialog;
+use super::errand::{Errand, Purpose};
 use crate::examples::Example;
 use crate::graph::label;
 use crate::minizinc::Input;
-use crate::session::{Ask, Command, Session, Values, write_whole};
-use crate::source::Diagnostic;
+use crate::session::{Ask, Command, Values, write_whole};
 
 /// A dialog that gives no answer this quickly was never seen: the system has none.
 const UNSEEN: Duration = Duration::from_millis(400);
 
-enum Answer {
-    Open(Vec<PathBuf>),
-    Request(Request),
-}
-
-/// The file dialog that is open, if any.
+/// How the last errand stands.
 #[derive(Default)]
-pub(super) struct Files {
-    answer: Option<Receiver<Answer>>,
+pub(super) enum Files {
+    #[default]
+    Idle,
+    /// The dialog sends the paths, and how long it was open.
+    Asking(Errand, Receiver<(Vec<PathBuf>, Duration)>),
+    Unanswered(Errand),
+    Written(PathBuf),
 }
 
 impl Files {
-    fn ask(
-        &mut self,
-        context: &Context,
-        ask: impl FnOnce(&dyn Fn() -> bool) -> Option<Answer> + Send + 'static,
-    ) {
-        if self.answer.is_some() {
+    /// Opens the system's dialog, unless one is open.
+    pub fn ask(&mut self, context: &Context, errand: Errand) {
+        if matches!(self, Self::Asking(..)) {
             return;
         }
-        let ((sender, receiver), context, start) = (channel(), context.clone(), Instant::now());
-        self.answer = Some(receiver);
+        let ((sender, receiver), context) = (channel(), context.clone());
+        *self = Self::Asking(errand.clone(), receiver);
         std::thread::spawn(move || {
-            // If this fails the window has closed, and nobody is left to tell.
-            let _ = ask(&|| start.elapsed() < UNSEEN).map(|answer| sender.send(answer).is_ok());
-            drop(sender);
+            let start = Instant::now();
+            let paths = errand.ask_system();
+            // If this fails, nobody waits for the answer any more.
+            let _ = sender.send((paths, start.elapsed()));
             context.request_repaint();
         });
     }
 
-    pub fn ask_for_solution(&mut self, context: &Context) {
-        self.ask(context, |was_unseen| {
-            let dialog = FileDialog::new()
-                .set_title("Check a solution")
-                .add_filter("Data", &["dzn", "json"]);
-            let error = Diagnostic::error("this system has no file dialog")
-                .with_help("type the file's path in place of the values");
-            let chosen = dialog
-                .pick_file()
-                .map(|path| Ask::Judge(Values::File(path)).into());
-            chosen
-                .or_else(|| was_unseen().then(|| Command::Report(error).into()))
-                .map(Answer::Request)
-        });
-    }
-
-    pub fn ask_to_open(&mut self, context: &Context) {
-        self.ask(context, |was_unseen| {
-            let dialog = FileDialog::new()
-                .set_title("Open a model and its data, or a session")
-                .add_filter(
-                    "Models, data and sessions",
-                    &["mzn", "dzn", "fzn", "json", "ron"],
-                );
-            let typed = || {
-                was_unseen()
-                    .then(|| Answer::Request(Request::Dialog(Dialog::OpenPath(String::new()))))
-            };
-            dialog
-                .add_filter("All files", &["*"])
-                .pick_files()
-                .map(Answer::Open)
-                .or_else(typed)
-        });
-    }
-
-    pub fn ask_to_save(&mut self, context: &Context, name: &'static str, contents: String) {
-        self.ask(context, move |was_unseen| {
-            let request = match FileDialog::new().set_file_name(name).save_file() {
-                Some(path) => Command::Report(write_whole(&path, &contents).err()?).into(),
-                None => was_unseen()
-                    .then(|| Request::Dialog(Dialog::SavePath(name.into(), contents)))?,
-            };
-            Some(Answer::Request(request))
-        });
-    }
-
-    /// Suggests the session's present file, or one beside the model.
-    pub fn ask_to_save_session(&mut self, context: &Context, session: &Session) {
-        let name = session.case.as_ref().map_or("", |case| &case.model.name);
-        let beside = Path::new(name.trim_start_matches("example:")).with_extension("ron");
-        let suggestion = session.saving.file.clone().unwrap_or(beside);
-        self.ask(context, move |was_unseen| {
-            let whole = std::path::absolute(&suggestion).unwrap_or_default();
-            let dialog = FileDialog::new()
-                .set_title("Save the session")
-                .add_filter("Sessions", &["ron"])
-                .set_directory(whole.parent().unwrap_or(&whole))
-                .set_file_name(whole.file_name().unwrap_or_default().to_string_lossy());
-            let typed = Dialog::SessionPath(suggestion.display().to_string());
-            let chosen = dialog.save_file().map(|path| Command::Save(path).into());
-            chosen
-                .or_else(|| was_unseen().then_some(Request::Dialog(typed)))
-                .map(Answer::Request)
-        });
-    }
-
-    /// What was chosen or dropped since the last frame. Data alone is for the `present` model.
-    pub fn collect(&mut self, context: &Context, present: Option<&Input>) -> Vec<Request> {
-        let mut paths: Vec<PathBuf> = context.input(|input| {
-            input
-                .raw
-                .dropped_files
-                .iter()
-                .map(|file| file.path().to_owned())
-                .collect()
-        });
-        let mut requests = Vec::new();
-        match self.answer.as_ref().map(Receiver::try_recv) {
-            Some(Ok(Answer::Open(chosen))) => paths = chosen,
-            Some(Ok(Answer::Request(request))) => requests.push(request),
-            Some(Err(TryRecvError::Disconnected)) => self.answer = None,
-            Some(Err(TryRecvError::Empty)) | None => {}
+    /// Gives up on the system's dialog, for one in which the path is typed.
+    pub fn type_instead(&mut self) -> Option<Dialog> {
+        match std::mem::take(self) {
+            Self::Asking(errand, _) | Self::Unanswered(errand) => {
+                Some(Dialog::Path(errand.first_text(), errand))
+            }
+            Self::Idle | Self::Written(_) => None,
         }
-        requests
-            .extend((!paths.is_empty()).then(|| Command::Open(with_model(paths, present)).into()));
-        requests
+    }
+
+    /// Forgets how the last errand ended, since the user has gone on to something else.
+    pub fn move_on(&mut self) {
+        if !matches!(self, Self::Asking(..)) {
+            *self = Self::Idle;
+        }
+    }
+
+    /// What was chosen or dropped since the last frame.
+    pub fn collect(&mut self, context: &Context) -> Vec<Request> {
+        let dropped: Vec<PathBuf> = context.input(|input| {
+            let files = input.raw.dropped_files.iter();
+            files.map(|file| file.path().to_owned()).collect()
+        });
+        let dropped = (!dropped.is_empty()).then_some(Request::Chosen(Purpose::Open, dropped));
+        self.answer().into_iter().chain(dropped).collect()
+    }
+
+    fn answer(&mut self) -> Option<Request> {
+        let Self::Asking(errand, receiver) = self else {
+            return None;
+        };
+        let (paths, time) = match receiver.try_recv() {
+            Ok(answer) => answer,
+            Err(TryRecvError::Empty) => return None,
+            Err(TryRecvError::Disconnected) => Default::default(),
+        };
+        let errand = errand.clone();
+        let Some(first) = paths.first() else {
+            *self = Self::Unanswered(errand);
+            return (time < UNSEEN).then_some(Request::TypePath);
+        };
+        *self = Self::Idle;
+        // The dialog has asked before replacing a file, but not one whose extension is added here.
+        let target = errand.target(first.clone());
+        Some(if target != *first && target.exists() {
+            Request::Dialog(Dialog::Path(target.display().to_string(), errand))
+        } else {
+            Request::Chosen(errand.purpose, paths)
+        })
+    }
+
+    /// Writes an export, or gives the command that uses `paths`. Data alone is for the `present` model.
+    pub fn finish(
+        &mut self,
+        purpose: Purpose,
+        mut paths: Vec<PathBuf>,
+        present: Option<&Input>,
+    ) -> Option<Command> {
+        Some(match purpose {
+            Purpose::Open => Command::Open(with_model(paths, present)),
+            Purpose::CheckSolution => Command::Ask(Ask::Judge(Values::File(paths.pop()?))),
+            Purpose::SaveSession => Command::Save(paths.pop()?),
+            Purpose::Export(text) => {
+                let path = paths.pop()?;
+                let written = write_whole(&path, &text).map(|()| *self = Self::Written(path));
+                Command::Report(written.err()?)
+            }
+        })
+    }
+
+    /// Its part of the status bar, from right to left. Says whether it had anything to show.
+    pub fn status(&self, ui: &mut Ui, requests: &mut Vec<Request>) -> bool {
+        let text = match self {
+            Self::Idle => return false,
+            Self::Asking(..) => "Waiting for the system's file dialog.".into(),
+            Self::Unanswered(_) => "No file was chosen.".into(),
+            Self::Written(path) => format!("Wrote {}", path.display()),
+        };
+        if !matches!(self, Self::Written(_)) && ui.link("Type a path instead").clicked() {
+            requests.push(Request::TypePath);
+        }
+        ui.add(Label::new(RichText::new(text).weak()).truncate());
+        true
     }
 }
 
@@ -180,4 +177,19 @@ fn data_alone_goes_to_the_present_model() {
         with_model(vec!["b.mzn".into()], Some(&present)),
         Input::new(["b.mzn"])
     );
+}
+
+#[test]
+fn a_path_can_be_typed_however_the_dialog_fails() {
+    let errand = Errand::new(Purpose::Open, "m.mzn".as_ref());
+    for time in [None, Some(UNSEEN / 2), Some(UNSEEN * 2)] {
+        let (sender, receiver) = channel();
+        let mut files = Files::Asking(errand.clone(), receiver);
+        if let Some(time) = time {
+            sender.send((Vec::new(), time)).unwrap();
+        }
+        let is_automatic = matches!(files.answer(), Some(Request::TypePath));
+        assert_eq!(is_automatic, time == Some(UNSEEN / 2));
+        assert!(matches!(files.type_instead(), Some(Dialog::Path(..))));
+    }
 }

@@ -24,6 +24,7 @@ mod desk;
 mod dialogs;
 mod dock;
 mod editor;
+mod errand;
 mod files;
 mod menus;
 mod notices;

@@ -1,5 +1,6 @@
 //! The window's own state, and the one place where requests are carried out.
 
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use egui::{CentralPanel, Frame, Panel, ThemePreference, Ui, ViewportCommand};
@@ -9,6 +10,7 @@ use super::actions::{Action, Effect};
 use super::desk::{Desk, Request};
 use super::dialogs::Dialog;
 use super::dock::{Dock, Pane};
+use super::errand::{Errand, Purpose};
 use super::files::Files;
 use super::panes::{self, Panes};
 use super::theme::{self, Palette};
@@ -123,7 +125,7 @@ impl Window {
         self.session.update();
         self.follow_case(&context);
 
-        let mut requests = self.files.collect(&context, self.session.input.as_ref());
+        let mut requests = self.files.collect(&context);
         if self.dialog.is_none() {
             requests.extend(Action::pressed(&context).map(Request::Action));
         }
@@ -150,7 +152,7 @@ impl Window {
             .show(ui, |ui| bars::top(ui, session, &self.preferences, requests));
         Panel::bottom("status")
             .frame(bar)
-            .show(ui, |ui| bars::status(ui, session));
+            .show(ui, |ui| bars::status(ui, session, &self.files, requests));
         if let Some(error) = &session.error {
             Panel::top("error")
                 .frame(bar.fill(palette.failure.fill).inner_margin(10))
@@ -243,8 +245,16 @@ impl Window {
 
     fn carry_out(&mut self, request: Request, context: &egui::Context) {
         match request {
-            Request::ChooseSolution => self.files.ask_for_solution(context),
+            Request::ChooseSolution => self.ask_for_file(Purpose::CheckSolution, "dzn", context),
+            Request::TypePath => self.dialog = self.files.type_instead(),
+            Request::Chosen(purpose, paths) => {
+                let present = self.session.input.as_ref();
+                if let Some(command) = self.files.finish(purpose, paths, present) {
+                    self.session.apply(command);
+                }
+            }
             Request::Command(command) => {
+                self.files.move_on();
                 if matches!(command, Command::Show(..)) {
                     self.dock.reveal(Pane::Graph);
                 }
@@ -274,27 +284,38 @@ impl Window {
         }
     }
 
+    /// Suggests a file beside the model, with its name and this extension, or the session's own.
+    fn ask_for_file(&mut self, purpose: Purpose, extension: &str, context: &egui::Context) {
+        let name = self.session.case.as_ref().map(|case| &*case.model.name);
+        let name = name.unwrap_or("model").trim_start_matches("example:");
+        let suggestion = match &self.session.saving.file {
+            Some(file) if purpose == Purpose::SaveSession => file.clone(),
+            Some(file) => file.with_extension(extension),
+            None => Path::new(name).with_extension(extension),
+        };
+        self.files.ask(context, Errand::new(purpose, &suggestion));
+    }
+
     /// Does what concerns the window rather than the session.
     fn act(&mut self, action: Action, context: &egui::Context) {
         let case = self.session.case.as_ref();
-        let tree = || {
-            case.and_then(|case| case.picture())
-                .map(|picture| picture.to_svg())
-                .unwrap_or_default()
-        };
-        let diagram = case.and_then(|case| case.diagram()).map(|shown| &shown.1);
+        let picture = case.and_then(|case| case.picture());
+        let diagram = case.and_then(|case| case.diagram());
         match action {
-            Action::Open => self.files.ask_to_open(context),
-            Action::Save | Action::SaveAs => self.files.ask_to_save_session(context, &self.session),
-            Action::ExportTree => self.files.ask_to_save(context, "tree.svg", tree()),
-            Action::ExportGraph => diagram.into_iter().for_each(|diagram| {
-                self.files
-                    .ask_to_save(context, "graph.svg", diagram.to_svg())
-            }),
-            Action::ExportDot => diagram.into_iter().for_each(|diagram| {
-                self.files
-                    .ask_to_save(context, "graph.dot", diagram.to_dot())
-            }),
+            Action::Open => self.ask_for_file(Purpose::Open, "mzn", context),
+            Action::Save | Action::SaveAs => {
+                self.ask_for_file(Purpose::SaveSession, "ron", context)
+            }
+            Action::ExportTree | Action::ExportGraph | Action::ExportDot => {
+                let (text, extension) = match action {
+                    Action::ExportTree => (picture.map(|it| it.to_svg()), "tree.svg"),
+                    Action::ExportGraph => (diagram.map(|it| it.1.to_svg()), "graph.svg"),
+                    _ => (diagram.map(|it| it.1.to_dot()), "graph.dot"),
+                };
+                if let Some(text) = text {
+                    self.ask_for_file(Purpose::Export(text.into()), extension, context);
+                }
+            }
             Action::Quit => context.send_viewport_cmd(ViewportCommand::Close),
             Action::Centre => self.panes.tree.centre(),
             Action::Fit => self.panes.tree.fit(),

@@ -266,6 +266,42 @@ fn a_model_that_does_not_compile_shows_its_error() {
     user.sees("x: 1", "");
 }
 
+#[derive(Debug)]
+struct Dropped(std::path::PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &std::path::Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_model_is_opened_and_dropped_data_goes_to_it() {
+    let folder = crate::folder_with(&[
+        ("least.mzn", "int: n;\nvar n..9: x;\n"),
+        ("three.dzn", "n = 3;"),
+        ("five.dzn", "n = 5;"),
+    ]);
+    let mut user = User::open("example:money");
+    for (names, shown) in [
+        (&["least.mzn"][..], "error"),
+        (&["three.dzn"], "x: 3"),
+        (&["five.dzn"], "x: 5"),
+        (&["three.dzn", "least.mzn"], "x: 3"),
+    ] {
+        for name in names {
+            let file = std::sync::Arc::new(Dropped(folder.path().join(name)));
+            user.0.input_mut().dropped_files.push(file);
+        }
+        user.wait();
+        user.sees(shown, "");
+    }
+}
+
 #[test]
 fn an_idle_window_asks_for_no_frames() {
     let mut user = User::open("example:conference");
@@ -340,7 +376,7 @@ fn a_minizinc_schedule_gets_a_gantt_chart() {
 #[test]
 fn an_impatient_user_breaks_nothing() {
     let leaves_the_window = |label: &str| {
-        ["File", "Open", "Export", "Save", "Load", "Quit"]
+        ["File", "Open", "Export", "Save", "Check a file", "Quit"]
             .iter()
             .any(|word| label.starts_with(word))
     };

@@ -7,6 +7,7 @@ use crate::explain::{Judgement, Verdict};
 use crate::graph::label;
 use crate::gui::desk::{Desk, Request};
 use crate::gui::widgets;
+use crate::minizinc::Input;
 use crate::session::{Ask, TreeCommand, Values};
 
 const HINT: &str = "x = [1, _, 3]; y[2] = Red;\nor JSON, or the path of a file";
@@ -47,10 +48,8 @@ impl TrialPane {
                     .add_enabled(!typed.trim().is_empty(), egui::Button::new("Check these"))
                     .clicked()
                 {
-                    let is_path = !typed.contains(['=', '{'])
-                        && [".dzn", ".json"]
-                            .iter()
-                            .any(|end| typed.trim().ends_with(end));
+                    let is_path =
+                        !typed.contains(['=', '{']) && Input::new([typed.trim()]).model().is_none();
                     desk.send(Ask::Judge(if is_path {
                         Values::File(typed.trim().into())
                     } else {
