@@ -206,17 +206,19 @@ pub fn procedure(sources: &Sources, origin: Origin) -> String {
     title.unwrap_or_else(|| "constraint".into())
 }
 
+/// Whether a node of the tree of procedures only gathers others, and so needs no name of its own.
+pub(crate) fn is_wrapper(sources: &Sources, origin: Origin) -> bool {
+    let frame = sources.frame(origin);
+    frame.kind() == FrameKind::Group || frame.label() == "forall"
+}
+
 /// A procedure, told apart from its other calls by the values of the loops around it.
 pub fn instance(sources: &Sources, origin: Origin) -> String {
     let is_loop = |origin: Origin| sources.frame(origin).kind() == FrameKind::Binding;
-    let is_wrapper = |origin: Origin| {
-        sources.frame(origin).kind() == FrameKind::Group
-            || sources.frame(origin).label() == "forall"
-    };
     // One pass of a loop goes by what the loop is part of.
     let mut owners = sources
         .ancestors(origin)
-        .filter(|&above| !is_loop(above) && !is_wrapper(above));
+        .filter(|&above| !is_loop(above) && !is_wrapper(sources, above));
     let shown = if is_loop(origin) {
         owners.next().unwrap_or(origin)
     } else {

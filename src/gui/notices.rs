@@ -5,6 +5,7 @@ use egui::{RichText, Ui};
 use super::actions::Action;
 use super::desk::Request;
 use super::theme::Palette;
+use super::widgets;
 use crate::graph::label::{count, file_name};
 use crate::minizinc::Input;
 use crate::session::{Command, FOREIGN_TREE, Orphan, Session};
@@ -18,9 +19,7 @@ pub fn are_any(session: &Session) -> bool {
 }
 
 fn sentence(text: &str) -> String {
-    let mut letters = text.chars();
-    let first = letters.next().into_iter().flat_map(char::to_uppercase);
-    first.chain(letters).chain(['.']).collect()
+    widgets::capital(text) + "."
 }
 
 fn age(orphan: &Orphan) -> String {

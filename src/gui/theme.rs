@@ -5,6 +5,7 @@ use egui::{
     Theme, Ui, vec2,
 };
 
+use crate::graph::Node;
 use crate::session::Figure;
 
 /// A strong colour for lines and text, and a soft one to go behind them.
@@ -173,7 +174,10 @@ impl Palette {
 }
 
 /// The font of source text, names and values.
-pub(super) const CODE: FontId = FontId::monospace(12.0);
+pub(super) const CODE: FontId = FontId::monospace(CODE_SIZE);
+const CODE_SIZE: f32 = 12.0;
+/// The width of a character of [`CODE`].
+pub(super) const CHARACTER: f32 = CODE_SIZE * Node::ADVANCE;
 
 /// Text in a zoomed picture, unless that is too small to read. Few sizes keep the glyph cache small.
 pub(super) fn zoomed_font(size: f32, zoom: f32) -> Option<FontId> {

@@ -8,7 +8,8 @@ use egui::{
     Shape, Stroke, TextEdit, Ui, WidgetInfo, WidgetType, pos2, vec2,
 };
 
-use super::theme::{CODE, Palette};
+use super::theme::{CHARACTER, CODE, Palette};
+use crate::graph::label;
 use crate::session::Figure;
 
 pub const ROW_HEIGHT: f32 = 21.0;
@@ -153,11 +154,46 @@ pub fn blank_row(ui: &mut Ui, is_selected: bool) -> (Rect, Response) {
     (rect.shrink2(vec2(6.0, 0.0)), response)
 }
 
+/// A list of any length within a [`page`]. `row` adds one row of [`ROW_HEIGHT`], and is called only
+/// for those in or near sight.
+pub fn rows(ui: &mut Ui, count: usize, mut row: impl FnMut(&mut Ui, usize)) {
+    let step = ROW_HEIGHT + ui.spacing().item_spacing.y;
+    let near = ui.clip_rect().y_range().expand(8.0 * step);
+    let [first, end] =
+        [near.min, near.max].map(|y| (((y - ui.cursor().top()) / step) as usize).min(count));
+    let skip = |ui: &mut Ui, rows: usize| {
+        ui.add_space(rows as f32 * step);
+        ui.skip_ahead_auto_ids(rows);
+    };
+    skip(ui, first);
+    (first..end).for_each(|index| row(ui, index));
+    skip(ui, count - end);
+}
+
+/// A row that is set in below another, and says more about it.
+pub fn sub_row(ui: &mut Ui, text: &str, colour: Color32) {
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
+    let room = rect.with_min_x(rect.left() + 28.0);
+    let taken = fitted(ui.painter(), room, Align::Min, text, CODE, colour);
+    name(&response, || text.into());
+    if taken + 2.0 * CHARACTER > room.width() {
+        response.on_hover_text(label::shorten(text, 1000));
+    }
+}
+
+/// `text` with a capital.
+pub fn capital(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).collect()
+}
+
 /// A row with code on the left and a remark on the right.
 pub fn row(ui: &mut Ui, code: &str, remark: &str, is_selected: bool) -> Response {
     let ((rect, response), palette) = (blank_row(ui, is_selected), Palette::of(ui));
     if ui.is_rect_visible(rect) {
-        let room = (code.chars().count() as f32 * 7.3 + 12.0).min(rect.width() * 0.55);
+        let room = (code.chars().count() as f32 * CHARACTER + 12.0).min(rect.width() * 0.55);
         let taken = fitted(
             ui.painter(),
             rect.with_min_x(rect.left() + room),

@@ -2,6 +2,8 @@
 
 use egui_kittest::kittest::Queryable;
 use investigator::explain::Level;
+use investigator::internals::Window;
+use investigator::model::Model;
 
 use crate::model;
 use crate::window::User;
@@ -78,7 +80,7 @@ fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
     let mut user = User::open("example:money");
     user.click("Failure after", "");
     user.click("Why", "");
-    user.sees("this node fails", "");
+    user.sees("This node fails", "");
     type_into(&mut user, "Lost value", "S = 8");
     user.click("Ask", "");
     user.sees("S cannot be 8", "");
@@ -117,4 +119,39 @@ fn typed_values_are_judged() {
     user.sees("Rejected: these values violate 2 constraints", "");
     user.click("4 < 1", "");
     assert_eq!(user.lit(), "u < x");
+}
+
+#[test]
+fn a_long_conflict_and_a_long_chain_can_be_read_to_their_ends() {
+    let mut long = Model::new("long");
+    let x = long.ints("x", 450, 0..=448);
+    long.procedure("rising", |m| {
+        x.windows(2).for_each(|pair| m.post(pair[0].lt(pair[1])))
+    });
+    let mut user = User::of(Window::new(long).unwrap());
+    let scroll_down = |user: &mut User, rows: f32| {
+        user.0.hover_at(egui::pos2(700.0, 800.0));
+        user.0.event(egui::Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Point,
+            delta: egui::vec2(0.0, -22.0 * rows),
+            phase: egui::TouchPhase::Move,
+            modifiers: egui::Modifiers::NONE,
+        });
+        user.0.run_steps(12);
+    };
+    user.sees("449 constraints cannot all hold", "");
+    assert!((1..40).contains(&user.labels("post(pair").len()));
+    scroll_down(&mut user, 449.0);
+    user.sees("post(pair", "x[448] < x[449]");
+
+    user.click("Why", "");
+    scroll_down(&mut user, 2.0 * 449.0);
+    user.sees("449. ", "");
+    user.sees("fails", "");
+
+    user.click("Conflicts", "");
+    user.click("Items", "");
+    user.click("procedure(", "rising");
+    assert_eq!(user.case().notes.selection.len(), 1);
+    assert_eq!(user.case().selected_counts(), Some((449, 0)));
 }

@@ -72,7 +72,7 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
     let conflicts = &desk.case.conflicts;
     ui.horizontal_wrapped(|ui| {
         ui.label(
-            RichText::new(members::sentence(&conflict.claim()))
+            RichText::new(widgets::capital(&conflict.claim()))
                 .color(desk.palette.conflict.line)
                 .size(15.0),
         );
@@ -89,7 +89,8 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
     ui.horizontal_wrapped(|ui| controls(ui, desk, report));
     members::notes(ui, &report.notes);
     ui.spacing_mut().item_spacing.y = 1.0;
-    for member in conflict.members.iter().take(members::MOST_ROWS) {
+    widgets::rows(ui, conflict.members.len(), |ui, at| {
+        let member = &conflict.members[at];
         let is_shared = report.conflicts.len() > 1
             && report
                 .conflicts
@@ -102,8 +103,7 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
             &members::title(member),
             is_shared.then_some("in all"),
         );
-    }
-    members::more(ui, conflict.members.len());
+    });
     members::kept(ui, desk);
     declarations(ui, desk, conflict);
 }
@@ -194,7 +194,8 @@ pub fn declarations(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict) {
     if !conflict.declarations.is_empty() {
         widgets::section(ui, "Given these declarations");
     }
-    for declaration in conflict.declarations.iter().take(members::MOST_ROWS) {
+    widgets::rows(ui, conflict.declarations.len(), |ui, at| {
+        let declaration = &conflict.declarations[at];
         if widgets::row(
             ui,
             &declaration.text,
@@ -205,6 +206,5 @@ pub fn declarations(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict) {
         {
             desk.send(Command::ShowSpan(declaration.span));
         }
-    }
-    members::more(ui, conflict.declarations.len());
+    });
 }

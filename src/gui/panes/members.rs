@@ -1,16 +1,16 @@
 //! What the panes that explain have in common.
 
-use egui::{Response, RichText, Ui};
+use egui::{RichText, Ui};
 
 use crate::explain::{Level, Member, MemberKind};
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::widgets;
 use crate::session::{Ask, Command};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Origin, Span};
 
-/// Lists are cut off after this many rows.
-pub const MOST_ROWS: usize = 400;
+/// A solution is cut off after this many lines.
+const MOST_LINES: usize = 400;
 
 pub fn place(desk: &Desk, span: Span) -> String {
     desk.case.label(Item::Line(span.file, span.start.line))
@@ -27,14 +27,23 @@ pub fn title(member: &Member) -> String {
     )
 }
 
+/// What selecting a member selects. An item stands for its propagators, however many they are.
+fn items(member: &Member) -> Vec<Item> {
+    match member.kind {
+        MemberKind::Decision(decision) | MemberKind::Bound(decision) => {
+            vec![Item::Variable(decision.var)]
+        }
+        MemberKind::Constraint(Level::Item)
+            if member.propagators.len() > 1 && member.origin != Origin::ROOT =>
+        {
+            vec![Item::Procedure(member.origin)]
+        }
+        _ => (member.propagators.iter().copied().map(Item::Propagator)).collect(),
+    }
+}
+
 /// A row that selects a member, and has its menu.
-pub fn row(
-    ui: &mut Ui,
-    desk: &mut Desk,
-    member: &Member,
-    text: &str,
-    aside: Option<&str>,
-) -> Response {
+pub fn row(ui: &mut Ui, desk: &mut Desk, member: &Member, text: &str, aside: Option<&str>) {
     let kind = match member.kind {
         MemberKind::Decision(_) => Some("decision"),
         MemberKind::Bound(_) => Some("better than the best so far"),
@@ -47,22 +56,16 @@ pub fn row(
         .map(str::to_owned)
         .chain(member.span.map(|span| place(desk, span)))
         .collect();
-    let items: Vec<_> = match member.kind {
+    let is_selected = match member.kind {
         MemberKind::Decision(decision) | MemberKind::Bound(decision) => {
-            vec![Item::Variable(decision.var)]
+            desk.is_selected(Item::Variable(decision.var))
         }
-        _ => member
-            .propagators
-            .iter()
-            .copied()
-            .map(Item::Propagator)
-            .collect(),
+        _ => (member.propagators.first()).is_some_and(|&id| desk.is_selected(Item::Propagator(id))),
     };
-    let is_selected = items.first().is_some_and(|&item| desk.is_selected(item));
     let response = widgets::row(ui, text, &remark.join(" · "), is_selected)
         .on_hover_text(label::shorten(text, 400));
     if response.clicked() {
-        desk.send(Command::Select(items));
+        desk.send(Command::Select(items(member)));
         desk.requests
             .extend(member.span.map(|span| Command::ShowSpan(span).into()));
     }
@@ -80,21 +83,12 @@ pub fn row(
             }
         });
     }
-    response
 }
 
 pub fn list(ui: &mut Ui, desk: &mut Desk, members: &[Member]) {
-    for member in members.iter().take(MOST_ROWS) {
-        row(ui, desk, member, &title(member), None);
-    }
-    more(ui, members.len());
-}
-
-/// Says how much of a list of this length was cut off.
-pub fn more(ui: &mut Ui, length: usize) {
-    if length > MOST_ROWS {
-        ui.weak(format!("and {} more", label::number(length - MOST_ROWS)));
-    }
+    widgets::rows(ui, members.len(), |ui, at| {
+        row(ui, desk, &members[at], &title(&members[at]), None)
+    });
 }
 
 pub fn error(ui: &mut Ui, desk: &Desk, error: &Diagnostic) {
@@ -111,23 +105,17 @@ pub fn notes(ui: &mut Ui, notes: &[String]) {
         .for_each(|note| drop(ui.weak(format!("Note: {note}."))));
 }
 
-/// `text` with a capital.
-pub fn sentence(text: &str) -> String {
-    let mut letters = text.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
-}
-
 /// A solution, as a data file.
 pub fn solution(ui: &mut Ui, values: &[(String, String)]) {
-    for (name, value) in values.iter().take(MOST_ROWS) {
+    for (name, value) in values.iter().take(MOST_LINES) {
         ui.monospace(format!("{name} = {};", label::shorten(value, 2000)));
     }
-    more(ui, values.len());
+    if values.len() > MOST_LINES {
+        ui.weak(format!(
+            "and {} more",
+            label::number(values.len() - MOST_LINES)
+        ));
+    }
 }
 
 /// The controls for what counts as a constraint, and for which node is asked about.

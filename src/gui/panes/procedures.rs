@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use egui::{Align, FontId, ScrollArea, Sense, Ui};
+use rustc_hash::FxHashSet;
 
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::theme::CODE;
 use crate::gui::widgets::{self, ROW_HEIGHT};
-use crate::session::Outline;
-use crate::source::{FrameKind, Origin, Sources};
+use crate::session::{Case, Outline};
+use crate::source::{Origin, Sources};
 
 const INDENT: f32 = 16.0;
 
@@ -37,8 +38,7 @@ fn callees(sources: &Sources, outline: &Outline, origin: Origin) -> impl Iterato
     std::iter::from_fn(move || {
         loop {
             let child = stack.pop().or_else(|| children.next())?;
-            let is_wrapper = sources.frame(child).kind() == FrameKind::Group
-                || sources.frame(child).label() == "forall";
+            let is_wrapper = label::is_wrapper(sources, child);
             if !is_wrapper || origin == Origin::ROOT || posting(child).next().is_none() {
                 return Some(child);
             }
@@ -49,9 +49,23 @@ fn callees(sources: &Sources, outline: &Outline, origin: Origin) -> impl Iterato
     })
 }
 
+/// The members of the conflict, and the procedures that they lie in.
+fn blamed(case: &Case) -> FxHashSet<Origin> {
+    let mut blamed = FxHashSet::default();
+    for &member in case.conflicts.blame.iter().flat_map(|blame| &blame.origins) {
+        // The way up ends where it meets an earlier one.
+        for origin in case.model.sources.ancestors(member) {
+            if !blamed.insert(origin) {
+                break;
+            }
+        }
+    }
+    blamed
+}
+
 impl ProceduresPane {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let (case, palette, sources) = (desk.case, desk.palette, &desk.case.model.sources);
+        let (case, sources) = (desk.case, &desk.case.model.sources);
         let Some(outline) = case.outline() else {
             return widgets::waiting(ui, "Counting…");
         };
@@ -76,88 +90,68 @@ impl ProceduresPane {
             );
             ui.selectable_value(&mut self.leaves_out_sub_procedures, true, "without");
         });
+        let blamed = blamed(case);
         let mut toggled = None;
         ui.spacing_mut().item_spacing.y = 0.0;
-        ScrollArea::vertical().auto_shrink(false).show_rows(
-            ui,
-            ROW_HEIGHT,
-            rows.len(),
-            |ui, range| {
-                for &(origin, depth) in &rows[range] {
-                    let item = if self.leaves_out_sub_procedures {
-                        Item::OwnPosts(origin)
-                    } else {
-                        Item::Procedure(origin)
-                    };
-                    let (rect, response) = widgets::blank_row(ui, desk.is_selected(item));
-                    let title = label::procedure(sources, origin);
-                    let left = rect.left() + depth as f32 * INDENT;
-                    if sources
-                        .children(origin)
-                        .any(|child| outline.posts(child) > 0)
-                    {
-                        let arrow = rect.with_min_x(left).with_max_x(left + INDENT);
-                        let handle = ui.interact(arrow, response.id.with("arrow"), Sense::CLICK);
-                        widgets::name(&handle, || format!("Expand {title}"));
-                        widgets::fitted(
-                            ui.painter(),
-                            arrow,
-                            Align::Center,
-                            if self.expanded.contains(&origin) {
-                                "▾"
-                            } else {
-                                "▸"
-                            },
-                            CODE,
-                            palette.weak,
-                        );
-                        toggled = toggled.or(handle.clicked().then_some(origin));
-                    }
-                    let remark = [
-                        Some(label::count(outline.posts(origin), "propagator")),
-                        label::short_place(sources, origin),
-                    ];
-                    let remark = remark.into_iter().flatten().collect::<Vec<_>>().join(" · ");
-                    let taken = widgets::fitted(
-                        ui.painter(),
-                        rect.with_min_x(rect.center().x),
-                        Align::Max,
-                        &remark,
-                        FontId::proportional(12.5),
-                        palette.weak,
-                    );
-                    let is_blamed = case.conflicts.blame.as_ref().is_some_and(|blame| {
-                        blame
-                            .origins
-                            .iter()
-                            .any(|&member| sources.is_within(member, origin))
-                    });
-                    let room = rect
-                        .with_min_x(left + INDENT + 2.0)
-                        .with_max_x(rect.right() - taken - 8.0);
-                    widgets::fitted(
-                        ui.painter(),
-                        room,
-                        Align::Min,
-                        &title,
-                        CODE,
-                        if is_blamed {
-                            palette.conflict.line
-                        } else {
-                            palette.text
-                        },
-                    );
-                    widgets::name(&response, || format!("Procedure {title}"));
-
-                    desk.bind(ui, &response, item);
+        let area = ScrollArea::vertical().auto_shrink(false);
+        area.show_rows(ui, ROW_HEIGHT, rows.len(), |ui, range| {
+            for &(origin, depth) in &rows[range] {
+                if self.row(ui, desk, outline, (origin, depth), blamed.contains(&origin)) {
+                    toggled = Some(origin);
                 }
-            },
-        );
+            }
+        });
         match toggled {
             Some(origin) if self.expanded.remove(&origin) => {}
             Some(origin) => drop(self.expanded.insert(origin)),
             None => self.rows = Some(rows),
         }
+    }
+
+    /// Shows one procedure, and says whether its arrow was clicked.
+    fn row(
+        &self,
+        ui: &mut Ui,
+        desk: &mut Desk,
+        outline: &Outline,
+        (origin, depth): (Origin, usize),
+        is_blamed: bool,
+    ) -> bool {
+        let (palette, sources) = (desk.palette, &desk.case.model.sources);
+        let item = if self.leaves_out_sub_procedures {
+            Item::OwnPosts(origin)
+        } else {
+            Item::Procedure(origin)
+        };
+        let (rect, response) = widgets::blank_row(ui, desk.is_selected(item));
+        let title = label::procedure(sources, origin);
+        let left = rect.left() + depth as f32 * INDENT;
+        let mut is_toggled = false;
+        if (sources.children(origin)).any(|child| outline.posts(child) > 0) {
+            let arrow = rect.with_min_x(left).with_max_x(left + INDENT);
+            let handle = ui.interact(arrow, response.id.with("arrow"), Sense::CLICK);
+            widgets::name(&handle, || format!("Expand {title}"));
+            let is_expanded = self.expanded.contains(&origin);
+            let sign = if is_expanded { "▾" } else { "▸" };
+            widgets::fitted(ui.painter(), arrow, Align::Center, sign, CODE, palette.weak);
+            is_toggled = handle.clicked();
+        }
+        let mut remark = label::count(outline.posts(origin), "propagator");
+        remark.extend(label::short_place(sources, origin).map(|place| format!(" · {place}")));
+        let (room, font) = (rect.with_min_x(rect.center().x), FontId::proportional(12.5));
+        let taken = widgets::fitted(ui.painter(), room, Align::Max, &remark, font, palette.weak);
+        let room = rect
+            .with_min_x(left + INDENT + 2.0)
+            .with_max_x(rect.right() - taken - 8.0);
+        let colour = if is_blamed {
+            palette.conflict.line
+        } else {
+            palette.text
+        };
+        widgets::fitted(ui.painter(), room, Align::Min, &title, CODE, colour);
+        widgets::name(&response, || format!("Procedure {title}"));
+        desk.bind(ui, &response, item);
+        is_toggled
     }
 
     fn list(&self, sources: &Sources, outline: &Outline) -> Vec<(Origin, usize)> {

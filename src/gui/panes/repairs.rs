@@ -57,7 +57,7 @@ fn list(ui: &mut Ui, desk: &mut Desk, report: &Report) {
 fn entry(ui: &mut Ui, desk: &mut Desk, repair: &Repair) {
     ui.horizontal(|ui| {
         ui.label(
-            RichText::new(members::sentence(&repair.headline())).color(desk.palette.solution.line),
+            RichText::new(widgets::capital(&repair.headline())).color(desk.palette.solution.line),
         );
         if repair.members.iter().all(|member| member.level().is_some()) {
             desk.button(ui, "Try it", Ask::Switch(repair.members.clone(), false))

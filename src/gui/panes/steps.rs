@@ -115,9 +115,10 @@ fn row(ui: &mut Ui, desk: &mut Desk, run: &TracedRun) {
                 event(var, wake)
             )
         });
-        ui.indent("waking", |ui| {
-            ui.weak(waking.unwrap_or_else(|| "It runs because it was posted.".into()))
-        });
+        let waking = waking
+            .as_deref()
+            .unwrap_or("It runs because it was posted.");
+        widgets::sub_row(ui, waking, desk.palette.weak);
         effects(ui, desk, &run.narrowings, run.fails);
     }
 }

@@ -4,7 +4,6 @@ use egui::{RichText, TextEdit, Ui, WidgetInfo, WidgetType};
 
 use super::{conflicts, members};
 use crate::explain::{Judgement, Verdict};
-use crate::graph::label;
 use crate::gui::desk::{Desk, Request};
 use crate::gui::widgets;
 use crate::minizinc::Input;
@@ -82,25 +81,24 @@ fn verdict(ui: &mut Ui, desk: &mut Desk, judgement: &Judgement) {
     members::notes(ui, &judgement.notes);
     if let Some(location) = &judgement.location {
         let tree = desk.case.exploration.tree.try_read();
-        match tree.and_then(|tree| tree.follow(tree.roots()[0], &location.path)) {
-            Some(node) => drop(desk.button(ui, "Go to that node", TreeCommand::Select(node))),
-            None => drop(ui.weak("The tree has not been explored that far.")),
+        match tree.map(|tree| tree.follow(tree.roots()[0], &location.path)) {
+            Some(Some(node)) => drop(desk.button(ui, "Go to that node", TreeCommand::Select(node))),
+            Some(None) => drop(ui.weak("The tree has not been explored that far.")),
+            // Search is writing to the tree.
+            None => drop(ui.add_enabled(false, egui::Button::new("Go to that node"))),
         }
     }
     ui.spacing_mut().item_spacing.y = 1.0;
-    for violation in judgement.violations.iter().take(members::MOST_ROWS) {
-        members::row(ui, desk, &violation.member, &violation.filled, None);
-        ui.indent("values", |ui| {
-            ui.label(
-                RichText::new(label::shorten(&violation.values_text(), 300))
-                    .monospace()
-                    .weak(),
-            )
-        });
-    }
-    members::more(ui, judgement.violations.len());
+    widgets::rows(ui, 2 * judgement.violations.len(), |ui, at| {
+        let violation = &judgement.violations[at / 2];
+        if at % 2 == 0 {
+            members::row(ui, desk, &violation.member, &violation.filled, None);
+        } else {
+            widgets::sub_row(ui, &violation.values_text(), desk.palette.weak);
+        }
+    });
     if let Some(conflict) = &judgement.conflict {
-        widgets::section(ui, &members::sentence(&conflict.headline()));
+        widgets::section(ui, &widgets::capital(&conflict.headline()));
         members::list(ui, desk, &conflict.members);
         conflicts::declarations(ui, desk, conflict);
     }

@@ -59,7 +59,13 @@ impl WhyPane {
         match (&self.mistake, effect, case.reasons.answer()) {
             (Some(mistake), ..) => widgets::page(ui, |ui| members::error(ui, desk, mistake)),
             (_, Some(effect), Some(answer)) => widgets::page(ui, |ui| {
-                ui.label(RichText::new(answer.headline(&case.model, effect)).size(15.0));
+                let headline = answer.headline(&case.model, effect);
+                // One about a value starts with the name of its variable, which keeps its case.
+                let headline = match effect {
+                    Effect::Failure => widgets::capital(&headline),
+                    _ => headline,
+                };
+                ui.label(RichText::new(headline).size(15.0));
                 if let Why::Because(chain) = answer {
                     list(ui, desk, chain);
                 }
@@ -79,14 +85,15 @@ impl WhyPane {
 fn list(ui: &mut Ui, desk: &mut Desk, chain: &Chain) {
     let model = &desk.case.model;
     ui.spacing_mut().item_spacing.y = 1.0;
-    for (number, link) in (1..).zip(&chain.links).take(members::MOST_ROWS) {
-        step(ui, desk, number, link);
+    for (number, link) in (1..).zip(&chain.links) {
+        widgets::rows(ui, 1, |ui, _| step(ui, desk, number, link));
+        effects(ui, desk, &link.narrowings, link.fails);
     }
-    members::more(ui, chain.links.len());
     if !chain.premises.is_empty() {
         widgets::section(ui, "Starting from these declared domains");
     }
-    for &var in chain.premises.iter().take(members::MOST_ROWS) {
+    widgets::rows(ui, chain.premises.len(), |ui, at| {
+        let var = chain.premises[at];
         let item = Item::Variable(var);
         let response = widgets::row(
             ui,
@@ -95,8 +102,7 @@ fn list(ui: &mut Ui, desk: &mut Desk, chain: &Chain) {
             desk.is_selected(item),
         );
         desk.bind(ui, &response, item);
-    }
-    members::more(ui, chain.premises.len());
+    });
 }
 
 fn step(ui: &mut Ui, desk: &mut Desk, number: usize, link: &Link) {
@@ -132,22 +138,19 @@ fn step(ui: &mut Ui, desk: &mut Desk, number: usize, link: &Link) {
         _ if response.clicked() => desk.send(Command::Select(items)),
         _ => {}
     }
-    effects(ui, desk, &link.narrowings, link.fails);
 }
 
 /// What a step did, set in below it.
 pub fn effects(ui: &mut Ui, desk: &Desk, narrowings: &[Narrowing], fails: bool) {
-    const MOST: usize = 40;
-    ui.indent("effects", |ui| {
-        for narrowing in narrowings.iter().take(MOST) {
-            let text = narrowing.describe(desk.case.space(), &*desk.case.model);
-            ui.label(RichText::new(label::shorten(&text, 300)).monospace().weak());
-        }
-        if narrowings.len() > MOST {
-            ui.weak(format!("and {} more", narrowings.len() - MOST));
-        }
-        if fails {
-            ui.label(RichText::new("fails").color(desk.palette.failure.line));
-        }
-    });
+    let (case, palette) = (desk.case, desk.palette);
+    widgets::rows(
+        ui,
+        narrowings.len() + usize::from(fails),
+        |ui, at| match narrowings.get(at) {
+            Some(it) => {
+                widgets::sub_row(ui, &it.describe(case.space(), &*case.model), palette.weak)
+            }
+            None => widgets::sub_row(ui, "fails", palette.failure.line),
+        },
+    );
 }

@@ -6,14 +6,13 @@ use super::{bar, ink, tooltip};
 use crate::engine::Var;
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
-use crate::gui::theme::CODE;
+use crate::gui::theme::{CHARACTER, CODE};
 use crate::gui::widgets;
 use crate::model::{Array, Model};
 use crate::session::Inspection;
 
 const CELL_HEIGHT: f32 = 28.0;
 const HEADER_HEIGHT: f32 = 20.0;
-const CHARACTER: f32 = 7.3;
 /// The width of the cells is judged by this many of them.
 const SAMPLE: usize = 48;
 

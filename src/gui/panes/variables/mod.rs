@@ -8,7 +8,7 @@ use egui::{Align, ComboBox, ScrollArea, Ui};
 use crate::engine::{Names, Var};
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
-use crate::gui::theme::CODE;
+use crate::gui::theme::{CHARACTER, CODE};
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::model::Model;
 use crate::search::NodeKind;
@@ -220,7 +220,7 @@ fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
                 let (rect, response) = widgets::blank_row(ui, desk.is_selected(item));
                 let rect = rect.shrink2(egui::vec2(4.0, 0.0));
                 let (names, rest) = rect.split_left_right_at_x(
-                    rect.left() + (longest as f32 * 7.3 + 10.0).min(rect.width() * 0.48),
+                    rect.left() + (longest as f32 * CHARACTER + 10.0).min(rect.width() * 0.48),
                 );
                 let (bars, values) =
                     rest.split_left_right_at_x(rest.left() + (rest.width() * 0.36).min(160.0));
