@@ -13,7 +13,7 @@ use super::theme::Palette;
 use crate::graph::Item;
 use crate::minizinc::Input;
 use crate::session::{Ask, Case, Command, TreeCommand};
-use crate::source::Span;
+use crate::source::Position;
 
 /// A change that is made once the frame is drawn.
 pub(super) enum Request {
@@ -24,7 +24,7 @@ pub(super) enum Request {
     Theme(ThemePreference),
     Dialog(Dialog),
     /// Opens a place in the user's editor.
-    Edit(Span),
+    Edit(PathBuf, Position),
     /// Asks for a file with an assignment to check.
     ChooseSolution,
     /// Asks for a typed path in place of the system's file dialog.

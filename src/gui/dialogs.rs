@@ -1,5 +1,7 @@
 //! What is shown over or above the panes: questions, the help sheet, errors.
 
+use std::path::Path;
+
 use egui::text_edit::TextEditState;
 use egui::{
     Align, Align2, Context, FontId, Grid, Id, Key, LayerId, Layout, Modal, Order, RichText,
@@ -215,8 +217,17 @@ pub fn error(ui: &mut Ui, error: &Diagnostic, session: &Session, requests: &mut 
         if session.input.is_some() {
             Action::Reload.button(ui, "Reload", true, requests);
         }
+        let place = error.place.as_deref();
+        if let Some(place) = place.filter(|place| Path::new(&place.file).is_file())
+            && ui.button("Open in editor").clicked()
+        {
+            requests.push(Request::Edit((&place.file).into(), place.start));
+        }
         if ui.button("Dismiss").clicked() {
             requests.push(Command::DismissError.into());
+        }
+        if place.is_some() && session.case.is_some() {
+            ui.weak("The panes below still show the last model that opened.");
         }
     });
 }

@@ -123,11 +123,10 @@ impl Default for Dock {
 }
 
 impl Dock {
-    /// Takes on a saved arrangement, if it can be read.
-    pub fn restore(&mut self, layout: &str) {
-        if let Some(tree) = arrangement::read(layout) {
-            self.tree = tree;
-        }
+    /// Takes on a saved arrangement, and says whether that could be read.
+    pub fn restore(&mut self, layout: &str) -> bool {
+        let tree = arrangement::read(layout);
+        tree.map(|tree| self.tree = tree).is_some()
     }
 
     /// Makes a pane the active one among its tabs.

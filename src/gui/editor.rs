@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::source::{Diagnostic, File, Position};
+use crate::source::{Diagnostic, Position};
 
 const VARIABLE: &str = "INVESTIGATOR_EDITOR";
 
@@ -36,13 +36,10 @@ fn words(template: &str, path: &Path, at: Position) -> Vec<OsString> {
     template.split_whitespace().chain(last).map(fill).collect()
 }
 
-pub fn open(file: &File, at: Position) -> Result<(), Diagnostic> {
-    let path = file
-        .path()
-        .and_then(|path| std::path::absolute(path).ok())
-        .filter(|path| path.exists());
+pub fn open(file: &Path, at: Position) -> Result<(), Diagnostic> {
+    let path = std::path::absolute(file).ok().filter(|path| path.exists());
     let path =
-        path.ok_or_else(|| Diagnostic::error(format!("{} is not on this disk", file.name())))?;
+        path.ok_or_else(|| Diagnostic::error(format!("{} is not on this disk", file.display())))?;
     let own = std::env::var(VARIABLE)
         .ok()
         .filter(|template| !template.trim().is_empty());

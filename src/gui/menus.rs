@@ -1,18 +1,20 @@
 //! The menus that lead from a thing to the views of it (thesis figure 15.11).
 
-use egui::{RichText, Ui};
+use std::iter::once;
+
+use egui::{RichText, ScrollArea, Ui};
 
 use super::desk::{Desk, Request};
 use super::dialogs::Dialog;
 use super::dock::Pane;
-use crate::engine::{Names, Var};
-use crate::explain::{Effect, Level};
+use crate::engine::{Names, Space, Var};
+use crate::explain::{Effect, Level, Member};
 use crate::graph::{Edge, Filter, Item, View, label};
 use crate::model::Role;
 use crate::session::{Ask, Breakpoint, Command};
-use crate::source::FrameKind;
+use crate::source::{FileId, FrameKind, Position};
 
-/// A breakpoint is offered for at most this many values of a variable.
+/// A menu lists at most this many values of a variable.
 const MOST_VALUES: usize = 60;
 
 /// The view that is about `item` alone.
@@ -121,11 +123,42 @@ pub fn item(ui: &mut Ui, desk: &mut Desk, item: Item) {
         _ => {}
     }
     explanations(ui, desk, item);
-    if let Some(span) = case
-        .span(item)
-        .filter(|span| case.model.sources.file(span.file).path().is_some())
-    {
-        desk.button(ui, "Open in editor", Request::Edit(span));
+    match (item, case.span(item)) {
+        (Item::Line(file, line), _) => {
+            line_switches(ui, desk, file, line);
+            editor(ui, desk, file, (line, 1).into());
+        }
+        (_, Some(span)) => editor(ui, desk, span.file, span.start),
+        (_, None) => {}
+    }
+}
+
+/// The button that opens a place in the user's editor, if its file is one on a disk.
+pub fn editor(ui: &mut Ui, desk: &mut Desk, file: FileId, at: Position) {
+    if let Some(path) = desk.case.model.sources.file(file).path() {
+        desk.button(ui, "Open in editor", Request::Edit(path.into(), at));
+    }
+}
+
+/// Switches the items that run through a line off, or whatever of them is off on again.
+fn line_switches(ui: &mut Ui, desk: &mut Desk, file: FileId, line: u32) {
+    let switches = &desk.case.switches;
+    let is_here = |member: &&Member| {
+        (member.item.or(member.span))
+            .is_some_and(|span| span.file == file && span.touches_line(line))
+    };
+    let items = switches.items().iter().filter(is_here);
+    let on: Vec<Member> = items.filter(|it| !switches.is_off(it)).cloned().collect();
+    let off: Vec<Member> = switches.off.iter().filter(is_here).cloned().collect();
+    if !on.is_empty() {
+        let text = match on.len() {
+            1 => "Switch off its item".into(),
+            count => format!("Switch off its {count} items"),
+        };
+        desk.button(ui, text, Ask::Switch(on, false));
+    }
+    if !off.is_empty() {
+        desk.button(ui, "Switch on again", Ask::Switch(off, true));
     }
 }
 
@@ -171,57 +204,63 @@ fn explanations(ui: &mut Ui, desk: &mut Desk, item: Item) {
     }
 }
 
+/// Whether a variable's values can be listed. Those of a real cannot.
+fn is_discrete(space: &Space, var: Var) -> bool {
+    let domain = space.domain(var);
+    domain.position(1) - domain.position(0) >= 1.0
+}
+
+/// A submenu with a line for each of the first of `values`, and `more` below if those are not all.
+fn value_menu(
+    ui: &mut Ui,
+    desk: &mut Desk,
+    title: &str,
+    values: impl Iterator<Item = i64>,
+    line: impl Fn(&mut Ui, &mut Desk, i64),
+    more: impl FnOnce(&mut Ui, &mut Desk),
+) {
+    let mut values = values.peekable();
+    if values.peek().is_none() {
+        return;
+    }
+    ui.menu_button(title, |ui| {
+        ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
+            (values.by_ref().take(MOST_VALUES)).for_each(|value| line(ui, desk, value));
+            if values.peek().is_some() {
+                more(ui, desk);
+            }
+        })
+    });
+}
+
+fn values(ranges: Vec<(i64, i64)>) -> impl Iterator<Item = i64> + Clone {
+    ranges.into_iter().flat_map(|(low, high)| low..=high)
+}
+
 fn lost_values(ui: &mut Ui, desk: &mut Desk, var: Var) {
     let case = desk.case;
-    let (domain, present) = (
-        case.space().domain(var),
-        case.space().snapshot(var).possible,
-    );
-    // The values of a continuous domain cannot be listed.
-    if domain.position(1) - domain.position(0) < 1.0 {
+    if !is_discrete(case.space(), var) {
         return;
     }
+    let present = case.space().snapshot(var).possible;
     let gaps = |(low, high): (i64, i64)| {
-        let within = present
-            .iter()
-            .filter(move |range| low <= range.0 && range.1 <= high);
-        let starts = [low]
-            .into_iter()
-            .chain(within.clone().map(|range| range.1 + 1));
-        starts
-            .zip(within.map(|range| range.0).chain([high + 1]))
-            .flat_map(|(start, end)| start..end)
+        let within = (present.iter()).filter(move |range| low <= range.0 && range.1 <= high);
+        let starts = once(low).chain(within.clone().map(|range| range.1 + 1));
+        let ends = within.map(|range| range.0).chain([high + 1]);
+        starts.zip(ends).flat_map(|(start, end)| start..end)
     };
-    let lost: Vec<i64> = case
-        .model
-        .space()
-        .snapshot(var)
-        .possible
-        .into_iter()
-        .flat_map(gaps)
-        .take(MOST_VALUES)
-        .collect();
-    if lost.is_empty() {
-        return;
-    }
-    ui.menu_button("Why did it lose", |ui| {
-        egui::ScrollArea::vertical()
-            .max_height(320.0)
-            .show(ui, |ui| {
-                for value in lost {
-                    if desk
-                        .button(
-                            ui,
-                            case.model.value(var, value),
-                            Ask::Why(Effect::Lost(var, value)),
-                        )
-                        .clicked()
-                    {
-                        desk.send(Request::Reveal(Pane::Why));
-                    }
-                }
-            });
-    });
+    let declared = case.model.space().snapshot(var).possible;
+    let line = |ui: &mut Ui, desk: &mut Desk, value| {
+        let question = Ask::Why(Effect::Lost(var, value));
+        if (desk.button(ui, case.model.value(var, value), question)).clicked() {
+            desk.send(Request::Reveal(Pane::Why));
+        }
+    };
+    let more = |ui: &mut Ui, desk: &mut Desk| {
+        desk.button(ui, "Another value…", Request::Reveal(Pane::Why));
+    };
+    let lost = declared.into_iter().flat_map(gaps);
+    value_menu(ui, desk, "Why did it lose", lost, line, more);
 }
 
 fn breakpoint(ui: &mut Ui, desk: &mut Desk, text: &str, breakpoint: Breakpoint) {
@@ -234,51 +273,24 @@ fn breakpoint(ui: &mut Ui, desk: &mut Desk, text: &str, breakpoint: Breakpoint) 
 fn variable_breakpoints(ui: &mut Ui, desk: &mut Desk, var: Var) {
     let case = desk.case;
     breakpoint(ui, desk, "Pause when it is fixed", Breakpoint::Fixed(var));
-    // The values of a continuous domain cannot be listed.
-    let domain = case.space().domain(var);
-    if domain.position(1) - domain.position(0) < 1.0 {
+    if !is_discrete(case.space(), var) {
         return;
     }
-    ui.menu_button("Pause when it loses", |ui| {
-        let declared = if Item::Variable(var).exists_in(case.model.space()) {
-            case.model.space()
-        } else {
-            case.space()
-        };
-        let values = |space: &crate::engine::Space| -> Vec<i64> {
-            space
-                .snapshot(var)
-                .possible
-                .iter()
-                .flat_map(|&(low, high)| low..=high)
-                .take(MOST_VALUES + 1)
-                .collect()
-        };
-        let mut offered = Some(values(declared))
-            .filter(|all| all.len() <= MOST_VALUES)
-            .unwrap_or_else(|| values(case.space()));
-        let has_more = offered.len() > MOST_VALUES;
-        offered.truncate(MOST_VALUES);
-        egui::ScrollArea::vertical()
-            .max_height(320.0)
-            .show(ui, |ui| {
-                offered.into_iter().for_each(|value| {
-                    breakpoint(
-                        ui,
-                        desk,
-                        &case.model.value(var, value),
-                        Breakpoint::Loses(var, value),
-                    )
-                });
-                if has_more {
-                    desk.button(
-                        ui,
-                        "Another value…",
-                        Request::Dialog(Dialog::LostValue(var, String::new())),
-                    );
-                }
-            });
-    });
+    // The declared values are offered if they are few, and otherwise those that are left.
+    let offered = Some(case.model.space())
+        .filter(|root| Item::Variable(var).exists_in(root))
+        .map(|root| values(root.snapshot(var).possible))
+        .filter(|declared| declared.clone().nth(MOST_VALUES).is_none())
+        .unwrap_or_else(|| values(case.space().snapshot(var).possible));
+    let line = |ui: &mut Ui, desk: &mut Desk, value| {
+        let text = case.model.value(var, value);
+        breakpoint(ui, desk, &text, Breakpoint::Loses(var, value));
+    };
+    let more = |ui: &mut Ui, desk: &mut Desk| {
+        let dialog = Dialog::LostValue(var, String::new());
+        desk.button(ui, "Another value…", Request::Dialog(dialog));
+    };
+    value_menu(ui, desk, "Pause when it loses", offered, line, more);
 }
 
 /// An edge leads to each of the things that its ends share.

@@ -33,6 +33,17 @@ pub(super) struct Preferences {
     pub recent: Vec<Input>,
 }
 
+impl Preferences {
+    fn remember(&mut self, mut input: Input) {
+        for path in input.files.iter_mut().chain(&mut input.include_folders) {
+            *path = std::path::absolute(&*path).unwrap_or_else(|_| path.clone());
+        }
+        self.recent.retain(|known| *known != input);
+        self.recent.insert(0, input);
+        self.recent.truncate(MOST_RECENT);
+    }
+}
+
 /// The debugger as a widget. [`run`](Self::run) gives it a window of its own.
 pub struct Window {
     session: Session,
@@ -44,8 +55,8 @@ pub struct Window {
     files: Files,
     /// What to open at the first frame. Without a display there is none, and nothing is compiled.
     unopened: Option<Input>,
-    /// The model that the panes were last drawn for.
-    shown: Option<Arc<Model>>,
+    /// The model that the panes were last drawn for, and the files that it was opened from.
+    shown: Option<(Arc<Model>, Option<Input>)>,
     /// The pane that answers the first question, once it has been brought forward.
     offered: Option<Pane>,
 }
@@ -123,7 +134,8 @@ impl Window {
             return;
         }
         self.session.update();
-        self.follow_case(&context);
+        self.follow_model(&context);
+        self.offer_answer();
 
         let mut requests = self.files.collect(&context);
         if self.dialog.is_none() {
@@ -189,43 +201,47 @@ impl Window {
         dialogs::drop_target(ui);
     }
 
-    /// Starts the panes afresh for a new case, and brings forward the one that has its first answer.
-    fn follow_case(&mut self, context: &egui::Context) {
+    /// Sets the panes up for a model that is new, or has been edited or had constraints switched.
+    fn follow_model(&mut self, context: &egui::Context) {
         let Some(case) = &self.session.case else {
             return;
         };
-        if !self
-            .shown
-            .as_ref()
-            .is_some_and(|shown| Arc::ptr_eq(shown, &case.model))
-        {
-            (self.shown, self.panes, self.offered) =
-                (Some(case.model.clone()), Panes::default(), None);
-            self.dock.restore(&case.notes.layout);
-            context.send_viewport_cmd(ViewportCommand::Title(format!(
-                "{} – {TITLE}",
-                label::file_name(&case.model.name)
-            )));
-            let is_example = case.model.name.starts_with("example:");
-            let has_objective = case.model.problem.goal.objective().is_some();
-            self.dock.bring_forward(if is_example {
-                Pane::Models
-            } else if has_objective {
-                Pane::Objective
-            } else {
-                Pane::Bookmarks
-            });
-            if let Some(input) = case.input.as_ref().filter(|_| !is_example) {
-                let mut input = input.clone();
-                for path in input.files.iter_mut().chain(&mut input.include_folders) {
-                    *path = std::path::absolute(&*path).unwrap_or_else(|_| path.clone());
-                }
-                let recent = &mut self.preferences.recent;
-                recent.retain(|known| *known != input);
-                recent.insert(0, input);
-                recent.truncate(MOST_RECENT);
-            }
+        if (self.shown.as_ref()).is_some_and(|shown| Arc::ptr_eq(&shown.0, &case.model)) {
+            return;
         }
+        let before = (self.shown.replace((case.model.clone(), case.input.clone())))
+            .filter(|(model, input)| model.name == case.model.name && *input == case.input);
+        let panes = std::mem::take(&mut self.panes);
+        let is_arranged = self.dock.restore(&case.notes.layout);
+        self.offered = None;
+        if let Some((before, _)) = before {
+            self.panes = panes.carried_over(&before, case);
+            return;
+        }
+        let name = label::file_name(&case.model.name);
+        context.send_viewport_cmd(ViewportCommand::Title(format!("{name} – {TITLE}")));
+        let is_example = case.model.name.starts_with("example:");
+        if let Some(input) = case.input.as_ref().filter(|_| !is_example) {
+            self.preferences.remember(input.clone());
+        }
+        if is_arranged {
+            // A session opens on the tabs that it was saved with.
+            let conflict = case.conflicts.shown();
+            self.offered = Some(conflict.map_or(Pane::Node, |_| Pane::Conflicts));
+        } else if is_example {
+            self.dock.bring_forward(Pane::Models);
+        } else if case.model.problem.goal.objective().is_some() {
+            self.dock.bring_forward(Pane::Objective);
+        } else {
+            self.dock.bring_forward(Pane::Bookmarks);
+        }
+    }
+
+    /// Brings forward the pane that has the first answer.
+    fn offer_answer(&mut self) {
+        let Some(case) = &self.session.case else {
+            return;
+        };
         let is_solved = case
             .inspection()
             .is_some_and(|inspection| inspection.kind == NodeKind::Solution);
@@ -271,13 +287,8 @@ impl Window {
                 context.set_theme(theme);
             }
             Request::Dialog(dialog) => self.dialog = Some(dialog),
-            Request::Edit(span) => {
-                if let Some(Err(error)) = self
-                    .session
-                    .case
-                    .as_ref()
-                    .map(|case| editor::open(case.model.sources.file(span.file), span.start))
-                {
+            Request::Edit(path, at) => {
+                if let Err(error) = editor::open(&path, at) {
                     self.session.apply(Command::Report(error));
                 }
             }

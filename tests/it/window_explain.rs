@@ -155,3 +155,51 @@ fn a_long_conflict_and_a_long_chain_can_be_read_to_their_ends() {
     assert_eq!(user.case().notes.selection.len(), 1);
     assert_eq!(user.case().selected_counts(), Some((449, 0)));
 }
+
+#[test]
+fn what_is_switched_off_is_marked_in_the_source_and_switched_from_there() {
+    let mut user = User::open(model("faulty/roster.mzn"));
+    user.click("My solution", "");
+    type_into(&mut user, "Your values", "roster[N1, Mon] = Late;");
+    user.right_click("staffed(d, Early, 1)", "");
+    user.click("Switch it off", "");
+    user.sees("Line 12", ", partly off");
+    user.right_click("Line 13", "");
+    user.sees("Open in editor", "");
+    user.click("Switch off its item", "");
+    user.sees("Line 13, switched off", "");
+    user.sees("2 constraints switched off", "");
+    for line in ["Line 12", "Line 13"] {
+        user.right_click(line, "");
+        user.click("Switch on again", "");
+    }
+    user.sees("No solution", "");
+    let labels = user.labels("Line ");
+    assert!(
+        !labels.iter().any(|label| label.contains(" off:")),
+        "{labels:?}"
+    );
+
+    // What was typed outlives these changes of the model.
+    let typed = user.0.get_by_label("Your values").value();
+    assert_eq!(typed.as_deref(), Some("roster[N1, Mon] = Late;"));
+}
+
+#[test]
+fn the_menu_of_a_variable_lists_values_unless_it_is_a_real() {
+    let mut user = User::open("example:money");
+    user.right_click("Y: 2", "");
+    user.click("Why did it lose", "");
+    user.click("8", "");
+    user.sees("Y cannot be 8", "");
+    user.right_click("Y: 2", "");
+    user.click("Pause when it loses", "");
+    user.click("7", "");
+    user.click("Bookmarks tab", "");
+    user.sees("Y loses 7", "breakpoint");
+
+    let mut user = User::open("example:arm");
+    user.right_click("elbow: ", "");
+    assert_eq!(user.labels("Pause when"), ["Pause when it is fixed"]);
+    assert_eq!(user.labels("Why did"), [""; 0]);
+}

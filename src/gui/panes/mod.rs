@@ -25,6 +25,8 @@ pub(super) use models::show as models;
 
 use super::desk::Desk;
 use super::dock::Pane;
+use crate::model::Model;
+use crate::session::Case;
 
 /// What the panes remember from frame to frame.
 #[derive(Default)]
@@ -40,6 +42,16 @@ pub(super) struct Panes {
 }
 
 impl Panes {
+    /// The panes for `case`, a changed version of `before`. They keep what names no part of that.
+    pub fn carried_over(self, before: &Model, case: &Case) -> Self {
+        Self {
+            source: self.source.carried_over(before, case),
+            variables: self.variables.carried_over(before, &case.model),
+            trial: self.trial,
+            ..Self::default()
+        }
+    }
+
     pub fn show(&mut self, pane: Pane, ui: &mut Ui, desk: &mut Desk) {
         match pane {
             Pane::Tree => self.tree.show(ui, desk),

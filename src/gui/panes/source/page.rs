@@ -25,7 +25,7 @@ pub struct Row {
 pub struct Page {
     pub file: FileId,
     pub columns: usize,
-    pub lines: u32,
+    lines: u32,
     wrapped: Option<Vec<Row>>,
     tokens: Vec<(Range<usize>, Token)>,
 }

@@ -48,6 +48,18 @@ fn main_matrix(model: &Model) -> Option<usize> {
 }
 
 impl VariablesPane {
+    /// The pane for `model`, a changed version of `before`. It shows the table or the same array.
+    pub fn carried_over(self, before: &Model, model: &Model) -> Self {
+        let namesake = |index: usize| {
+            let name = &before.catalog.arrays()[index].name;
+            let mut arrays = model.catalog.arrays().iter();
+            arrays.position(|array| array.name == *name && !array.axes.is_empty())
+        };
+        Self {
+            array: self.array.map(|shown| shown.and_then(namesake)),
+        }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let (case, arrays) = (desk.case, desk.case.model.catalog.arrays());
         let Some(inspection) = case.inspection() else {
