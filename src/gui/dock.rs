@@ -137,8 +137,11 @@ impl Dock {
 
     /// As [`bring_forward`](Self::bring_forward), also for a pane that was closed.
     pub fn reveal(&mut self, pane: Pane) {
-        if let Some(tile) = self.tree.tiles.find_pane(&pane) {
+        let mut next = self.tree.tiles.find_pane(&pane);
+        while let Some(tile) = next {
+            self.is_edited |= !self.tree.is_visible(tile);
             self.tree.set_visible(tile, true);
+            next = self.tree.tiles.parent_of(tile);
         }
         self.bring_forward(pane);
     }
@@ -161,6 +164,18 @@ impl Dock {
     }
 }
 
+/// The panes that are in front within a tile. Dragging can make a whole row or column a tab.
+fn titles(tiles: &Tiles<Pane>, tile: TileId) -> Vec<&'static str> {
+    match tiles.get(tile) {
+        Some(Tile::Pane(pane)) => vec![pane.title()],
+        Some(Tile::Container(container)) => (container.active_children(tiles))
+            .filter(|&child| tiles.is_visible(child))
+            .flat_map(|child| titles(tiles, child))
+            .collect(),
+        None => Vec::new(),
+    }
+}
+
 struct Tabs<'a, 'b> {
     panes: &'a mut Panes,
     desk: &'a mut Desk<'b>,
@@ -177,6 +192,10 @@ impl Behavior<Pane> for Tabs<'_, '_> {
 
     fn tab_title_for_pane(&mut self, pane: &Pane) -> WidgetText {
         pane.title().into()
+    }
+
+    fn tab_title_for_tile(&mut self, tiles: &Tiles<Pane>, tile: TileId) -> WidgetText {
+        titles(tiles, tile).join(" + ").into()
     }
 
     fn on_tab_button(
@@ -265,4 +284,16 @@ impl Behavior<Pane> for Tabs<'_, '_> {
             _ => Stroke::new(2.0, self.desk.palette.selection.line),
         }
     }
+}
+
+#[test]
+fn a_column_in_a_tab_goes_by_its_panes_and_opens_again_for_any_of_them() {
+    let mut dock = Dock::default();
+    let column = "Column([(1.0,Tabs(0,[Pane(Tree)])),(1.0,Tabs(0,[Pane(Source)]))])";
+    assert!(dock.restore(&format!("Tabs(1,[Closed({column}),Pane(Why)])")));
+    let shown = |dock: &Dock| titles(&dock.tree.tiles, dock.tree.root.unwrap());
+    assert_eq!(shown(&dock), ["Why"]);
+    dock.reveal(Pane::Source);
+    assert_eq!(shown(&dock), ["Search tree", "Source"]);
+    assert!(dock.is_edited);
 }
