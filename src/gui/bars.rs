@@ -16,6 +16,16 @@ use crate::session::{Case, Command, Ending, Figure, Reach, Session, Summary};
 use crate::symbolic::Pass;
 
 const MEGABYTE: usize = 1_000_000;
+/// With less room than this beside the menus, the buttons show only their signs.
+const ROOM_FOR_WORDS: f32 = 680.0;
+
+const BUTTONS: [(Action, &str, &str); 5] = [
+    (Action::Explore(Reach::OneNode), "↓", "Step"),
+    (Action::Explore(Reach::NextSolution), "▶", "Next"),
+    (Action::Explore(Reach::All), "▶▶", "All"),
+    (Action::Stop, "■", "Stop"),
+    (Action::Reset, "↺", "Reset"),
+];
 
 pub fn top(ui: &mut Ui, session: &Session, preferences: &Preferences, requests: &mut Vec<Request>) {
     let applies = |action: Action| action.effect(session).is_some();
@@ -35,40 +45,47 @@ pub fn top(ui: &mut Ui, session: &Session, preferences: &Preferences, requests: 
             }
             ui.add_space(14.0);
             ui.set_style(ui.ctx().global_style());
-            let buttons = [
-                (Action::Explore(Reach::OneNode), "↓ Step"),
-                (Action::Explore(Reach::NextSolution), "▶ Next"),
-                (Action::Explore(Reach::All), "▶▶ All"),
-                (Action::Stop, "■ Stop"),
-                (Action::Reset, "↺ Reset"),
-            ];
-            buttons
-                .into_iter()
-                .for_each(|(action, text)| action.button(ui, text, applies(action), requests));
-            if applies(Action::Resume) {
+            let is_narrow = ui.available_width() < ROOM_FOR_WORDS;
+            for (action, sign, word) in BUTTONS {
+                let text = if is_narrow {
+                    sign.into()
+                } else {
+                    format!("{sign} {word}")
+                };
+                action.button(ui, &text, applies(action), requests);
+            }
+            if applies(Action::Resume) && !is_narrow {
                 Action::Resume.button(ui, "Resume", true, requests);
             }
             if let Some(case) = &session.case {
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    if let Some((text, colour)) = case
-                        .picture()
-                        .and_then(|picture| verdict(case, &picture.summary, Palette::of(ui)))
-                    {
-                        widgets::badge(ui, &text, colour);
-                    }
-                    if case.switches.is_changed() {
-                        let text = format!(
-                            "{} switched off",
-                            count(case.switches.off.len(), "constraint")
-                        );
-                        widgets::badge(ui, &text, Palette::of(ui).conflict.line);
-                    }
-                    notices::saved_state(ui, session);
-                    ui.add(egui::Label::new(file_name(&case.model.name)).truncate());
-                });
+                let layout = Layout::right_to_left(Align::Center);
+                ui.with_layout(layout, |ui| standing(ui, session, case));
             }
         });
     });
+}
+
+/// What is open and what is known of it, from the right and for as long as there is room.
+fn standing(ui: &mut Ui, session: &Session, case: &Case) {
+    let palette = Palette::of(ui);
+    if let Some(picture) = case.picture()
+        && let Some((text, colour)) = verdict(case, &picture.summary, palette)
+    {
+        widgets::badge(ui, &text, colour);
+    }
+    if case.switches.is_changed() {
+        let off = count(case.switches.off.len(), "constraint");
+        widgets::badge(ui, &format!("{off} switched off"), palette.conflict.line);
+    }
+    let saved = notices::saved_state(session).map(|text| RichText::new(text).weak());
+    for text in saved
+        .into_iter()
+        .chain([file_name(&case.model.name).into()])
+    {
+        if ui.available_width() > 40.0 {
+            ui.add(egui::Label::new(text).truncate());
+        }
+    }
 }
 
 fn pass_title(pass: Pass) -> &'static str {

@@ -1,20 +1,17 @@
-//! What is shown over or above the panes: questions, the help sheet, errors.
+//! What is shown over or above the panes: questions and errors.
 
 use std::path::Path;
 
 use egui::text_edit::TextEditState;
-use egui::{
-    Align, Align2, Context, FontId, Grid, Id, Key, LayerId, Layout, Modal, Order, RichText,
-    ScrollArea, Ui,
-};
+use egui::{Align2, Context, FontId, Id, Key, LayerId, Modal, Order, RichText, ScrollArea, Ui};
 
-use super::actions::{Action, GROUPS};
+use super::actions::Action;
 use super::desk::Request;
 use super::errand::Errand;
+use super::help;
 use super::theme::Palette;
-use super::{TITLE, widgets};
 use crate::engine::Var;
-use crate::session::{Breakpoint, Command, Figure, Session};
+use crate::session::{Breakpoint, Command, Session};
 use crate::source::Diagnostic;
 
 const ANSWER: &str = "answer";
@@ -35,7 +32,7 @@ impl Dialog {
             .frame(egui::Frame::popup(&context.global_style()).inner_margin(16));
         let shown = modal.show(context, |ui| {
             requests.extend(match self {
-                Self::Help => return help(ui),
+                Self::Help => return help::show(ui),
                 Self::NameBox(name) => ask(ui, "Name of the box", name, |_, name| {
                     (!name.is_empty()).then(|| Command::MakeBox(name.into()).into())
                 }),
@@ -95,117 +92,9 @@ fn ask(
     answer
 }
 
-const FIGURES: [Figure; 10] = [
-    Figure::Choice,
-    Figure::Failed,
-    Figure::Solution,
-    Figure::Best,
-    Figure::Unexplored,
-    Figure::Skipped,
-    Figure::FailedSubtree,
-    Figure::SolvedSubtree,
-    Figure::OpenSubtree,
-    Figure::AbandonedSubtree,
-];
-
-const POINTER: [(&str, &str); 6] = [
-    ("Click", "Select, in every pane"),
-    ("Ctrl+click", "Add to the selection"),
-    ("Double click", "Expand, or open its view"),
-    ("Right click", "Menu of a node, edge or line"),
-    ("Drag", "Pan; move a node or a tab"),
-    ("Wheel", "Zoom"),
-];
-
-fn help(ui: &mut Ui) {
-    let palette = Palette::of(ui);
-    ui.set_width(820.0_f32.min(ui.ctx().content_rect().width() - 60.0));
-    ui.horizontal(|ui| {
-        ui.heading(format!("{TITLE} {}", env!("CARGO_PKG_VERSION")));
-        if ui
-            .with_layout(Layout::right_to_left(Align::Center), |ui| {
-                ui.button("Close").clicked()
-            })
-            .inner
-        {
-            ui.close();
-        }
-    });
-    let table = |ui: &mut Ui, title: &str, rows: Vec<(RichText, &str)>| {
-        widgets::section(ui, title);
-        Grid::new(title)
-            .min_col_width(24.0)
-            .min_row_height(16.0)
-            .show(ui, |ui| {
-                for (key, meaning) in rows {
-                    ui.label(key.monospace());
-                    ui.label(meaning);
-                    ui.end_row();
-                }
-            });
-    };
-    let key = |text: &str| RichText::new(format!("{text:8}")).color(palette.selection.line);
-    let keys = |ui: &mut Ui, titles: &[&str]| {
-        for (title, entries) in GROUPS.iter().filter(|group| titles.contains(&group.0)) {
-            let rows = entries
-                .iter()
-                .filter(|entry| entry.shortcut.is_some())
-                .map(|entry| (key(&entry.keys(ui.ctx())), entry.label))
-                .collect();
-            table(ui, title, rows);
-        }
-    };
-    let height = ui.ctx().content_rect().height() - 120.0;
-    ScrollArea::vertical()
-        .max_height(height)
-        .min_scrolled_height(height)
-        .show(ui, |ui| {
-            ui.columns_const(|[first, second, third]| {
-                keys(first, &["File", "Search", "Node"]);
-                keys(second, &["Tree", "Graph"]);
-                table(
-                    second,
-                    "Pointer",
-                    POINTER
-                        .map(|(gesture, meaning)| (key(gesture), meaning))
-                        .into(),
-                );
-                widgets::section(third, "In the search tree");
-                third.spacing_mut().interact_size.y = 16.0;
-                for figure in FIGURES {
-                    third.horizontal(|ui| {
-                        widgets::figure(ui, figure);
-                        ui.add_space(10.0);
-                        ui.label(figure.describe());
-                    });
-                }
-                let shapes = [
-                    ("▭", palette.propagator.line, "Propagator"),
-                    ("○", palette.variable.line, "Variable (an ellipse)"),
-                    ("◇", palette.weak, "Event"),
-                    ("●", palette.procedure.line, "Procedure, array or box"),
-                    ("■", palette.failure.line, "Failed, or left with no value"),
-                    ("■", palette.conflict.line, "Part of the conflict"),
-                    ("□", palette.edge, "Entailed or fixed"),
-                    ("◆", palette.text, "Marked (on its corner)"),
-                    ("▬", palette.heat, "Cost, once profiled"),
-                ];
-                table(
-                    third,
-                    "In the graphs",
-                    shapes
-                        .map(|(shape, colour, meaning)| {
-                            (RichText::new(shape).color(colour), meaning)
-                        })
-                        .into(),
-                );
-            });
-        });
-}
-
 pub fn error(ui: &mut Ui, error: &Diagnostic, session: &Session, requests: &mut Vec<Request>) {
     ScrollArea::both()
-        .max_height(220.0)
+        .max_height((ui.ctx().content_rect().height() / 4.0).min(220.0))
         .auto_shrink([false, true])
         .show(ui, |ui| {
             ui.add(

@@ -26,6 +26,7 @@ mod dock;
 mod editor;
 mod errand;
 mod files;
+mod help;
 mod menus;
 mod notices;
 mod panes;

@@ -67,13 +67,12 @@ pub fn show(ui: &mut Ui, session: &Session, requests: &mut Vec<Request>) {
 }
 
 /// Whether the session is saved, for the top bar.
-pub fn saved_state(ui: &mut Ui, session: &Session) {
+pub fn saved_state(session: &Session) -> Option<String> {
     let saving = &session.saving;
     let file = saving.file.as_ref().map(|path| path.to_string_lossy());
-    match file.as_deref().map(file_name) {
-        _ if saving.is_writing() => drop(ui.weak("Saving…")),
-        Some(name) if saving.is_unsaved() => drop(ui.weak(format!("Changed since {name}"))),
-        Some(name) => drop(ui.weak(format!("Saved in {name}"))),
-        None => {}
-    }
+    Some(match file.as_deref().map(file_name) {
+        _ if saving.is_writing() => "Saving…".into(),
+        Some(name) if saving.is_unsaved() => format!("Changed since {name}"),
+        name => format!("Saved in {}", name?),
+    })
 }

@@ -129,6 +129,8 @@ impl Palette {
         style.spacing.item_spacing = vec2(6.0, 5.0);
         style.spacing.button_padding = vec2(7.0, 3.0);
         style.spacing.interact_size.y = 22.0;
+        // A scroll bar is the only sign that a pane has more.
+        style.spacing.scroll.dormant_handle_opacity = 0.3;
         style.interaction.selectable_labels = false;
 
         let visuals = &mut style.visuals;

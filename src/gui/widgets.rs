@@ -26,6 +26,7 @@ pub fn toolbar<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
 pub fn page(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     egui::ScrollArea::vertical()
         .auto_shrink(false)
+        .min_scrolled_height(0.0)
         .show(ui, |ui| {
             Frame::NONE
                 .inner_margin(Margin::symmetric(10, 8))
@@ -71,9 +72,10 @@ pub fn spinner(ui: &mut Ui) {
 }
 
 pub fn badge(ui: &mut Ui, text: &str, colour: Color32) {
-    let galley = ui
-        .painter()
-        .layout_no_wrap(text.into(), FontId::proportional(13.0), colour);
+    let mut job = LayoutJob::simple_singleline(text.into(), FontId::proportional(13.0), colour);
+    job.wrap = TextWrapping::truncate_at_width((ui.available_width() - 18.0).max(0.0));
+    let galley = ui.painter().layout_job(job);
+    let is_cut = galley.elided;
     let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(18.0, 6.0), Sense::hover());
     ui.painter().rect(
         rect,
@@ -85,6 +87,9 @@ pub fn badge(ui: &mut Ui, text: &str, colour: Color32) {
     ui.painter()
         .galley(rect.center() - galley.size() / 2.0, galley, colour);
     name(&response, || text.into());
+    if is_cut {
+        response.on_hover_text(text);
+    }
 }
 
 /// A small heading within a pane.

@@ -189,7 +189,10 @@ impl Window {
                 None => {
                     let column = egui::Rect::from_center_size(
                         ui.max_rect().center(),
-                        egui::vec2(560.0, ui.available_height() - 48.0),
+                        egui::vec2(
+                            ui.available_width().min(780.0),
+                            ui.available_height() - 48.0,
+                        ),
                     );
                     ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
                         panes::models(ui, None, &self.preferences.recent, requests)

@@ -303,6 +303,29 @@ fn a_dropped_model_is_opened_and_dropped_data_goes_to_it() {
 }
 
 #[test]
+fn the_top_bar_and_the_help_sheet_fit_the_smallest_window() {
+    let mut user = User::open(crate::model("faulty/roster.mzn"));
+    user.click("What if", "");
+    user.click("12: early cover", "");
+    user.0.set_size(egui::vec2(720.0, 480.0));
+    user.wait();
+    let bar = [
+        "Help",
+        "Reset",
+        "1 constraint switched off",
+        "1 solution so far",
+    ];
+    let bar = bar.map(|label| user.find(label, "").rect());
+    assert!(bar.is_sorted_by(|a, b| a.right() <= b.left()), "{bar:?}");
+
+    user.press(Modifiers::NONE, Key::F1);
+    for label in ["Ctrl+Shift+S", "Subtree left at a restart", "Close"] {
+        let rect = user.find(label, "").rect();
+        assert!(0.0 < rect.left() && rect.right() < 720.0, "{label}");
+    }
+}
+
+#[test]
 fn an_idle_window_asks_for_no_frames() {
     let mut user = User::open("example:conference");
     assert!(user.0.try_run().is_ok());

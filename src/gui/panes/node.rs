@@ -9,9 +9,16 @@ use crate::gui::widgets;
 use crate::search::NodeKind;
 use crate::session::{Command, Inspection, TreeCommand};
 
-/// Lists are cut off after this many rows, and output after this many lines.
+/// Warnings and symbolic steps are cut off after this many rows, and output after this many lines.
 const MOST_ROWS: usize = 60;
 const MOST_LINES: usize = 400;
+/// Output with no longer line than this may be a table or a picture, so it is not wrapped.
+const WIDEST_TABLE: usize = 240;
+
+const UNEXPLORED: &str =
+    "Search has not been here yet. The domains are shown without this node's propagation.";
+const SKIPPED: &str =
+    "Search skipped this node: it restarted, or the node could only repeat a solution.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let Some(inspection) = desk.case.inspection() else {
@@ -22,19 +29,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         match inspection.kind {
             NodeKind::Failed => failure(ui, desk, inspection),
             NodeKind::Solution => solution(ui, desk, inspection),
-            NodeKind::Choice => {
-                let (open, alive) = (label::count(inspection.open.len(), "variable"), label::count(inspection.alive.len(), "propagator"));
-                ui.label(format!("Propagation ends here with {open} open and {alive} alive."));
-                widgets::section(ui, "Search branches");
-                for (alternative, &(child, step)) in inspection.branches.iter().enumerate().take(MOST_ROWS) {
-                    let text = step.decision.map(|decision| decision.describe(&*desk.case.model)).unwrap_or_default();
-                    if widgets::row(ui, &text, &format!("alternative {alternative}"), false).clicked() {
-                        desk.send(TreeCommand::Select(child));
-                    }
-                }
-            }
-            NodeKind::Unexplored => drop(ui.label("Search has not been here yet. The domains are shown without this node's propagation.")),
-            NodeKind::Skipped => drop(ui.label("Search skipped this node: it restarted, or the node could only repeat a solution.")),
+            NodeKind::Choice => choice(ui, desk, inspection),
+            NodeKind::Unexplored => drop(ui.label(UNEXPLORED)),
+            NodeKind::Skipped => drop(ui.label(SKIPPED)),
         }
         rewrites(ui, desk, inspection);
         decisions(ui, desk, inspection);
@@ -67,6 +64,29 @@ fn item_row(ui: &mut Ui, desk: &mut Desk, item: Item) {
     };
     let response = widgets::row(ui, &case.label(item), &remark, desk.is_selected(item));
     desk.bind(ui, &response, item);
+}
+
+/// `3 variables open and 1 propagator alive`
+fn unfinished(inspection: &Inspection) -> String {
+    let open = label::count(inspection.open.len(), "variable");
+    let alive = label::count(inspection.alive.len(), "propagator");
+    format!("{open} open and {alive} alive")
+}
+
+fn choice(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
+    ui.label(format!(
+        "Propagation ends here with {}.",
+        unfinished(inspection)
+    ));
+    widgets::section(ui, "Search branches");
+    widgets::rows(ui, inspection.branches.len(), |ui, alternative| {
+        let (child, step) = inspection.branches[alternative];
+        let text = step.decision.map(|it| it.describe(&*desk.case.model));
+        let remark = format!("alternative {alternative}");
+        if widgets::row(ui, &text.unwrap_or_default(), &remark, false).clicked() {
+            desk.send(TreeCommand::Select(child));
+        }
+    });
 }
 
 fn failure(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
@@ -109,75 +129,62 @@ fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
     );
     if !inspection.open.is_empty() || !inspection.alive.is_empty() {
         ui.horizontal_wrapped(|ui| {
-            let (open, alive) = (label::count(inspection.open.len(), "variable"), label::count(inspection.alive.len(), "propagator"));
-            ui.colored_label(desk.palette.conflict.line, format!("It leaves {open} open and {alive} alive. A constraint may be missing or too weak."));
-            desk.button(ui, "Show what is open", Command::Show(View::Variables, Some(Filter { liveness: Some(Liveness::Alive), ..Filter::default() })));
+            let left = unfinished(inspection);
+            let warning = format!("It leaves {left}. A constraint may be missing or too weak.");
+            ui.colored_label(desk.palette.conflict.line, warning);
+            let filter = Filter {
+                liveness: Some(Liveness::Alive),
+                ..Filter::default()
+            };
+            let show = Command::Show(View::Variables, Some(filter));
+            desk.button(ui, "Show what is open", show);
         });
     }
     match case.output() {
-        Some(Ok(text)) => {
-            let shown: Vec<String> = text
-                .lines()
-                .take(MOST_LINES)
-                .map(|line| line.chars().take(2000).collect())
-                .collect();
-            let shown = shown.join("\n");
-            egui::Frame::NONE
-                .fill(desk.palette.raised)
-                .corner_radius(4)
-                .inner_margin(8)
-                .outer_margin(egui::Margin::symmetric(0, 4))
-                .show(ui, |ui| {
-                    ui.set_width(ui.available_width());
-                    ui.add(
-                        egui::Label::new(RichText::new(shown.trim_end()).monospace())
-                            .selectable(true),
-                    );
-                    if shown.len() + 2 < text.len()
-                        && ui.button("This is the beginning. Copy all of it").clicked()
-                    {
-                        ui.ctx().copy_text(text.clone());
-                    }
-                });
-        }
+        Some(Ok(text)) => output(ui, desk, text),
         Some(Err(error)) => drop(ui.label(RichText::new(error.render(false)).monospace().weak())),
         None => widgets::spinner(ui),
     }
-    let lists: [(&str, Vec<Item>, usize); 2] = [
-        (
-            "Left open",
-            inspection
-                .open
-                .iter()
-                .take(MOST_ROWS)
-                .copied()
-                .map(Item::Variable)
-                .collect(),
-            inspection.open.len(),
-        ),
-        (
-            "Still alive",
-            inspection
-                .alive
-                .iter()
-                .take(MOST_ROWS)
-                .copied()
-                .map(Item::Propagator)
-                .collect(),
-            inspection.alive.len(),
-        ),
-    ];
-    for (title, items, count) in lists.into_iter().filter(|list| list.2 > 0) {
-        widgets::section(
-            ui,
-            &if count > MOST_ROWS {
-                format!("{title}: the first {MOST_ROWS}")
-            } else {
-                title.into()
-            },
-        );
-        items.into_iter().for_each(|item| item_row(ui, desk, item));
+    list(ui, desk, "Left open", &inspection.open, Item::Variable);
+    list(ui, desk, "Still alive", &inspection.alive, Item::Propagator);
+}
+
+fn list<T: Copy>(ui: &mut Ui, desk: &mut Desk, title: &str, entries: &[T], item: fn(T) -> Item) {
+    if !entries.is_empty() {
+        widgets::section(ui, title);
     }
+    widgets::rows(ui, entries.len(), |ui, at| {
+        item_row(ui, desk, item(entries[at]))
+    });
+}
+
+/// What the model's own `output` makes of a solution.
+fn output(ui: &mut Ui, desk: &Desk, text: &str) {
+    let lines = text.lines().take(MOST_LINES);
+    let shown: Vec<&str> = lines
+        .map(|line| &line[..line.floor_char_boundary(2000)])
+        .collect();
+    let is_cut = !text.lines().eq(shown.iter().copied());
+    let is_table = shown
+        .iter()
+        .all(|line| line.chars().count() <= WIDEST_TABLE);
+    let label = egui::Label::new(RichText::new(shown.join("\n").trim_end()).monospace());
+    let frame = egui::Frame::NONE
+        .fill(desk.palette.raised)
+        .corner_radius(4)
+        .inner_margin(8)
+        .outer_margin(egui::Margin::symmetric(0, 4));
+    frame.show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        if is_table {
+            egui::ScrollArea::horizontal().show(ui, |ui| ui.add(label.selectable(true).extend()));
+        } else {
+            ui.add(label.selectable(true));
+        }
+        if is_cut && ui.button("This is the beginning. Copy all of it").clicked() {
+            ui.ctx().copy_text(text.into());
+        }
+    });
 }
 
 /// What passes and hooks did on the way here, with the propagators that each step concerns.
@@ -230,27 +237,17 @@ fn decisions(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
         let response = widgets::row(ui, &bound.describe(model), "bound", false);
         desk.bind(ui, &response, Item::Variable(bound.var));
     }
+    // The first step leads to the root, and decides nothing.
     if steps.len() > 1 {
-        widgets::section(
-            ui,
-            if steps.len() > MOST_ROWS + 1 {
-                "The latest decisions, latest first"
-            } else {
-                "Decisions, latest first"
-            },
-        );
+        widgets::section(ui, "Decisions, latest first");
     }
-    for (depth, &(node, step)) in steps.iter().enumerate().rev().take(MOST_ROWS) {
-        if let Some(decision) = step.decision
-            && widgets::row(
-                ui,
-                &decision.describe(model),
-                &format!("depth {depth}"),
-                false,
-            )
-            .clicked()
-        {
+    widgets::rows(ui, steps.len().saturating_sub(1), |ui, at| {
+        let depth = steps.len() - 1 - at;
+        let (node, step) = steps[depth];
+        let text = step.decision.map(|it| it.describe(model));
+        let remark = format!("depth {depth}");
+        if widgets::row(ui, &text.unwrap_or_default(), &remark, false).clicked() {
             desk.send(TreeCommand::Select(node));
         }
-    }
+    });
 }

@@ -70,6 +70,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         .iter()
         .position(|solution| solution.node == desk.case.notes.node);
     let [first, last] = [points[0][1], points[points.len() - 1][1]];
+    // Whole numbers get room for whole ticks, and reals keep their own scale.
+    let is_whole = first.fract() == 0.0 && last.fract() == 0.0;
+    let margin = if is_whole || first == last { 1.0 } else { 0.0 };
 
     let plot = Plot::new("objective")
         .allow_drag(false)
@@ -81,8 +84,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         .grid_color(palette.border);
     let plot = plot
         .include_x(0.0)
-        .include_y(first.min(last) - 1.0)
-        .include_y(first.max(last) + 1.0)
+        .include_y(first.min(last) - margin)
+        .include_y(first.max(last) + margin)
         .set_margin_fraction(egui::vec2(0.06, 0.12));
     let spacer = |most: usize| {
         move |input: GridInput| {

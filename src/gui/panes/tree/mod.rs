@@ -105,7 +105,8 @@ impl TreePane {
             .frame(egui::Frame::NONE.inner_margin(egui::Margin::symmetric(8, 5)))
             .show_separator_line(false)
             .show(ui, |ui| header(ui, desk, selected));
-        if picture.summary.stored.0 > picture.nodes.len() || picture.nodes.len() > 40 {
+        let is_large = picture.summary.stored.0 > picture.nodes.len() || picture.nodes.len() > 40;
+        if is_large && ui.available_height() > 240.0 {
             let panel = Panel::bottom("tree overview")
                 .frame(egui::Frame::NONE.inner_margin(8))
                 .resizable(false)
