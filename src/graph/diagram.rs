@@ -85,11 +85,15 @@ impl Node {
         self.title.join(" ")
     }
 
-    /// The number in a circle, in at most four characters.
+    /// The number in a circle, rounded down to at most four characters.
     pub fn short_count(&self) -> String {
         match self.count {
             0..1000 => self.count.to_string(),
-            1000..1_000_000 => format!("{}k", self.count / 1000),
+            1000..10_000 => format!("{}.{}k", self.count / 1000, self.count / 100 % 10),
+            10_000..1_000_000 => format!("{}k", self.count / 1000),
+            1_000_000..10_000_000 => {
+                format!("{}.{}M", self.count / 1_000_000, self.count / 100_000 % 10)
+            }
             _ => format!("{}M", self.count / 1_000_000),
         }
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Item, Members, Scene, State};
+use super::{Item, Members, Network, Scene, State};
 use crate::engine::{Names, PropagatorId, Stop, Var};
 
 /// Whether something can still change.
@@ -38,27 +38,28 @@ impl Filter {
             .is_none_or(|wanted| is_alive == (wanted == Liveness::Alive))
     }
 
-    /// The regions that an element must lie in. `widen` goes from the other kind of element to the
-    /// kind that is being chosen, and `step` does the opposite.
+    /// The regions that an element must lie in: near the centre, and within the scope. `widen` goes
+    /// from the other kind of element to the kind that is being chosen, and `step` does the opposite.
     fn regions(
         &self,
         scene: &Scene,
-        widen: impl Fn(&mut Members),
-        step: impl Fn(&mut Members),
+        widen: fn(&mut Members, &Network),
+        step: fn(&mut Members, &Network),
     ) -> Vec<Members> {
-        let region = |items: &[Item], distance: u32| {
-            let mut members = scene.members(items);
-            widen(&mut members);
-            for _ in 0..distance {
-                step(&mut members);
-                widen(&mut members);
+        let near = self.near.as_ref().map(|(centre, distance)| {
+            let mut members = scene.members(centre);
+            widen(&mut members, scene.network);
+            for _ in 0..*distance {
+                let before = members.counts();
+                step(&mut members, scene.network);
+                widen(&mut members, scene.network);
+                if members.counts() == before {
+                    break;
+                }
             }
             members
-        };
-        self.near
-            .iter()
-            .map(|(centre, distance)| region(centre, *distance))
-            .collect()
+        });
+        near.into_iter().chain(self.scope(scene)).collect()
     }
 
     /// What the filter stays within. Variables stand for the propagators on them only if no
@@ -76,12 +77,7 @@ impl Filter {
 
     pub(super) fn propagators(&self, scene: &Scene, stop: &Stop) -> Vec<PropagatorId> {
         let (network, space) = (scene.network, scene.network.space());
-        let mut regions = self.regions(
-            scene,
-            |it| it.add_propagators(network),
-            |it| it.add_parameters(network),
-        );
-        regions.extend(self.scope(scene));
+        let regions = self.regions(scene, Members::add_propagators, Members::add_parameters);
         let conflict = scene.blame.filter(|_| self.conflict_only);
         let text = self.text.trim().to_lowercase();
         let has_text = |id| {
@@ -127,12 +123,7 @@ impl Filter {
 
     pub(super) fn variables(&self, scene: &Scene) -> Vec<Var> {
         let (network, space) = (scene.network, scene.network.space());
-        let mut regions = self.regions(
-            scene,
-            |it| it.add_parameters(network),
-            |it| it.add_propagators(network),
-        );
-        regions.extend(self.scope(scene));
+        let regions = self.regions(scene, Members::add_parameters, Members::add_propagators);
         let conflict = scene.blame.filter(|_| self.conflict_only);
         let text = self.text.trim().to_lowercase();
         let has_kind = |var, kind: &str| {

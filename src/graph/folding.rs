@@ -121,7 +121,7 @@ impl Folding {
     /// Shows a group's parts or, if some are `shown` already, more of them.
     pub fn expand(&mut self, group: Item, shown: bool) {
         let pages = self.pages.entry(group).or_insert(usize::from(shown));
-        *pages = (*pages).max(usize::from(shown)) + 1;
+        *pages = (*pages).clamp(usize::from(shown), MOST_NODES) + 1;
     }
 
     pub fn collapse(&mut self, group: Item) {
@@ -176,7 +176,9 @@ impl Folding {
                 .filter(|child| hierarchy.prominent[child.1[0]] && depth == 0)
                 .count();
             let room = MOST_NODES.saturating_sub(parts.len() + open.len());
-            let shown = (pages * PAGE + prominent).min(room).min(children.len());
+            let shown = (pages.min(MOST_NODES) * PAGE + prominent)
+                .min(room)
+                .min(children.len());
             let rest: Vec<usize> = children.drain(shown..).flat_map(|child| child.1).collect();
             for (child, members) in children {
                 let is_group = child != hierarchy.elements[members[0]];

@@ -275,10 +275,14 @@ fn with_values(sources: &Sources, shown: Origin, origin: Origin) -> String {
         .chunk_by(|&a, &b| is_word(a) == is_word(b))
         .map(String::from_iter)
         .collect();
-    let binds_its_own = title.starts_with('%')
-        || words
-            .iter()
-            .any(|word| word == "in" || word == "let" || word.contains('"'));
+    // In these a word may be something else than the loop's variable. A lone dot comes before the
+    // field of a record, and what was cut off may have been a generator.
+    let is_ambiguous = title.starts_with('%')
+        || title.ends_with('…')
+        || words.iter().any(|word| {
+            let is_field = word.ends_with('.') && !word.ends_with("..");
+            word == "in" || word == "let" || word.contains('"') || is_field
+        });
     let mut rest = Vec::new();
     for binding in sources.ancestors(origin) {
         let frame = sources.frame(binding);
@@ -291,7 +295,7 @@ fn with_values(sources: &Sources, shown: Origin, origin: Origin) -> String {
         };
         let is_plain = value.len() <= 12 && value.chars().all(is_word);
         if is_plain
-            && !binds_its_own
+            && !is_ambiguous
             && in_scope.contains(&binding)
             && words.iter().any(|word| word == frame.label())
         {

@@ -446,6 +446,44 @@ fn a_loop_variable_is_filled_in_only_where_it_is_in_scope() {
 }
 
 #[test]
+fn a_word_that_may_not_be_the_loop_variable_is_left_alone() {
+    use crate::source::{Frame, Sources, Span};
+
+    let title = |body: &str| {
+        let mut sources = Sources::new();
+        let file = sources.add_file("m.mzn", format!("constraint forall(i in S)(\n{body}\n);"));
+        let span = |first, last| Span::new(file, (first, 1), (last, 999));
+        let item = sources.child(Origin::ROOT, Frame::item("", span(1, 3)));
+        let pass = sources.child(item, Frame::binding("i", "4", span(1, 1)));
+        let call = sources.child(pass, Frame::call("p", span(2, 2)));
+        label::instance(&sources, call)
+    };
+    assert_eq!(title("p(x[1..i])"), "p(x[1..4])");
+    assert_eq!(title("p(r[i].i)"), "p(r[i].i) {i = 4}");
+    let shadowed = format!("p([i{} | i in T])", " + 1".repeat(40));
+    assert!(title(&shadowed).starts_with("p([i + 1"));
+}
+
+#[test]
+fn a_distance_or_a_page_beyond_the_graph_shows_all_of_it() {
+    let (model, mut folding) = (chains(1), Folding::default());
+    let filter = Filter {
+        near: Some((vec![Item::Propagator(propagator(&model, 0))], u32::MAX)),
+        ..Filter::default()
+    };
+    let root = Item::Procedure(Origin::ROOT);
+    folding.pages.insert(root, usize::MAX);
+    let count = |folding: &Folding| {
+        draw(&model, View::Propagators, &filter, folding)
+            .graph
+            .node_count()
+    };
+    assert_eq!(count(&folding), 29);
+    folding.expand(root, true);
+    assert_eq!(count(&folding), 29);
+}
+
+#[test]
 fn a_long_item_goes_by_its_heading_but_not_by_code_that_is_commented_out() {
     use crate::source::{Frame, Sources, Span};
 

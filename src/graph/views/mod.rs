@@ -214,7 +214,8 @@ impl Drawing<'_> {
         let failure = space.failure();
         let failed = [
             network.culprit().map(Item::Propagator),
-            failure.and_then(|it| it.emptied).map(Item::Variable),
+            (failure.and_then(|it| it.emptied))
+                .map(|var| Item::Variable(space.representative(var))),
         ];
         let cost = |element: &Item| match element {
             Item::Propagator(id) => self.scene.costs.get(id.index()).copied(),
