@@ -6,11 +6,11 @@ use std::process::{Command, Stdio};
 
 use super::enums::Enums;
 use super::flattened::{Flattened, Purpose, SourceFile};
-use super::library;
 use super::messages::{self, Message};
 use super::probe::Probe;
 use super::process::{Process, minizinc, scratch_error};
 use super::project::{Project, Role, mirror};
+use super::{implied, library};
 use crate::engine::Stop;
 use crate::source::{Diagnostic, read_text};
 
@@ -36,8 +36,12 @@ impl Project {
         self.write_to(&folder).map_err(scratch_error)?;
         let executable = std::env::current_exe().unwrap_or_else(|_| "investigator".into());
         let solver = library::write_solver(&folder, &executable).map_err(scratch_error)?;
+        let mut files = self.files().iter();
+        if purpose == Purpose::Debug && files.any(|file| file.text.contains("regular")) {
+            library::mend_regular_expressions(&folder).map_err(scratch_error)?;
+        }
         if self.implies_globals {
-            library::add_implied_forms(&folder).map_err(scratch_error)?;
+            implied::add_implied_forms(&folder).map_err(scratch_error)?;
         }
         Compilation {
             project: self,
@@ -80,7 +84,9 @@ impl Compilation<'_> {
                 messages::failure(&messages, &files, &enums).unwrap_or_else(|| self.crash())
             );
         }
-        let warnings = messages.iter().filter(|message| message.kind == "warning");
+        let warnings = messages.iter().filter(|message| {
+            message.kind == "warning" && !library::is_own_warning(&message.message)
+        });
         let mut flattened = Flattened {
             name: self.project.name().to_owned(),
             purpose: self.purpose,

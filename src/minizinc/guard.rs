@@ -22,15 +22,6 @@ use crate::source::Diagnostic;
 /// Expressions that are nested deeper than this are guarded whole.
 const DEEPEST: usize = 64;
 
-/// A model may call these builtins itself, and the compiler has no reified form of them.
-const IMPLIED_BUILTINS: &str = "
-    predicate int_abs_imp(var int: a, var int: b, var bool: r);
-    predicate int_plus_imp(var int: a, var int: b, var int: c, var bool: r);
-    predicate int_times_imp(var int: a, var int: b, var int: c, var bool: r);
-    predicate int_max_imp(var int: a, var int: b, var int: c, var bool: r);
-    predicate int_min_imp(var int: a, var int: b, var int: c, var bool: r);
-    predicate array_bool_xor_imp(array[int] of var bool: as, var bool: r);";
-
 /// The constraint items of a project with the index of their file, in order.
 pub(super) fn constraint_items(project: &Project) -> Vec<(usize, Item)> {
     all_items(project)
@@ -99,8 +90,7 @@ impl Rewriting {
         let definitions = format!(
             "predicate {SELECTOR_PREDICATE}(var bool: selector, int: site);
              function var bool: {PREFIX}on(var bool: selector, int: site) :: promise_total =
-               let {{ constraint {SELECTOR_PREDICATE}(selector, site) }} in selector;
-             {IMPLIED_BUILTINS}"
+               let {{ constraint {SELECTOR_PREDICATE}(selector, site) }} in selector;"
         );
         project.add_items("selectors.mzn", definitions);
         project.implies_globals = true;

@@ -6,7 +6,6 @@ use std::process::Stdio;
 
 use serde_json::json;
 
-use super::items;
 use super::process::{Process, minizinc};
 use crate::source::Diagnostic;
 
@@ -16,8 +15,9 @@ macro_rules! embed {
     };
 }
 
-/// Every file of `assets/mznlib`. Each tells the compiler to leave some constraints whole.
-const LIBRARY: &[(&str, &str)] = embed![
+/// Every file of `assets/mznlib`. Most tell the compiler to leave some constraints whole. Those named
+/// `_reif` replace forms of the standard library that are wrong or missing.
+pub(super) const LIBRARY: &[(&str, &str)] = embed![
     "fzn_all_different_int.mzn",
     "fzn_all_disjoint.mzn",
     "fzn_alldifferent_except.mzn",
@@ -26,12 +26,14 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_bin_packing_capa.mzn",
     "fzn_bin_packing_load.mzn",
     "fzn_circuit.mzn",
+    "fzn_cost_regular_reif.mzn",
     "fzn_count_eq.mzn",
     "fzn_count_geq.mzn",
     "fzn_count_gt.mzn",
     "fzn_count_leq.mzn",
     "fzn_count_lt.mzn",
     "fzn_cumulative.mzn",
+    "fzn_cumulative_reif.mzn",
     "fzn_diffn.mzn",
     "fzn_diffn_nonstrict.mzn",
     "fzn_disjoint.mzn",
@@ -46,13 +48,23 @@ const LIBRARY: &[(&str, &str)] = embed![
     "fzn_lex_less_int.mzn",
     "fzn_lex_lesseq_bool.mzn",
     "fzn_lex_lesseq_int.mzn",
+    "fzn_mdd_nondet_reif.mzn",
     "fzn_partition_set.mzn",
     "fzn_regular.mzn",
+    "fzn_regular_reif.mzn",
     "fzn_regular_set.mzn",
+    "fzn_regular_set_reif.mzn",
+    "fzn_sliding_sum_reif.mzn",
+    "fzn_sort_reif.mzn",
+    "fzn_span_reif.mzn",
     "fzn_subcircuit.mzn",
+    "fzn_sum_set_reif.mzn",
+    "fzn_symmetric_all_different_reif.mzn",
     "fzn_table_bool.mzn",
     "fzn_table_int.mzn",
+    "fzn_table_int_reif.mzn",
     "fzn_value_precede_int.mzn",
+    "investigator_automaton.mzn",
     "redefinitions-2.0.mzn",
     "redefinitions-2.2.1.mzn",
 ];
@@ -60,15 +72,22 @@ const LIBRARY: &[(&str, &str)] = embed![
 /// The name of the library's folder, by which its files are also told from the user's.
 pub(super) const LIBRARY_FOLDER: &str = "investigator-lib";
 
-/// Writes the library and `investigator.msc` into `folder`, and gives the path of the latter.
+/// Writes a solver for one compilation into `folder`, and gives the path of its configuration.
 pub(super) fn write_solver(folder: &Path, executable: &Path) -> io::Result<PathBuf> {
+    // MiniZinc looks a configuration up by its id even when given its path, and would take the
+    // library of a registered solver with the same id.
+    write_solver_as("private", folder, executable)
+}
+
+/// Writes the library and `investigator.msc` into `folder`, and gives the path of the latter.
+fn write_solver_as(id: &str, folder: &Path, executable: &Path) -> io::Result<PathBuf> {
     let library = folder.join(LIBRARY_FOLDER);
     std::fs::create_dir_all(&library)?;
     for (name, text) in LIBRARY {
         std::fs::write(library.join(name), text)?;
     }
     let configuration = json!({
-        "id": "org.constraint-investigator.investigator",
+        "id": format!("org.constraint-investigator.{id}"),
         "name": "Constraint Investigator",
         "version": env!("CARGO_PKG_VERSION"),
         "mznlib": library.to_string_lossy(),
@@ -83,57 +102,18 @@ pub(super) fn write_solver(folder: &Path, executable: &Path) -> io::Result<PathB
     Ok(path)
 }
 
-/// The standard library refuses to reify these. Without that refusal, the compiler unfolds their
-/// decompositions, which is enough where they need only follow from a Boolean.
-const NEVER_REIFIED: &str = "connected cost_mdd cost_regular dag dconnected dpath_enum \
-    dreachable_enum dreachable_int dsteiner dtree_enum dtree_int dwst path_enum path_int \
-    seq_precede_chain_int seq_precede_chain_set steiner tree_enum tree_int \
-    value_precede_chain_int value_precede_chain_set value_precede_set wst";
+const REGEXP_FILE: &str = "regular_regexp.mzn";
 
-/// Gives each global of the library in `folder` an `_imp` form, which the compiler prefers to
-/// decomposing it wherever it need only follow from a Boolean.
-pub(super) fn add_implied_forms(folder: &Path) -> io::Result<()> {
-    for (file, text) in LIBRARY {
-        let mut extended = (*text).to_owned();
-        for item in items(text) {
-            let head = &text
-                [item.bytes.start..item.body.as_ref().map_or(item.bytes.end, |body| body.start)];
-            let parameters = head
-                .strip_prefix("predicate")
-                .and_then(|head| Some(head.split_once('(')?.1.rsplit_once(')')?.0));
-            let (Some(name), Some(parameters)) = (&item.name, parameters) else {
-                continue;
-            };
-            if name.ends_with("_reif")
-                || name.ends_with("_imp")
-                || text.contains(&format!("{name}_imp"))
-            {
-                continue;
-            }
-            // The compiler calls what these files define only where it always holds.
-            if file.starts_with("redefinitions") && item.body.is_some() {
-                continue;
-            }
-            let body = item
-                .body
-                .map(|body| format!(" = implier -> ({})", &text[body]));
-            let parameters = parameters.trim_end().trim_end_matches(',');
-            extended += &format!(
-                "\npredicate {name}_imp({parameters}, var bool: implier){};",
-                body.unwrap_or_default()
-            );
-        }
-        std::fs::write(folder.join(LIBRARY_FOLDER).join(file), extended)?;
-    }
-    for name in NEVER_REIFIED.split_whitespace() {
-        let path = folder
-            .join(LIBRARY_FOLDER)
-            .join(format!("fzn_{name}_reif.mzn"));
-        if !path.exists() {
-            std::fs::write(path, "")?;
-        }
-    }
-    Ok(())
+/// Makes `regular` with a regular expression safe to compile with paths, for the solver in `folder`.
+/// The file is not in the library proper, since the compiler warns of it.
+pub(super) fn mend_regular_expressions(folder: &Path) -> io::Result<()> {
+    let text = include_str!("../../assets/debugging/regular_regexp.mzn");
+    std::fs::write(folder.join(LIBRARY_FOLDER).join(REGEXP_FILE), text)
+}
+
+/// Whether a warning of the compiler is about this library, not about the model.
+pub(super) fn is_own_warning(warning: &str) -> bool {
+    warning.contains(&format!("\"{REGEXP_FILE}\" overrides"))
 }
 
 /// The entry that makes the MiniZinc IDE hand the model itself to the window.
@@ -168,7 +148,7 @@ pub fn register(executable: &Path, folder: Option<&Path>) -> Result<[PathBuf; 2]
             _ => {}
         }
         Ok([
-            write_solver(&folder, executable)?,
+            write_solver_as("investigator", &folder, executable)?,
             write_window(&folder, executable)?,
         ])
     };

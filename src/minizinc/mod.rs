@@ -18,6 +18,7 @@ mod compile;
 mod enums;
 pub(crate) mod flattened;
 mod guard;
+mod implied;
 mod input;
 pub(crate) mod items;
 mod library;

@@ -8,6 +8,8 @@ mod explain;
 mod globals;
 #[cfg(feature = "cli")]
 mod graph;
+#[cfg(feature = "cli")]
+mod guarded;
 mod minizinc;
 mod mutation;
 mod passes;
