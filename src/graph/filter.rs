@@ -1,5 +1,7 @@
 //! Choosing the propagators and variables to show.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Item, Members, Network, Scene, State};
@@ -28,7 +30,8 @@ pub struct Filter {
     pub within: Vec<Item>,
     /// A centre, and the most edges to go from it.
     pub near: Option<(Vec<Item>, u32)>,
-    /// Only the conflict, if there is one, and the propagator that failed.
+    /// Only the conflict, if there is one, and the propagator that failed. Its members are then also
+    /// joined by the variables in their subexpressions.
     pub conflict_only: bool,
 }
 
@@ -36,6 +39,12 @@ impl Filter {
     pub(super) fn admits(&self, is_alive: bool) -> bool {
         self.liveness
             .is_none_or(|wanted| is_alive == (wanted == Liveness::Alive))
+    }
+
+    /// The propagators of the conflict with their definitions, if only the conflict is shown.
+    pub(super) fn conflict(&self, scene: &Scene) -> Option<BTreeSet<PropagatorId>> {
+        let blame = scene.blame.filter(|_| self.conflict_only)?;
+        Some(scene.with_definitions(blame.propagators.clone()))
     }
 
     /// The regions that an element must lie in: near the centre, and within the scope. `widen` goes
@@ -124,7 +133,7 @@ impl Filter {
     pub(super) fn variables(&self, scene: &Scene) -> Vec<Var> {
         let (network, space) = (scene.network, scene.network.space());
         let regions = self.regions(scene, Members::add_parameters, Members::add_propagators);
-        let conflict = scene.blame.filter(|_| self.conflict_only);
+        let conflict = self.conflict(scene);
         let text = self.text.trim().to_lowercase();
         let has_kind = |var, kind: &str| {
             network
@@ -135,8 +144,8 @@ impl Filter {
         (network.variables().iter().copied())
             .filter(|&var| self.admits(!space.is_determined(var)))
             .filter(|&var| {
-                conflict
-                    .is_none_or(|blame| network.propagators_on(var).iter().any(|&id| blame.has(id)))
+                let mut on_it = network.propagators_on(var).iter();
+                (conflict.as_ref()).is_none_or(|conflict| on_it.any(|id| conflict.contains(id)))
             })
             .filter(|&var| regions.iter().all(|region| region.has_variable(var)))
             .filter(|&var| self.kind.as_ref().is_none_or(|kind| has_kind(var, kind)))

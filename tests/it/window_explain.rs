@@ -203,3 +203,27 @@ fn the_menu_of_a_variable_lists_values_unless_it_is_a_real() {
     assert_eq!(user.labels("Pause when"), ["Pause when it is fixed"]);
     assert_eq!(user.labels("Why did"), [""; 0]);
 }
+
+#[test]
+fn a_conflict_is_joined_through_subexpressions_that_something_else_posted() {
+    let text = "array[1..9] of var 0..3: x;
+        constraint exists(i in 1..9)(x[i] > 1);
+        constraint x[1] > 1 \\/ x[2] > 1;
+        constraint x[1] = 0 \\/ x[3] = 0;
+        constraint x[2] = 0 \\/ x[3] = 1;
+        constraint x[3] > 1 \\/ x[4] > 1;
+        constraint x[4] = 0 \\/ x[3] = 3;";
+    let folder = crate::folder_with(&[("shared.mzn", text)]);
+    let mut user = User::open(folder.path().join("shared.mzn"));
+    assert_eq!(lines(&user), [3, 4, 5, 6, 7]);
+    for view in ["Propagator graph", "Variable graph"] {
+        user.click(view, "");
+        let (visit, diagram) = &**user.case().diagram().unwrap();
+        assert!(visit.filter.conflict_only);
+        assert_eq!(
+            petgraph::algo::connected_components(&diagram.graph),
+            1,
+            "{view}"
+        );
+    }
+}

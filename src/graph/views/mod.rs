@@ -7,10 +7,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use petgraph::graph::{NodeIndex, UnGraph};
+use rustc_hash::FxHashSet;
 
 use super::{Diagram, Edge, Filter, Folding, Item, Members, Network, Node, Shape, State, label};
 use crate::engine::{PropagatorId, Stop, Var};
-use crate::model::Model;
+use crate::model::{Model, Role};
 use crate::source::Origin;
 
 /// A propagator with a longer text goes by its source.
@@ -141,6 +142,32 @@ impl<'a> Scene<'a> {
 
     fn is_blamed(&self, element: Item) -> bool {
         matches!(element, Item::Propagator(id) if self.blame.is_some_and(|blame| blame.has(id)))
+    }
+
+    /// These propagators, and those that give their parameters the values of subexpressions, however
+    /// deep. A subexpression that several constraints share is posted by only one of them.
+    pub(super) fn with_definitions(
+        &self,
+        mut ids: BTreeSet<PropagatorId>,
+    ) -> BTreeSet<PropagatorId> {
+        let (network, space) = (self.network, self.network.space());
+        let parameters = |&id: &PropagatorId| network.variables_of(id).iter().copied();
+        let mut waiting: Vec<Var> = ids.iter().flat_map(parameters).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(var) = waiting.pop() {
+            if !seen.insert(var) {
+                continue;
+            }
+            for &id in network.propagators_on(var) {
+                if let Role::Definition(defined) = self.model.role(id)
+                    && space.representative(defined) == var
+                    && ids.insert(id)
+                {
+                    waiting.extend(parameters(&id));
+                }
+            }
+        }
+        ids
     }
 
     fn is_alive(&self, element: Item) -> bool {

@@ -131,12 +131,13 @@ impl Drawing<'_> {
     fn join(&mut self, parts: &[Part], connectors: Vec<Item>, filter: &Filter) {
         let scene = self.scene;
         let only_alive = filter.liveness == Some(Liveness::Alive);
-        let only_blamed = filter.conflict_only && scene.blame.is_some();
+        let conflict = filter.conflict(&scene);
         let place = |connector: Item| match connector {
             _ if only_alive && !scene.is_alive(connector) => None,
-            Item::Propagator(id) => {
-                (!only_blamed || scene.is_blamed(connector)).then(|| id.index())
-            }
+            Item::Propagator(id) => (conflict
+                .as_ref()
+                .is_none_or(|conflict| conflict.contains(&id)))
+            .then(|| id.index()),
             Item::Variable(var) => Some(var.index()),
             _ => None,
         };
@@ -149,10 +150,15 @@ impl Drawing<'_> {
                 node.detail = format!("{} more", label::number(node.count));
             }
             self.graph.add_node(node);
-            let mut places: Vec<usize> = part
-                .elements
-                .iter()
-                .flat_map(|&element| scene.neighbours(element))
+            // The definitions that the filter hides may be all that ties a conflict together.
+            let propagators = part.elements.iter().filter_map(|element| match element {
+                Item::Propagator(id) if conflict.is_some() => Some(*id),
+                _ => None,
+            });
+            let definitions = scene.with_definitions(propagators.collect());
+            let mut places: Vec<usize> = (part.elements.iter().copied())
+                .chain(definitions.into_iter().map(Item::Propagator))
+                .flat_map(|element| scene.neighbours(element))
                 .filter_map(place)
                 .collect();
             places.sort_unstable();
