@@ -118,6 +118,12 @@ impl<'a> Desk<'a> {
         response.context_menu(|ui| menus::item(ui, self, item));
     }
 
+    /// Whether it is proved that the model has no solution.
+    pub fn is_refuted(&self) -> bool {
+        let picture = self.case.picture();
+        self.case.conflicts.refutes_model() || picture.is_some_and(|it| it.summary.is_refuted)
+    }
+
     /// Whether `item` is selected, by itself or as part of something.
     pub fn is_selected(&self, item: Item) -> bool {
         self.case.notes.selection.contains(&item)

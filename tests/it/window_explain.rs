@@ -62,7 +62,6 @@ fn a_repair_is_tried_and_taken_back() {
     // The compiler reduces this model to `false`, so it has to be compiled again.
     let mut user = User::open(model("faulty/aliased.mzn"));
     user.click("Repairs", "");
-    user.click("Look for repairs", "");
     user.sees("No solution: found 2 repairs", "no other");
     user.click("Try it", "");
     user.sees("1 solution so far", "");
@@ -226,4 +225,27 @@ fn a_conflict_is_joined_through_subexpressions_that_something_else_posted() {
             "{view}"
         );
     }
+}
+
+#[test]
+fn a_long_violation_is_shown_whole_and_a_deep_node_by_its_depth() {
+    let text = "array[1..20] of var 0..1: x;
+        int: a_name_that_is_rather_long = 1; int: another_name_that_is_rather_long = 1;
+        constraint x[1] + a_name_that_is_rather_long <= x[2] + another_name_that_is_rather_long;";
+    let folder = crate::folder_with(&[("long.mzn", text)]);
+    let check = |first: u8| {
+        let mut user = User::open(folder.path().join("long.mzn"));
+        user.click("My solution", "");
+        type_into(
+            &mut user,
+            "Your values",
+            &format!("x = [{first}{}];", ", 0".repeat(19)),
+        );
+        user.click("Check these", "");
+        user
+    };
+    let rejected = check(1);
+    rejected.sees("1 + a_name_that_is_rather_long <= 0 +, ", "");
+    rejected.sees("another_name_that_is_rather_long, ", "");
+    check(0).sees("This is a solution", "at depth ");
 }

@@ -4,7 +4,8 @@ use egui::{Button, RichText, Ui};
 
 use super::members;
 use crate::explain::{By, Conflict, Report, Verdict, Wanted};
-use crate::gui::desk::Desk;
+use crate::gui::desk::{Desk, Request};
+use crate::gui::dock::Pane;
 use crate::gui::widgets;
 use crate::session::{Ask, Command};
 
@@ -41,6 +42,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             widgets::page(ui, |ui| list(ui, desk, conflict, report))
         }
         _ if has_solution => widgets::empty(ui, "No conflict", solved, |_| {}),
+        _ if conflicts.is_running() && is_root && !desk.is_refuted() => undecided(ui, desk),
         _ if conflicts.is_running() => {
             widgets::waiting(ui, "Looking for constraints that cannot hold together…")
         }
@@ -66,6 +68,17 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             },
         ),
     }
+}
+
+/// This can take for ever, so it says what there is to look at meanwhile.
+fn undecided(ui: &mut Ui, desk: &mut Desk) {
+    let hint = "No solution has been found, and no proof that there is none. A second search is \
+        trying for either, and Esc stops it. A profile shows which constraints keep failing.";
+    widgets::empty(ui, "Not decided yet", hint, |ui| {
+        if (desk.button(ui, "Profile the search", Request::Reveal(Pane::Profile))).clicked() {
+            desk.send(Command::RecordProfile);
+        }
+    });
 }
 
 fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
@@ -96,13 +109,9 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
                 .conflicts
                 .iter()
                 .all(|other| other.members.contains(member));
-        members::row(
-            ui,
-            desk,
-            member,
-            &members::title(member),
-            is_shared.then_some("in all"),
-        );
+        let aside = if is_shared { "in all · " } else { "" };
+        let remark = format!("{aside}{}", members::remark(desk, member));
+        members::row(ui, desk, member, &members::title(member), &remark);
     });
     members::kept(ui, desk);
     declarations(ui, desk, conflict);

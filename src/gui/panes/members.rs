@@ -42,28 +42,29 @@ fn items(member: &Member) -> Vec<Item> {
     }
 }
 
-/// A row that selects a member, and has its menu.
-pub fn row(ui: &mut Ui, desk: &mut Desk, member: &Member, text: &str, aside: Option<&str>) {
+/// What kind of member it is, or the name of its item, and its place.
+pub fn remark(desk: &Desk, member: &Member) -> String {
     let kind = match member.kind {
         MemberKind::Decision(_) => Some("decision"),
         MemberKind::Bound(_) => Some("better than the best so far"),
         MemberKind::Given => Some("your value"),
         MemberKind::Constraint(_) => member.name.as_deref(),
     };
-    let remark: Vec<_> = aside
-        .into_iter()
-        .chain(kind)
-        .map(str::to_owned)
-        .chain(member.span.map(|span| place(desk, span)))
-        .collect();
+    let place = member.span.map(|span| place(desk, span));
+    let parts: Vec<_> = kind.into_iter().chain(place.as_deref()).collect();
+    parts.join(" · ")
+}
+
+/// A row that selects a member, and has its menu.
+pub fn row(ui: &mut Ui, desk: &mut Desk, member: &Member, text: &str, remark: &str) {
     let is_selected = match member.kind {
         MemberKind::Decision(decision) | MemberKind::Bound(decision) => {
             desk.is_selected(Item::Variable(decision.var))
         }
         _ => (member.propagators.first()).is_some_and(|&id| desk.is_selected(Item::Propagator(id))),
     };
-    let response = widgets::row(ui, text, &remark.join(" · "), is_selected)
-        .on_hover_text(label::shorten(text, 400));
+    let response =
+        widgets::row(ui, text, remark, is_selected).on_hover_text(label::shorten(text, 400));
     if response.clicked() {
         desk.send(Command::Select(items(member)));
         desk.requests
@@ -87,7 +88,8 @@ pub fn row(ui: &mut Ui, desk: &mut Desk, member: &Member, text: &str, aside: Opt
 
 pub fn list(ui: &mut Ui, desk: &mut Desk, members: &[Member]) {
     widgets::rows(ui, members.len(), |ui, at| {
-        row(ui, desk, &members[at], &title(&members[at]), None)
+        let member = &members[at];
+        row(ui, desk, member, &title(member), &remark(desk, member));
     });
 }
 

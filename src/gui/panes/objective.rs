@@ -28,7 +28,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     else {
         return widgets::empty(
             ui,
-            "No solution yet",
+            if desk.is_refuted() {
+                "No solution"
+            } else {
+                "No solution yet"
+            },
             "Each better solution is plotted here.",
             |_| {},
         );

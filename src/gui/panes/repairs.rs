@@ -12,7 +12,25 @@ use crate::session::Ask;
 const BATCH: usize = 5;
 const MOST_SHOWN: usize = 100;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
+#[derive(Default)]
+pub struct RepairsPane {
+    has_asked: bool,
+}
+
+impl RepairsPane {
+    /// The first time that it is shown for a model with no solution, it starts to look.
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let conflicts = &desk.case.conflicts;
+        self.has_asked |= conflicts.repairs.is_some() || conflicts.is_repairing();
+        if !self.has_asked && desk.is_refuted() && !desk.case.spares_compiler {
+            self.has_asked = true;
+            desk.send(Ask::Repairs(Wanted::Count(BATCH)));
+        }
+        answer(ui, desk);
+    }
+}
+
+fn answer(ui: &mut Ui, desk: &mut Desk) {
     let conflicts = &desk.case.conflicts;
     widgets::toolbar(ui, |ui| members::terms(ui, desk));
     match &conflicts.repairs {

@@ -1,15 +1,21 @@
 //! What the model makes of the user's own values.
 
-use egui::{RichText, TextEdit, Ui, WidgetInfo, WidgetType};
+use egui::{Align, FontId, RichText, Sense, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
 
 use super::{conflicts, members};
-use crate::explain::{Judgement, Verdict};
+use crate::explain::{Judgement, Member, Verdict, Violation};
+use crate::graph::label;
 use crate::gui::desk::{Desk, Request};
-use crate::gui::widgets;
+use crate::gui::theme::CHARACTER;
+use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::minizinc::Input;
 use crate::session::{Ask, TreeCommand, Values};
 
 const HINT: &str = "x = [1, _, 3]; y[2] = Red;\nor JSON, or the path of a file";
+/// A node that lies deeper than this is named by its depth.
+const LONGEST_PATH: usize = 8;
+/// The text of this many violations is wrapped. That of later ones is cut off.
+const MOST_WRAPPED: usize = 50;
 
 #[derive(Default)]
 pub struct TrialPane {
@@ -77,7 +83,17 @@ fn verdict(ui: &mut Ui, desk: &mut Desk, judgement: &Judgement) {
     } else {
         desk.palette.conflict
     };
-    ui.label(RichText::new(judgement.summary()).color(tone.line));
+    let mut summary = judgement.summary();
+    if let Some(location) = judgement
+        .location
+        .as_ref()
+        .filter(|at| at.path.len() > LONGEST_PATH)
+    {
+        // The button below goes there, and its path can be copied from the tree.
+        let depth = format!("depth {}", label::number(location.path.len()));
+        summary = summary.replace(&format!("node {}", location.path_text()), &depth);
+    }
+    ui.label(RichText::new(summary).color(tone.line));
     members::notes(ui, &judgement.notes);
     if let Some(location) = &judgement.location {
         let tree = desk.case.exploration.tree.try_read();
@@ -89,14 +105,7 @@ fn verdict(ui: &mut Ui, desk: &mut Desk, judgement: &Judgement) {
         }
     }
     ui.spacing_mut().item_spacing.y = 1.0;
-    widgets::rows(ui, 2 * judgement.violations.len(), |ui, at| {
-        let violation = &judgement.violations[at / 2];
-        if at % 2 == 0 {
-            members::row(ui, desk, &violation.member, &violation.filled, None);
-        } else {
-            widgets::sub_row(ui, &violation.values_text(), desk.palette.weak);
-        }
-    });
+    violations(ui, desk, &judgement.violations);
     if let Some(conflict) = &judgement.conflict {
         widgets::section(ui, &widgets::capital(&conflict.headline()));
         members::list(ui, desk, &conflict.members);
@@ -104,5 +113,50 @@ fn verdict(ui: &mut Ui, desk: &mut Desk, judgement: &Judgement) {
     }
     if !judgement.is_full {
         members::solution(ui, &judgement.solution);
+    }
+}
+
+fn violations(ui: &mut Ui, desk: &mut Desk, violations: &[Violation]) {
+    let (first, rest) = violations.split_at(violations.len().min(MOST_WRAPPED));
+    let columns = (((ui.available_width() - 48.0) / CHARACTER) as usize).max(12);
+    for violation in first {
+        let filled = label::wrap(&violation.filled, columns, 6);
+        let values = label::wrap(&violation.values_text(), columns, 3);
+        widgets::rows(ui, 1 + filled.len() + values.len(), |ui, at| {
+            violation_row(ui, desk, &violation.member, [&filled, &values], at)
+        });
+    }
+    widgets::rows(ui, 3 * rest.len(), |ui, at| {
+        let violation = &rest[at / 3];
+        let (filled, values) = ([violation.filled.clone()], [violation.values_text()]);
+        violation_row(ui, desk, &violation.member, [&filled, &values], at % 3)
+    });
+}
+
+/// A violation has a row for its place, then its text with the values filled in, then those values.
+fn violation_row(
+    ui: &mut Ui,
+    desk: &mut Desk,
+    member: &Member,
+    [filled, values]: [&[String]; 2],
+    index: usize,
+) {
+    match index.checked_sub(1) {
+        None => {
+            let (rect, _) =
+                ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
+            let (text, font) = (members::remark(desk, member), FontId::proportional(12.5));
+            let room = rect.translate(vec2(0.0, 3.0));
+            widgets::fitted(
+                ui.painter(),
+                room,
+                Align::Min,
+                &text,
+                font,
+                desk.palette.weak,
+            );
+        }
+        Some(line) if line < filled.len() => members::row(ui, desk, member, &filled[line], ""),
+        Some(line) => widgets::sub_row(ui, &values[line - filled.len()], desk.palette.weak),
     }
 }

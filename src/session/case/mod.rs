@@ -73,7 +73,7 @@ pub struct Case {
     /// The present view is a culprit's, opened for the user. It gives way at the next node.
     shows_culprit: bool,
     /// It was opened from a session, and nothing that may run the compiler starts unasked.
-    spares_compiler: bool,
+    pub spares_compiler: bool,
 }
 
 impl Case {
