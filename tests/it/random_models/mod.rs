@@ -1,5 +1,5 @@
 //! Small random FlatZinc models over all constraints, with whole solution sets compared against
-//! plain enumeration.
+//! plain enumeration. Every other one is solved with the symbolic passes.
 
 mod catalogue;
 mod globals;
@@ -12,6 +12,7 @@ use investigator::internals::Flattened;
 use investigator::minizinc::Purpose;
 use investigator::model::Role;
 use investigator::search::Search;
+use investigator::symbolic::Pass;
 
 use self::catalogue::{CATALOGUE, Entry, Values};
 use self::globals::GLOBALS;
@@ -229,7 +230,7 @@ fn rounds() -> usize {
     std::env::var("RANDOM_MODELS").map_or(25, |count| count.parse().unwrap())
 }
 
-fn solve(text: &str, purpose: Purpose) -> Vec<Vec<i64>> {
+fn solve(text: &str, purpose: Purpose, passes: &[Pass]) -> Vec<Vec<i64>> {
     let loaded = Flattened::from_flatzinc("m.fzn", text, purpose)
         .load()
         .unwrap_or_else(|error| panic!("{error}"));
@@ -238,8 +239,11 @@ fn solve(text: &str, purpose: Purpose) -> Vec<Vec<i64>> {
         "false" => 0,
         number => number.parse().unwrap(),
     };
-    let solutions = Search::new(loaded.model.problem.clone());
-    solutions
+    let mut problem = loaded.model.problem.clone();
+    for pass in passes {
+        pass.add_to(&mut problem);
+    }
+    Search::new(problem)
         .map(|solution| {
             loaded
                 .flat_solution(&solution)
@@ -263,10 +267,11 @@ fn solutions_and_optima_agree_with_enumeration() {
             }
             let (text, expected) = random_model(entry, &mut random);
             let purpose = [Purpose::Debug, Purpose::Solve, Purpose::SolveFreely][random.usize(..3)];
-            let mut found = solve(&format!("{text} satisfy;"), purpose);
+            let passes = if round % 2 == 0 { &[][..] } else { &Pass::ALL };
+            let mut found = solve(&format!("{text} satisfy;"), purpose, passes);
             found.sort();
             assert_eq!(found, expected, "{text}");
-            let best = solve(&format!("{text} maximize v1;"), purpose)
+            let best = solve(&format!("{text} maximize v1;"), purpose, passes)
                 .pop()
                 .map(|solution| solution[1]);
             assert_eq!(
