@@ -4,16 +4,17 @@
 //! put off a hard one in favour of easy ones that may make it needless.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attempt::{Attempt, Finding};
 use super::evidence::Grounds;
+use super::fact::{self, Fact, tell_by_place};
 use super::system::{Ground, Switch, System};
-use super::{By, Declaration};
+use super::variant::{Stage, Stages};
+use super::{By, Locate};
 use crate::engine::{Experience, Space, Stop, Var};
-use crate::int::IntStore;
 use crate::model::Model;
 use crate::source::Diagnostic;
 
@@ -36,8 +37,11 @@ pub(super) enum Effort {
 #[derive(Clone)]
 pub(super) struct Core {
     pub suspects: Vec<usize>,
-    model: Arc<Model>,
-    grounds: Arc<Grounds>,
+    /// The flattening in which it was refuted.
+    pub model: Arc<Model>,
+    pub grounds: Arc<Grounds>,
+    /// The way back from that, if it is of a rewritten text.
+    pub locate: Option<Locate>,
 }
 
 /// A space of some flattening of the model, with a value for each declared variable.
@@ -60,13 +64,22 @@ pub(super) struct Checker {
     /// The latest sets that hold.
     holding: VecDeque<(Vec<usize>, Option<Arc<Witness>>)>,
     paused: VecDeque<Paused>,
+    stages: Stages,
 }
 
 struct Paused {
     set: Vec<usize>,
     attempt: Attempt,
-    /// For an attempt in a flattening of its own, what was learned there.
-    experience: Option<Experience>,
+    venue: Venue,
+}
+
+/// The flattening that an attempt is made in.
+enum Venue {
+    /// The system's model.
+    Shared,
+    Variant(Arc<Stage>),
+    /// A plain one of just the attempt's set, with what was learned there.
+    Own(Box<Experience>),
 }
 
 /// Whether all of one sorted list is in another.
@@ -92,6 +105,7 @@ impl Checker {
             experience: Experience::new(0),
             holding: VecDeque::new(),
             paused: VecDeque::new(),
+            stages: Stages::default(),
         }
     }
 
@@ -128,43 +142,91 @@ impl Checker {
                 answer => return Ok(answer),
             }
         }
-        let first_round = 20_000 + 8 * self.system.model.space().propagator_ids().len() as u64;
-        let runs = first_round.saturating_mul(8_u64.saturating_pow(round));
+        let runs = self.runs(round);
         let earlier = self
             .paused
             .iter()
             .position(|paused| paused.set == set)
             .and_then(|at| self.paused.remove(at));
         let wants_own = (searches && round >= COMPILING_ROUND || must_compile)
-            && earlier.as_ref().is_none_or(|it| it.experience.is_none());
+            && earlier
+                .as_ref()
+                .is_none_or(|it| !matches!(it.venue, Venue::Own(_)));
         let own = match wants_own.then(|| self.compile(set, stop)).transpose() {
             Err(_) if stop.is_requested() => return Ok(Answer::Undecided),
             Err(error) if must_compile => return Err(error),
             own => own.unwrap_or_default().flatten(),
         };
-        let mut paused = own.or(earlier).unwrap_or_else(|| self.prepare(set));
-        let finding = if searches {
-            let experience = paused.experience.as_mut().unwrap_or(&mut self.experience);
-            paused.attempt.search(runs, round > 0, experience, stop)
-        } else {
-            paused.attempt.propagate(runs, stop)
+        let mut paused = match own.or(earlier).map_or_else(|| self.prepare(set, stop), Ok) {
+            Err(_) if stop.is_requested() => return Ok(Answer::Undecided),
+            paused => paused?,
+        };
+        let Paused { attempt, venue, .. } = &mut paused;
+        let finding = match venue {
+            _ if !searches => attempt.propagate(runs, stop),
+            Venue::Shared => attempt.search(runs, round > 0, &mut self.experience, stop),
+            Venue::Own(experience) => attempt.search(runs, round > 0, experience, stop),
+            Venue::Variant(stage) => {
+                let mut experience = stage
+                    .experience
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner);
+                attempt.search(runs, round > 0, &mut experience, stop)
+            }
         };
         Ok(self.conclude(paused, finding))
+    }
+
+    /// How many runs of filters a round allows.
+    fn runs(&self, round: u32) -> u64 {
+        let first = 20_000 + 8 * self.system.model.space().propagator_ids().len() as u64;
+        first.saturating_mul(8_u64.saturating_pow(round))
+    }
+
+    /// Whether a plain flattening of `set` rejects what a guarded one has given as its solution.
+    /// That happens where the reified form of a predicate says less than the predicate does.
+    pub fn is_disowned(&self, set: &[usize], witness: &Witness, stop: &Stop) -> bool {
+        if !matches!(self.system.ground, Ground::Guarded(_)) {
+            return false;
+        }
+        let facts = fact::of_solution(&witness.model, &witness.space);
+        let Ok(Some(mut attempt)) = self.plain_attempt(set, &facts, stop) else {
+            return false;
+        };
+        let finding = attempt.search(self.runs(1), false, &mut Experience::new(0), stop);
+        matches!(finding, Finding::Refuted(_))
     }
 
     fn conclude(&mut self, paused: Paused, finding: Finding) -> Answer {
         let model = paused.attempt.model.clone();
         let witness = match finding {
             Finding::Refuted(grounds) => {
-                let suspects = if paused.experience.is_some() {
-                    paused.set
-                } else {
-                    self.involved(&paused.set, &grounds)
+                let (suspects, locate) = match (&paused.venue, &self.system.ground) {
+                    (Venue::Own(_), _) => (paused.set, None),
+                    (Venue::Variant(stage), _) => {
+                        let needed = stage.needed(&self.system.switch(&paused.set), &grounds);
+                        let is_used =
+                            |it: &Switch| it.items.iter().any(|item| stage.loose.contains(item));
+                        let suspects =
+                            self.involved(&paused.set, |var| needed.contains(var), is_used);
+                        (suspects, Some(stage.variant.locate.clone()))
+                    }
+                    (Venue::Shared, ground) => {
+                        let is_used = |it: &Switch| {
+                            it.propagators
+                                .iter()
+                                .any(|id| grounds.propagators[id.index()])
+                        };
+                        let suspects =
+                            self.involved(&paused.set, |var| grounds.vars[var.index()], is_used);
+                        (suspects, ground.locate())
+                    }
                 };
                 return Answer::Refuted(Core {
                     suspects,
                     model,
                     grounds: Arc::new(grounds),
+                    locate,
                 });
             }
             Finding::Solved(space) => Some(Arc::new(Witness {
@@ -185,60 +247,72 @@ impl Checker {
         Answer::Holds(witness)
     }
 
-    fn prepare(&self, set: &[usize]) -> Paused {
-        let switch = self.system.switch(set);
-        let told = switch
-            .facts
-            .iter()
-            .map(|fact| fact.var)
-            .chain(switch.selectors.iter().copied())
-            .collect();
-        let attempt = Attempt::new(self.system.model.clone(), self.system.space(&switch), told);
-        Paused {
+    fn prepare(&mut self, set: &[usize], stop: &Stop) -> Result<Paused, Diagnostic> {
+        let (system, switch) = (&self.system, self.system.switch(set));
+        let (attempt, venue) = match self.stages.stage_for(system, &switch, stop)? {
+            Some(stage) => (stage.attempt(&switch), Venue::Variant(stage)),
+            None => {
+                let facts = switch.facts.iter().map(|fact| fact.var);
+                let told = facts.chain(switch.selectors.iter().copied()).collect();
+                (
+                    Attempt::new(system.model.clone(), system.space(&switch), told),
+                    Venue::Shared,
+                )
+            }
+        };
+        Ok(Paused {
             set: set.to_vec(),
             attempt,
-            experience: None,
-        }
+            venue,
+        })
     }
 
-    /// An attempt in a plain flattening of just this set, where there can be one. That propagates
-    /// better than a guarded one does.
+    /// A plain flattening propagates better than a guarded one does.
     fn compile(&self, set: &[usize], stop: &Stop) -> Result<Option<Paused>, Diagnostic> {
+        let attempt = self.plain_attempt(set, &self.system.switch(set).facts, stop)?;
+        Ok(attempt.map(|attempt| Paused {
+            set: set.to_vec(),
+            attempt,
+            venue: Venue::Own(Experience::new(0).into()),
+        }))
+    }
+
+    /// An attempt at `facts` in a plain flattening of just the constraints of `set`, where there can
+    /// be one.
+    fn plain_attempt(
+        &self,
+        set: &[usize],
+        facts: &[Fact],
+        stop: &Stop,
+    ) -> Result<Option<Attempt>, Diagnostic> {
         let system = &self.system;
         let is_constraint = |suspect: &usize| system.suspects[*suspect].member.level().is_some();
         let is_whole =
             system.is_complete && !without(&self.everything(), set).iter().any(is_constraint);
-        let Switch {
-            mut items, facts, ..
-        } = system.switch(set);
-        items.sort_unstable();
-        let model = match (&system.ground, system.compiler()) {
-            (Ground::Flat, _) => return Ok(None),
+        let model = match (&system.ground, &system.subject.compiler) {
+            (Ground::Flat, _) | (_, None) => return Ok(None),
             _ if is_whole && system.subject.model().space().propagator_ids().len() > 0 => {
                 system.subject.model().clone()
             }
-            (_, Some(compiler)) => Arc::new(compiler.with_items(&items, stop)?),
-            (_, None) => return Ok(None),
-        };
-        let (mut space, mut told) = (model.space().clone(), Vec::new());
-        for fact in &facts {
-            // Only a flattening that has collapsed lacks a variable.
-            if let Some(var) = fact.place.as_ref().and_then(|place| place.var_in(&model)) {
-                fact.tell(var, &mut space);
-                told.push(var);
+            (_, Some(compiler)) if is_whole || system.is_by_items => {
+                Arc::new(compiler.with_items(&system.switch(set).items, stop)?)
             }
-        }
-        Ok(Some(Paused {
-            set: set.to_vec(),
-            attempt: Attempt::new(model, space, told),
-            experience: Some(Experience::new(0)),
-        }))
+            _ => return Ok(None),
+        };
+        let mut space = model.space().clone();
+        let told = tell_by_place(facts, &model, &mut space);
+        Ok(Some(Attempt::new(model, space, told)))
     }
 
-    /// The suspects of `set` that a refutation rests on.
-    fn involved(&self, set: &[usize], grounds: &Grounds) -> Vec<usize> {
+    /// The suspects of `set` that a refutation rests on, given the variables that it has needed and
+    /// the switches that it has used otherwise.
+    fn involved(
+        &self,
+        set: &[usize],
+        is_needed: impl Fn(&Var) -> bool,
+        is_used: impl Fn(&Switch) -> bool,
+    ) -> Vec<usize> {
         let switch = |suspect: usize| &self.system.suspects[suspect].switch;
-        let is_needed = |var: &Var| grounds.vars[var.index()];
         let mut sharers = FxHashMap::<Var, usize>::default();
         for &selector in set
             .iter()
@@ -249,12 +323,9 @@ impl Checker {
         }
         let (mut involved, rest): (Vec<_>, Vec<_>) = set.iter().partition(|&&suspect| {
             let Switch {
-                propagators,
-                selectors,
-                facts,
-                ..
+                selectors, facts, ..
             } = switch(suspect);
-            propagators.iter().any(|id| grounds.propagators[id.index()])
+            is_used(switch(suspect))
                 || facts.iter().any(|fact| is_needed(&fact.var))
                 || selectors
                     .iter()
@@ -279,31 +350,6 @@ impl Checker {
         }
         involved.sort_unstable();
         involved
-    }
-
-    /// What to say if the refutation of `core` may rest on a bound that the user never declared.
-    pub fn caveat(&self, core: &Core) -> Option<String> {
-        let (compiler, space) = (self.system.subject.compiler.as_ref()?, core.model.space());
-        core.grounds.wide.iter().find_map(|&var| {
-            let (low, high) = space.bounds(space.as_int(var)?);
-            let bound = [high, low].into_iter().find(|&bound| compiler.is_artificial(bound))?.abs();
-            let name = core.model.catalog.place(var).map_or("a variable".into(), |(array, _)| format!("`{}`", array.name));
-            Some(format!("this may rest on an artificial bound: {name} is unbounded, and was kept within ±{bound}"))
-        })
-    }
-
-    /// The domains and definitions that the refutation of `core` used.
-    pub fn declarations(&self, core: &Core) -> Vec<Declaration> {
-        let space = core.model.space();
-        let vars: Vec<_> = space
-            .variables()
-            .filter(|var| core.grounds.vars[var.index()])
-            .collect();
-        let propagators: Vec<_> = space
-            .propagator_ids()
-            .filter(|id| core.grounds.propagators[id.index()])
-            .collect();
-        self.system.declarations(&core.model, &vars, &propagators)
     }
 }
 

@@ -11,7 +11,7 @@ use super::check::{Answer, Checker, Core, Effort, Witness, is_subset, without};
 use super::hitting::{Hitting, Stopped};
 use super::shrink::Shrinking;
 use super::system::System;
-use super::{By, Conflict, Member, Options, Repair, Report, Subject, Verdict, Wanted};
+use super::{Conflict, Member, Options, Repair, Report, Subject, Verdict, Wanted};
 use crate::engine::{Space, Stop, Var};
 use crate::model::Array;
 use crate::source::Diagnostic;
@@ -34,6 +34,8 @@ pub struct Inquiry {
 enum Halt {
     Stopped,
     Error(Diagnostic),
+    /// The guarded model has a solution that the plain one rejects.
+    Misled,
 }
 
 impl From<Stopped> for Halt {
@@ -83,14 +85,18 @@ impl Inquiry {
         stop: &Stop,
         progress: &mut dyn FnMut(&Report),
     ) -> Result<Report, Diagnostic> {
-        let mut report = self.blank_report();
-        report.conflicts = self.conflicts.iter().map(|known| known.1.clone()).collect();
-        let outcome = match wanted {
-            Wanted::Count(count) => self.enumerate(count, &mut report, stop, progress),
-            Wanted::All => self.enumerate(usize::MAX, &mut report, stop, progress),
-            Wanted::Smallest => self.smallest(&mut report, stop, progress),
-        };
-        self.close(report, outcome)
+        self.answer(|inquiry, report| {
+            report.conflicts = inquiry
+                .conflicts
+                .iter()
+                .map(|known| known.1.clone())
+                .collect();
+            match wanted {
+                Wanted::Count(count) => inquiry.enumerate(count, report, stop, progress),
+                Wanted::All => inquiry.enumerate(usize::MAX, report, stop, progress),
+                Wanted::Smallest => inquiry.smallest(report, stop, progress),
+            }
+        })
     }
 
     /// Finds minimal repairs, smallest first.
@@ -100,9 +106,22 @@ impl Inquiry {
         stop: &Stop,
         progress: &mut dyn FnMut(&Report),
     ) -> Result<Report, Diagnostic> {
-        let mut report = self.blank_report();
-        let outcome = self.correct(wanted, &mut report, stop, progress);
-        self.close(report, outcome)
+        self.answer(|inquiry, report| inquiry.correct(wanted, report, stop, progress))
+    }
+
+    fn answer(
+        &mut self,
+        mut work: impl FnMut(&mut Self, &mut Report) -> Result<(), Halt>,
+    ) -> Result<Report, Diagnostic> {
+        loop {
+            let mut report = self.blank_report();
+            match work(self, &mut report) {
+                Err(Halt::Misled) => {
+                    *self = Self::of_checker(Checker::new(self.checker.system.without_guards()?))
+                }
+                outcome => return self.close(report, outcome),
+            }
+        }
     }
 
     fn blank_report(&self) -> Report {
@@ -158,7 +177,13 @@ impl Inquiry {
             }
             Answer::Holds(witness) => {
                 let dropped = without(&self.checker.everything(), set);
-                if dropped.is_empty() && self.checker.system.by == By::Search {
+                if let Some(witness) = witness.as_ref().filter(|_| dropped.is_empty()) {
+                    if self.checker.is_disowned(set, witness, stop) {
+                        return Err(Halt::Misled);
+                    }
+                    if stop.is_requested() {
+                        return Err(Halt::Stopped);
+                    }
                     self.verdict = Verdict::Satisfiable;
                 }
                 if !self
@@ -216,7 +241,7 @@ impl Inquiry {
         let mut show = |checker: &Checker, core: &Core, minimal: bool| {
             let conflict = Conflict {
                 members: members(checker, &core.suspects),
-                declarations: checker.declarations(core),
+                declarations: checker.system.declarations(core),
                 minimal,
             };
             report.conflicts.truncate(before);
@@ -231,9 +256,10 @@ impl Inquiry {
             return Err(Halt::Stopped);
         }
         show(&self.checker, &shrinking.core, self.checker.system.is_exact);
+        self.checker.system.note_artificial_bound(&shrinking.core);
         self.checker
             .system
-            .add_note(self.checker.caveat(&shrinking.core));
+            .note_members(report.conflicts[before].members.iter());
         self.conflicts.push((
             shrinking.core.suspects.clone(),
             report.conflicts[before].clone(),
@@ -329,10 +355,9 @@ impl Inquiry {
                 Ok(_) if dropped.is_empty() => break,
                 Ok(witness) => {
                     let solution = witness.map(|witness| values(&witness)).unwrap_or_default();
-                    report.repairs.push(Repair {
-                        members: members(&self.checker, &dropped),
-                        solution,
-                    });
+                    let members = members(&self.checker, &dropped);
+                    self.checker.system.note_members(members.iter());
+                    report.repairs.push(Repair { members, solution });
                     report.verdict = self.verdict;
                     found.push(dropped);
                     progress(report);
@@ -342,9 +367,7 @@ impl Inquiry {
                     if shrinking.core.suspects.len() > 1 {
                         shrinking.next_round(&mut self.checker, stop, &mut |_, _| {})?;
                     }
-                    self.checker
-                        .system
-                        .add_note(self.checker.caveat(&shrinking.core));
+                    self.checker.system.note_artificial_bound(&shrinking.core);
                     cores.push(shrinking.core.suspects);
                 }
             }

@@ -27,7 +27,10 @@
 mod assignment;
 mod attempt;
 mod check;
+mod compiler;
+mod context;
 mod evidence;
+mod fact;
 mod hitting;
 mod inquiry;
 mod json;
@@ -42,9 +45,11 @@ mod system;
 mod tests;
 mod text;
 pub(crate) mod trace;
+mod variant;
 mod why;
 
 pub use assignment::{Assignment, Judgement, Violation, judge};
+pub(crate) use compiler::{Compiler, Guard, Guarded, Locate, Variant};
 pub use inquiry::Inquiry;
 #[cfg(feature = "cli")]
 pub(crate) use locate::Descent;
@@ -53,7 +58,6 @@ pub use member::{Declaration, Member, MemberKind};
 pub use options::{By, Level, Options, Pick, Wanted};
 pub use report::{Conflict, Repair, Report, Verdict};
 pub use subject::Subject;
-pub(crate) use subject::{Compiler, Guard, Guarded};
 pub use trace::Narrowing;
 pub(crate) use trace::{Trace, TracedRun};
 pub use why::{Cause, Chain, Effect, Link, Why, why};

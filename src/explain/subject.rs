@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::member::{constraints, is_suspect};
-use super::{Level, Member, Pick};
-use crate::engine::{PropagatorId, Stop, Var};
+use super::{Compiler, Level, Member, Pick};
+use crate::engine::{PropagatorId, Stop};
 use crate::model::Model;
 use crate::source::{Diagnostic, Origin, Span};
 
@@ -23,49 +23,6 @@ pub struct Subject {
     pub(super) compiler: Option<Arc<dyn Compiler>>,
     /// What the source has, and the model leaves out.
     pub(super) off: Vec<Pick>,
-}
-
-/// Flattens a model's source in ways that keep its constraints apart.
-pub(crate) trait Compiler: Send + Sync {
-    /// The constraint items, in order.
-    fn items(&self) -> &[Member];
-
-    /// The model with a guard on each constraint of `level`, unless the compiler cannot do that.
-    fn guarded(&self, level: Level, stop: &Stop) -> Option<Arc<Guarded>>;
-
-    /// The model without the items that are off, and without the instances of `divided` items that are.
-    fn without(
-        &self,
-        is_off: &dyn Fn(&Member) -> bool,
-        divided: &[Span],
-        stop: &Stop,
-    ) -> Result<Model, Diagnostic>;
-
-    /// Whether this is a bound that variables get when they are declared without one.
-    fn is_artificial(&self, bound: i64) -> bool;
-
-    /// The model with only these of its [`items`](Self::items). Places stay as they are.
-    fn with_items(&self, items: &[usize], stop: &Stop) -> Result<Model, Diagnostic>;
-}
-
-/// A model in which no constraint holds until its selectors are made true.
-pub(crate) struct Guarded {
-    pub model: Arc<Model>,
-    pub level: Level,
-    pub guards: Vec<Guard>,
-    /// Gives the place in the user's text for one in the text that was compiled.
-    pub locate: Box<dyn Fn(Span) -> Option<Span> + Send + Sync>,
-}
-
-/// One constraint of a [`Guarded`] model.
-pub(crate) struct Guard {
-    pub member: Member,
-    /// Its node in the guarded model.
-    pub origin: Origin,
-    /// Its index in [`Compiler::items`].
-    pub item: usize,
-    /// Its own selectors, and those of everything around it.
-    pub selectors: Vec<Var>,
 }
 
 impl Subject {
@@ -98,7 +55,9 @@ impl Subject {
         let mut model = match &self.compiler {
             Some(compiler) if off.iter().any(|pick| level(pick) < Some(Level::Propagator)) => {
                 let instances = off.iter().filter_map(|pick| match pick {
-                    Pick::Member(member) if member.level() == Some(Level::Instance) => member.item,
+                    Pick::Member(member) if member.level() == Some(Level::Instance) => {
+                        Some(&**member)
+                    }
                     _ => None,
                 });
                 compiler.without(&is_off, &instances.collect::<Vec<_>>(), stop)?

@@ -4,59 +4,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::member::{self, declaration_around, is_suspect, one_line};
+use super::fact::{Fact, Place};
+use super::member::{self, is_suspect};
 use super::subject::Linker;
-use super::{
-    By, Compiler, Declaration, Guarded, Level, Member, MemberKind, Options, Pick, Subject,
-};
+use super::{By, Compiler, Guarded, Level, Locate, Member, MemberKind, Options, Pick, Subject};
 use crate::engine::{Decision, PropagatorId, Relation, Space, Stop, Var};
 use crate::model::Model;
-use crate::source::{Diagnostic, Span};
+use crate::source::Diagnostic;
 
 const ONLY_FLAT: &str = "this is about the flattened model, in which the compiler has used some constraints to simplify others";
 const ONLY_ITEMS: &str =
     "the compiler could not keep this model's instances apart, so whole items are given";
-
-/// A variable, as every flattening of one source knows it.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Place {
-    Objective,
-    /// An array's name, and a position in it.
-    Element(String, usize),
-}
-
-impl Place {
-    fn of(model: &Model, var: Var) -> Option<Self> {
-        let element = model
-            .catalog
-            .place(var)
-            .map(|(array, position)| Self::Element(array.name.clone(), position));
-        element.or_else(|| (model.problem.goal.objective() == Some(var)).then_some(Self::Objective))
-    }
-
-    pub fn var_in(&self, model: &Model) -> Option<Var> {
-        match self {
-            Self::Objective => model.problem.goal.objective(),
-            Self::Element(name, position) => {
-                let array = model
-                    .catalog
-                    .arrays()
-                    .iter()
-                    .find(|array| array.name == *name)?;
-                array.elements.get(*position).copied()
-            }
-        }
-    }
-}
-
-/// Something that is told of one variable.
-#[derive(Clone, Debug)]
-pub(super) struct Fact {
-    /// The variable in the system's own model.
-    pub var: Var,
-    pub place: Option<Place>,
-    pub relations: Vec<(Relation, i64)>,
-}
 
 /// What makes some constraints hold.
 #[derive(Clone, Debug, Default)]
@@ -108,6 +66,13 @@ impl Ground {
         }
     }
 
+    pub fn locate(&self) -> Option<Locate> {
+        match self {
+            Self::Guarded(guarded) => Some(guarded.locate.clone()),
+            _ => None,
+        }
+    }
+
     fn has_whole_items(&self) -> bool {
         match self {
             Self::Flat => false,
@@ -119,6 +84,7 @@ impl Ground {
 
 pub(super) struct System {
     pub subject: Subject,
+    options: Options,
     pub ground: Ground,
     pub by: By,
     /// The model that the switches belong to.
@@ -129,7 +95,7 @@ pub(super) struct System {
     pub suspects: Vec<Suspect>,
     pub kept: Switch,
     /// Every switch stands for whole items, so a subset can also be compiled.
-    is_by_items: bool,
+    pub is_by_items: bool,
     /// No constraint is left out.
     pub is_complete: bool,
     /// What is minimal or complete here is so in the terms that were asked for.
@@ -139,10 +105,25 @@ pub(super) struct System {
 
 impl System {
     pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
+        Self::on(subject, options, |compiler, grain| {
+            Ground::choose(compiler, grain, stop)
+        })
+    }
+
+    /// The same question, for when the guarded model has turned out not to mean what the source does.
+    pub fn without_guards(&self) -> Result<Self, Diagnostic> {
+        Self::on(&self.subject, &self.options, |_, _| Ok(Ground::Recompiled))
+    }
+
+    fn on(
+        subject: &Subject,
+        given: &Options,
+        choose: impl FnOnce(&dyn Compiler, Level) -> Result<Ground, Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
         let plain = subject.model();
         let options = &Options {
-            off: [&subject.off[..], &options.off].concat(),
-            ..options.clone()
+            off: [&subject.off[..], &given.off].concat(),
+            ..given.clone()
         };
         let picks = options
             .keep
@@ -160,7 +141,7 @@ impl System {
                 .iter()
                 .all(|(_, it)| Place::of(plain, it.var).is_some());
         let ground = match &subject.compiler {
-            Some(compiler) if is_in_source => Ground::choose(&**compiler, grain, stop)?,
+            Some(compiler) if is_in_source => choose(&**compiler, grain)?,
             _ => Ground::Flat,
         };
         let model = match &ground {
@@ -169,6 +150,7 @@ impl System {
         };
         let mut system = Self {
             subject: subject.clone(),
+            options: given.clone(),
             by: options.by,
             base: model.space().clone(),
             model,
@@ -216,17 +198,17 @@ impl System {
         self.is_exact = is_exact;
     }
 
-    pub fn add_note(&mut self, note: Option<String>) {
-        let new = note.filter(|note| !self.notes.contains(note));
-        self.notes.extend(new);
+    pub fn add_notes(&mut self, notes: impl IntoIterator<Item = String>) {
+        for note in notes {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
     }
 
-    /// The compiler, if any subset can be tried by compiling it.
-    pub fn compiler(&self) -> Option<&dyn Compiler> {
-        self.subject
-            .compiler
-            .as_deref()
-            .filter(|_| self.is_by_items)
+    /// The level that was asked for.
+    pub fn level(&self) -> Level {
+        self.options.level
     }
 
     /// The constraints at the finest level that is needed, all switched off.
@@ -234,7 +216,7 @@ impl System {
         let plain = self.subject.model();
         let suspect = |member, switch| Suspect { member, switch };
         match (&self.ground, &self.subject.compiler) {
-            (Ground::Guarded(guarded), _) => {
+            (Ground::Guarded(guarded), Some(compiler)) => {
                 let linker = Linker::new(plain);
                 self.selectors = guarded
                     .guards
@@ -249,21 +231,18 @@ impl System {
                     };
                     suspect(linker.link(&guard.member), switch)
                 });
-                atoms.collect()
+                let loose = guarded
+                    .loose
+                    .iter()
+                    .map(|&at| whole_item(&**compiler, &linker, at));
+                let mut atoms: Vec<_> = atoms.chain(loose).collect();
+                atoms.sort_by_key(|atom| atom.switch.items[0]);
+                atoms
             }
             (Ground::Recompiled, Some(compiler)) => {
                 let linker = Linker::new(plain);
-                let items = compiler.items().iter().enumerate();
-                items
-                    .map(|(at, item)| {
-                        suspect(
-                            linker.link(item),
-                            Switch {
-                                items: vec![at],
-                                ..Switch::default()
-                            },
-                        )
-                    })
+                (0..compiler.items().len())
+                    .map(|at| whole_item(&**compiler, &linker, at))
                     .collect()
             }
             _ => {
@@ -407,73 +386,39 @@ impl System {
     pub fn space(&self, switch: &Switch) -> Space {
         let mut space = self.base.clone();
         switch.propagators.iter().for_each(|&id| space.activate(id));
-        for &selector in &switch.selectors {
-            space.commit(Decision::new(selector, Relation::Equal, 1));
-        }
-        for &selector in &self.selectors {
-            if !space.is_determined(selector) {
-                space.commit(Decision::new(selector, Relation::Equal, 0));
-            }
-        }
+        set_selectors(&mut space, &switch.selectors, &self.selectors);
         switch
             .facts
             .iter()
             .for_each(|fact| fact.tell(fact.var, &mut space));
         space
     }
+}
 
-    /// The declarations around these variables and propagators of `model`.
-    pub fn declarations(
-        &self,
-        model: &Arc<Model>,
-        vars: &[Var],
-        propagators: &[PropagatorId],
-    ) -> Vec<Declaration> {
-        let space = model.space();
-        let declared = |var: Var| match model.catalog.place(var) {
-            // A constant is shared by whatever has its value.
-            Some((array, _)) if !space.is_determined(var) => {
-                [array.origin, space.variable_origin(var)]
-            }
-            _ => [space.variable_origin(var); 2],
-        };
-        let propagators = propagators
-            .iter()
-            .filter(|id| id.index() < space.propagator_ids().len());
-        let origins = vars
-            .iter()
-            .flat_map(|&var| declared(var))
-            .chain(propagators.map(|&id| space.origin(id)));
-        let mut spans: Vec<Span> = origins
-            .filter_map(|origin| declaration_around(&model.sources, origin))
-            .collect();
-        spans.sort();
-        spans.dedup();
-        if let Ground::Guarded(guarded) = &self.ground
-            && Arc::ptr_eq(model, &guarded.model)
-        {
-            spans = spans.into_iter().filter_map(&guarded.locate).collect();
-            spans.sort();
-            spans.dedup();
+/// Makes the selectors that are `on` true, and the rest of `all` false.
+pub(super) fn set_selectors<'a>(
+    space: &mut Space,
+    on: &[Var],
+    all: impl IntoIterator<Item = &'a Var>,
+) {
+    for &selector in on {
+        space.commit(Decision::new(selector, Relation::Equal, 1));
+    }
+    for &selector in all {
+        if !space.is_determined(selector) {
+            space.commit(Decision::new(selector, Relation::Equal, 0));
         }
-        let sources = &self.subject.model().sources;
-        let known = spans
-            .into_iter()
-            .filter(|span| sources.files().any(|(id, _)| id == span.file));
-        known
-            .map(|span| Declaration {
-                span,
-                text: one_line(sources.text(span).unwrap_or_default()),
-            })
-            .collect()
     }
 }
 
-impl Fact {
-    pub fn tell(&self, var: Var, space: &mut Space) {
-        for &(relation, value) in &self.relations {
-            space.commit(Decision::new(var, relation, value));
-        }
+/// An item that holds only where it is compiled in.
+fn whole_item(compiler: &dyn Compiler, linker: &Linker, at: usize) -> Suspect {
+    Suspect {
+        member: linker.link(&compiler.items()[at]),
+        switch: Switch {
+            items: vec![at],
+            ..Switch::default()
+        },
     }
 }
 

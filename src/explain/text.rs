@@ -294,6 +294,9 @@ impl Report {
             () if self.stopped => "The search was stopped; there may be others.",
             () => "There may be others, but no smaller ones.",
         };
+        if self.verdict == Verdict::Satisfiable {
+            return "There is a solution, so there is nothing to repair.".into();
+        }
         self.without_fault().map_or_else(
             || {
                 format!(

@@ -2,17 +2,27 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guard::{blank, constraint_items};
-use super::rewriting::{PREFIX, Plan, Site, span_of};
+use super::items::{ItemKind, items};
+use super::leaks::leaking_items;
+use super::passes::Passes;
+use super::rewriting::{Aim, Plan, Rewriting, span_of};
+use super::shelf::Shelved;
+use super::switched::settle;
 use super::{Flattened, Input, Loaded, Project, Purpose};
-use crate::engine::{Decision, Relation, Space, Stop, Var};
-use crate::explain::{Compiler, Guard, Guarded, Level, Member, MemberKind, Subject};
-use crate::flatzinc::{CUSTOMARY, SELECTOR_PREDICATE};
-use crate::int::{self, IntStore, LIMIT};
+use crate::engine::Stop;
+use crate::explain::{Compiler, Guarded, Level, Locate, Member, MemberKind, Subject, Variant};
+use crate::flatzinc::CUSTOMARY;
+use crate::int::LIMIT;
 use crate::model::Model;
-use crate::source::{Diagnostic, FrameKind, Origin, Sources, Span};
+use crate::source::{Diagnostic, FrameKind, Sources, Span};
+
+/// A guarded copy is compiled at most this often, each time without further items.
+const MOST_TRIES: usize = 8;
+/// With more items than this that do not compile with a guard, none is guarded.
+const MOST_LOOSE: usize = 16;
 
 impl Flattened {
     /// What to explain, given the model that was loaded from this.
@@ -65,13 +75,6 @@ struct Apart {
     guarded: Mutex<FxHashMap<Level, Option<Arc<Guarded>>>>,
 }
 
-/// One pass through a guarded site.
-struct Pass<'a> {
-    site: &'a Site,
-    origin: Origin,
-    selectors: Vec<Var>,
-}
-
 impl Apart {
     fn new(project: Project) -> Self {
         let mut sources = Sources::new();
@@ -95,135 +98,93 @@ impl Apart {
         }
     }
 
-    fn compile_guarded(&self, level: Level, stop: &Stop) -> Option<Guarded> {
-        let plan = Plan {
-            dropped: Vec::new(),
-            guarded: None,
-            by_instance: level > Level::Item,
-        };
-        let shelved = self.project.rewritten(plan, stop).ok()?;
-        let Loaded {
-            model, collapse, ..
-        } = shelved.flattened.load().ok()?;
-        let sources = &model.sources;
-        // Only the declarations can contradict each other here.
-        if collapse
-            .is_some_and(|origin| sources.frame(sources.item(origin)).kind() == FrameKind::Item)
-        {
-            return None;
-        }
-        let guards = self.guards(&model, &shelved.rewriting.sites, level)?;
-        let (model, originals) = (Arc::new(model), self.sources.clone());
-        let compiled = model.clone();
-        let locate = move |span| {
+    fn locator(&self, shelved: Arc<Shelved>, compiled: Arc<Model>) -> Locate {
+        let users = self.sources.clone();
+        Arc::new(move |span| {
             shelved
                 .rewriting
-                .original_span(&compiled.sources, &originals, span)
-        };
-        Some(Guarded {
-            model,
-            level,
-            guards,
-            locate: Box::new(locate),
+                .original_span(&compiled.sources, &users, span)
         })
     }
 
-    /// The innermost passes, each with the selectors of those around it.
-    fn guards(&self, model: &Model, sites: &[Site], level: Level) -> Option<Vec<Guard>> {
-        let (space, sources) = (model.space(), &model.sources);
-        let (mut passes, mut scopes) = (Vec::<Pass>::new(), FxHashMap::default());
-        for id in space
-            .propagator_ids()
-            .filter(|&id| space.propagator(id).name() == SELECTOR_PREDICATE)
-        {
-            let site =
-                sites.get(usize::try_from(*space.propagator(id).constants().first()?).ok()?)?;
-            let origin = sources
-                .ancestors(space.origin(id))
-                .find(|&node| sources.frame(node).label() == "->")?;
-            // A loop that repeats a value makes passes that cannot be told apart. They go together.
-            let at = *scopes.entry(origin).or_insert_with(|| {
-                passes.push(Pass {
-                    site,
-                    origin,
-                    selectors: Vec::new(),
-                });
-                passes.len() - 1
-            });
-            passes[at].selectors.push(space.parameters(id).first()?.0);
-        }
-        let is_false = |pass: &Pass| {
-            pass.selectors
-                .iter()
-                .any(|&var| space.as_int(var).is_some_and(|x| space.max(x) == 0))
-        };
-        let mut chains = Vec::new();
-        let mut is_innermost = vec![true; passes.len()];
-        for (at, pass) in passes.iter().enumerate() {
-            let chain: Vec<usize> = sources
-                .path(pass.origin)
-                .iter()
-                .filter_map(|node| scopes.get(node).copied())
-                .collect();
-            let outer = &chain[..chain.len() - 1];
-            // What is false whatever its parts are is at fault itself.
-            if outer.iter().any(|&outer| is_false(&passes[outer])) {
-                is_innermost[at] = false;
-            } else {
-                outer.iter().for_each(|&outer| is_innermost[outer] = false);
+    /// Drops the items that a guard cannot hold back, until there is none such left.
+    fn compile_guarded(&self, level: Level, stop: &Stop) -> Option<Guarded> {
+        let by_instance = level > Level::Item;
+        let mut loose = self.project.shelf.loose_items(by_instance);
+        loose.retain(|&item| item < self.items.len());
+        for _ in 0..MOST_TRIES {
+            let shelved = self
+                .project
+                .rewritten(Plan::guarded(&loose, by_instance), stop)
+                .ok();
+            let further = match shelved
+                .and_then(|shelved| Some((load_intact(&shelved.flattened)?, shelved)))
+            {
+                None => self.unguardable(&loose, by_instance, stop)?,
+                Some((model, shelved)) => {
+                    let passes = Passes::new(&model, &shelved.rewriting.sites)?;
+                    let leaking = leaking_items(&passes, stop);
+                    if leaking.is_empty() && !stop.is_requested() {
+                        return Some(Guarded {
+                            guards: passes.guards(level, &self.items, &self.sources)?,
+                            warnings: shelved.flattened.warnings.clone(),
+                            locate: self.locator(shelved, model.clone()),
+                            model,
+                            level,
+                            loose,
+                        });
+                    }
+                    leaking
+                }
+            };
+            if further.is_empty() {
+                break;
             }
-            chains.push(chain);
+            loose.extend(further);
+            loose.sort_unstable();
         }
-        let innermost = chains
-            .iter()
-            .zip(is_innermost)
-            .filter(|(_, is_innermost)| *is_innermost);
-        let guards = innermost.map(|(chain, _)| {
-            self.guard(
-                sources,
-                &chain.iter().map(|&at| &passes[at]).collect::<Vec<_>>(),
-                level,
-            )
-        });
-        let mut guards: Vec<_> = guards.collect::<Option<_>>()?;
-        guards.sort_by_key(|guard| guard.item);
-        Some(guards)
+        None
     }
 
-    fn guard(&self, sources: &Sources, chain: &[&Pass], level: Level) -> Option<Guard> {
-        let (item, (last, outer)) = (chain.first()?.site.item?, chain.split_last()?);
-        let selectors = chain
-            .iter()
-            .flat_map(|pass| pass.selectors.clone())
-            .collect();
-        let whole = self.items.get(item)?;
-        if level == Level::Item {
-            return Some(Guard {
-                member: whole.clone(),
-                origin: last.origin,
-                item,
-                selectors,
-            });
+    /// The items besides the `loose` ones that do not compile with a guard, found by halving. The
+    /// compiler's errors do not say which item it was at.
+    fn unguardable(&self, loose: &[usize], by_instance: bool, stop: &Stop) -> Option<Vec<usize>> {
+        // An error in the model itself is no fault of the guards.
+        self.project
+            .flatten(Purpose::Debug, stop)
+            .ok()?
+            .load()
+            .ok()?;
+        let all = || 0..self.items.len();
+        let compiles = |guarded: &[usize]| {
+            let dropped: Vec<_> = all().filter(|item| !guarded.contains(item)).collect();
+            let rewriting = Rewriting::new(&self.project, Plan::guarded(&dropped, by_instance));
+            (rewriting.flatten(&self.project, stop)).is_ok_and(|it| load_intact(&it).is_some())
+        };
+        let suspects: Vec<_> = all().filter(|item| !loose.contains(item)).collect();
+        let (mut failing, mut found) = (vec![&suspects[..]], Vec::new());
+        while let Some(items) = failing.pop() {
+            let (first, second) = items.split_at(items.len() / 2);
+            match items {
+                _ if stop.is_requested() || found.len() > MOST_LOOSE => return None,
+                [] | [_] => found.extend(items),
+                _ if compiles(first) => failing.push(second),
+                _ if compiles(second) => failing.push(first),
+                _ => failing.extend([first, second]),
+            }
         }
-        let shown = outer.iter().filter(|pass| pass.site.is_call).chain([last]);
-        let mut places =
-            shown.filter_map(|pass| span_of(&self.sources, pass.site.file, &pass.site.bytes));
-        let span = places.next()?;
-        let mut member = Member::new(MemberKind::Constraint(level), self.sources.text(span)?);
-        (member.item, member.name) = (whole.item, whole.name.clone());
-        (member.span, member.inner) = (Some(span), places.collect());
-        member.bindings = sources
-            .bindings(last.origin)
-            .into_iter()
-            .map(|(name, value)| (name.into(), value.into()))
-            .collect();
-        Some(Guard {
-            member,
-            origin: last.origin,
-            item,
-            selectors,
-        })
+        Some(found)
     }
+}
+
+/// The model, unless it cannot be loaded or an item has made it collapse. Only the declarations may
+/// contradict each other where every item is guarded.
+fn load_intact(flattened: &Flattened) -> Option<Arc<Model>> {
+    let Loaded {
+        model, collapse, ..
+    } = flattened.load().ok()?;
+    let kind = collapse.map(|origin| model.sources.frame(model.sources.item(origin)).kind());
+    (kind != Some(FrameKind::Item)).then(|| model.into())
 }
 
 impl Compiler for Apart {
@@ -243,11 +204,52 @@ impl Compiler for Apart {
         guarded
     }
 
+    fn variant(
+        &self,
+        guarded: &Guarded,
+        items: &[usize],
+        stop: &Stop,
+    ) -> Result<Variant, Diagnostic> {
+        let (plain, dropped) = guarded.loose.iter().partition(|item| items.contains(item));
+        let plan = Plan {
+            aim: Aim::Variant,
+            dropped,
+            plain,
+            by_instance: guarded.level > Level::Item,
+        };
+        let shelved = self.project.rewritten(plan, stop)?;
+        let model = Arc::new(shelved.flattened.load()?.model);
+        // The same items are guarded, so the sites are the same.
+        let passes = |model| Passes::new(model, &shelved.rewriting.sites);
+        let (own, original) = (passes(&model).zip(passes(&guarded.model)))
+            .ok_or_else(|| Diagnostic::error("the compiler has not kept the constraints apart"))?;
+        Ok(Variant {
+            selectors: own.selectors_in(&original),
+            locate: self.locator(shelved.clone(), model.clone()),
+            model: model.clone(),
+        })
+    }
+
+    fn assignments(&self, name: &str) -> Vec<Span> {
+        let mut spans = Vec::new();
+        for (index, file) in self.project.files().iter().enumerate() {
+            let assigning = items(&file.text).into_iter().filter(|item| {
+                let assigned = item.name.as_deref().map(|name| name.trim_matches('\''));
+                matches!(item.kind, ItemKind::Assignment | ItemKind::Variable)
+                    && item.body.is_some()
+                    && assigned == Some(name)
+            });
+            spans.extend(assigning.filter_map(|item| span_of(&self.sources, index, &item.bytes)));
+        }
+        spans
+    }
+
     fn is_artificial(&self, bound: i64) -> bool {
         [CUSTOMARY, LIMIT].contains(&bound.abs())
     }
 
     fn with_items(&self, kept: &[usize], stop: &Stop) -> Result<Model, Diagnostic> {
+        let kept: FxHashSet<_> = kept.iter().collect();
         let files = self.project.files().iter();
         let mut texts: Vec<_> = files.map(|file| file.text.to_string()).collect();
         let items = constraint_items(&self.project)
@@ -265,22 +267,32 @@ impl Compiler for Apart {
     fn without(
         &self,
         is_off: &dyn Fn(&Member) -> bool,
-        divided: &[Span],
+        instances: &[&Member],
         stop: &Stop,
     ) -> Result<Model, Diagnostic> {
-        let (dropped, mut guarded): (Vec<_>, Vec<_>) =
-            (0..self.items.len()).partition(|&number| is_off(&self.items[number]));
-        guarded.retain(|&number| {
-            (self.items[number].item).is_some_and(|span| divided.contains(&span))
+        let items = constraint_items(&self.project);
+        let is_dropped = |&number: &usize| {
+            let (file, item) = &items[number];
+            let body = (item.body.as_ref()).and_then(|body| span_of(&self.sources, *file, body));
+            let is_whole =
+                |it: &&Member| it.span == body && it.inner.is_empty() && it.bindings.is_empty();
+            is_off(&self.items[number]) || instances.iter().any(is_whole)
+        };
+        let (dropped, mut plain): (Vec<_>, Vec<_>) = (0..items.len()).partition(is_dropped);
+        plain.retain(|&number| {
+            instances
+                .iter()
+                .all(|it| it.item != self.items[number].item)
         });
-        let is_divided = !guarded.is_empty();
+        let is_divided = dropped.len() + plain.len() < self.items.len();
         let refusal = || {
             Diagnostic::error("the compiler cannot leave out single instances of this constraint")
                 .with_help("switch off its whole item")
         };
         let plan = Plan {
+            aim: Aim::SwitchedOff,
             dropped,
-            guarded: Some(guarded),
+            plain,
             by_instance: true,
         };
         let compiled = (self.project.rewritten(plan, stop))
@@ -289,54 +301,17 @@ impl Compiler for Apart {
             Err(error) if is_divided => return Err(refusal().with_note(error.message)),
             compiled => compiled?,
         };
-        let mut guards = self
-            .guards(&model, &shelved.rewriting.sites, Level::Instance)
+        let guards = Passes::new(&model, &shelved.rewriting.sites)
+            .filter(|passes| leaking_items(passes, stop).is_empty())
+            .and_then(|passes| passes.guards(Level::Instance, &self.items, &self.sources))
             .ok_or_else(refusal)?;
-        guards.sort_by_key(|guard| is_off(&guard.member));
-        set_selectors(&mut model.problem.space, &guards, is_off);
+        let (off, on): (Vec<_>, Vec<_>) =
+            guards.into_iter().partition(|guard| is_off(&guard.member));
         model.sources = shelved
             .rewriting
             .original_sources(&model.sources, &self.sources);
         model.warnings.clear();
-        label_selectors(&mut model);
+        settle(&mut model, &on, &off);
         Ok(model)
-    }
-}
-
-/// Fixes every selector for good. One that several guards share goes by the first of them.
-fn set_selectors(space: &mut Space, guards: &[Guard], is_off: &dyn Fn(&Member) -> bool) {
-    for guard in guards {
-        let is_on = !is_off(&guard.member);
-        for &selector in &guard.selectors {
-            match space.as_int(selector) {
-                Some(x) if !space.is_fixed(x) => {
-                    space.commit(Decision::new(x, Relation::Equal, is_on.into()));
-                }
-                // What is false on its own must still fail the model.
-                Some(x) if space.max(x) == 0 && is_on => {
-                    space.post(int::member(x, &[]), guard.origin);
-                }
-                _ => {}
-            }
-        }
-    }
-    let markers: Vec<_> = space
-        .propagator_ids()
-        .filter(|&id| space.propagator(id).name() == SELECTOR_PREDICATE)
-        .collect();
-    markers.into_iter().for_each(|id| space.discard(id));
-    space.share();
-}
-
-/// Calls the variables that a rewriting has added after the user's text.
-fn label_selectors(model: &mut Model) {
-    for var in model.space().variables() {
-        if (model.catalog.name(var)).is_some_and(|name| name.contains(PREFIX)) {
-            let origin = model.space().variable_origin(var);
-            let text = model.sources.user_text(origin).unwrap_or_default();
-            let words: Vec<_> = text.split_whitespace().take(8).collect();
-            let label = format!("holds({})", words.join(" "));
-            model.catalog.set_label(var, label);
-        }
     }
 }

@@ -62,8 +62,9 @@ impl Rewriting {
                 item,
             })
             .collect();
+        let is_dropped = |number: usize| plan.dropped.binary_search(&number).is_ok();
         let is_guarded =
-            |number: usize| (plan.guarded.as_ref()).is_none_or(|guarded| guarded.contains(&number));
+            |number: usize| !is_dropped(number) && plan.plain.binary_search(&number).is_err();
         let vocabulary = plan.by_instance.then(|| {
             let guarded = all.iter().filter(|it| it.number.is_some_and(is_guarded));
             vocabulary(project, &all, guarded.collect())
@@ -73,7 +74,7 @@ impl Rewriting {
             let mut writer = Writer::new(index, &file.text, vocabulary.as_ref(), &mut sites);
             for Numbered { item, number, .. } in all.iter().filter(|it| it.file == index) {
                 match *number {
-                    Some(number) if plan.dropped.contains(&number) => writer.leave_out(item),
+                    Some(number) if is_dropped(number) => writer.leave_out(item),
                     Some(number) if !is_guarded(number) => {}
                     _ => writer.item(item, *number),
                 }
@@ -94,7 +95,14 @@ impl Rewriting {
         );
         project.add_items("selectors.mzn", definitions);
         project.implies_globals = true;
-        project.flatten(Purpose::Debug, stop)
+        let mut flattened = project.flatten(Purpose::Debug, stop);
+        let said = match &mut flattened {
+            Ok(flattened) => &mut flattened.warnings[..],
+            Err(error) => std::slice::from_mut(error),
+        };
+        said.iter_mut()
+            .for_each(|diagnostic| self.relocate(diagnostic, original));
+        flattened
     }
 }
 
@@ -249,28 +257,46 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn guard(&mut self, expression: &[Token], item: Option<usize>, depth: usize) {
-        let (Some(first), Some(last)) = (expression.first(), expression.last()) else {
-            return;
-        };
-        let (site, shape) = (self.sites.len(), self.shape(expression, depth));
+    /// Starts a guard for some tokens, and gives its selector. `)))` ends it.
+    fn open_guard(&mut self, tokens: &[Token], item: Option<usize>, is_call: bool) -> String {
+        let site = self.sites.len();
         self.sites.push(Site {
             file: self.file,
-            bytes: first.1.start..last.1.end,
+            bytes: tokens[0].1.start..tokens[tokens.len() - 1].1.end,
             item,
-            is_call: matches!(shape, Shape::Call),
+            is_call,
         });
         let selector = format!("{PREFIX}selector_{site}");
-        self.copy_to(first.1.start);
         let _ = write!(
             self.added,
             " (let {{ var bool: {selector} }} in ({PREFIX}on({selector}, {site}) -> ("
         );
+        selector
+    }
+
+    /// Adds an instance that says nothing to the body of a `let`. Like every instance there, it
+    /// needs the declarations in the `head` to hold, so it is the one to blame if they cannot.
+    fn guard_declarations(&mut self, head: &[Token], body: usize) {
+        self.copy_to(body);
+        let selector = self.open_guard(head, None, false);
+        let _ = write!(self.added, "{selector}))) /\\ ");
+    }
+
+    fn guard(&mut self, expression: &[Token], item: Option<usize>, depth: usize) {
+        let (Some(first), Some(last)) = (expression.first(), expression.last()) else {
+            return;
+        };
+        let shape = self.shape(expression, depth);
+        self.copy_to(first.1.start);
+        let selector = self.open_guard(expression, item, matches!(shape, Shape::Call));
         match shape {
             Shape::Parts(parts) => parts
                 .into_iter()
                 .for_each(|part| self.parts(part, depth + 1)),
-            Shape::Let(body) => self.parts(body, depth + 1),
+            Shape::Let { head, body } => {
+                head.inspect(|head| self.guard_declarations(head, body[0].1.start));
+                self.parts(body, depth + 1);
+            }
             Shape::Call => self.rename(expression, &selector),
             Shape::Other => {}
         }
@@ -320,7 +346,12 @@ mod tests {
             instances(r"a /\ let { int: k = 1 } in b /\ c -> d"),
             ["a", r"let { int: k = 1 } in b /\ c -> d", r"b /\ c -> d"]
         );
+        assert_eq!(
+            instances(r"let { var 1..2: h } in a /\ b"),
+            ["let { var 1..2: h }", "a", "b"]
+        );
         let wholes = [
+            "let { var 1..2: h } in a",
             r"a /\ b \/ c",
             r"a -> b /\ c",
             r"a /\ b <-> c",

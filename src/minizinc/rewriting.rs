@@ -5,23 +5,50 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::Project;
-use crate::source::{File, Frame, FrameKind, Origin, Sources, Span};
+use crate::source::{Diagnostic, File, Frame, FrameKind, Origin, Place, Sources, Span};
 
 /// What starts every name that a rewriting adds.
 pub(super) const PREFIX: &str = "investigator_";
 /// What starts the name of the guarded copy of a predicate.
 pub(super) const COPY: &str = "investigator_guarded_";
 
+/// What a rewriting is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Aim {
+    /// To try any subset of the constraints. The items that no guard can hold back are dropped.
+    #[default]
+    Guarded,
+    /// The same, with some of those items put back as they are.
+    Variant,
+    /// To search the model with some constraints switched off.
+    SwitchedOff,
+}
+
 /// What a rewriting is to do. Constraint items are numbered from 0, through all files in order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Plan {
-    /// The items to leave out.
+    pub aim: Aim,
+    /// The items to leave out, in order.
     pub dropped: Vec<usize>,
-    /// The items to guard, if not all.
-    pub guarded: Option<Vec<usize>>,
-    /// Each instance of those gets a guard too.
+    /// The items to leave as they are, in order. All others get a guard.
+    pub plain: Vec<usize>,
+    /// So does each of their instances.
     pub by_instance: bool,
+}
+
+impl Plan {
+    /// Guards every item but the `loose` ones.
+    pub fn guarded(loose: &[usize], by_instance: bool) -> Self {
+        Self {
+            aim: Aim::Guarded,
+            dropped: loose.to_vec(),
+            plain: Vec::new(),
+            by_instance,
+        }
+    }
 }
 
 /// A guarded expression of the original text.
@@ -114,6 +141,18 @@ impl Rewriting {
     pub fn apply_to(&self, original: &Project) -> Project {
         let texts = self.texts.iter().zip(original.files());
         original.with_texts(texts.map(|(text, file)| text.written_from(&file.text)))
+    }
+
+    /// Moves what the compiler has said of the new texts to its place in the `original` ones.
+    pub fn relocate(&self, diagnostic: &mut Diagnostic, original: &Project) {
+        diagnostic.place = diagnostic.place.take().and_then(|place| {
+            let mut files = self.texts.iter().zip(original.files());
+            let (text, file) = files.find(|(_, file)| file.name == place.file)?;
+            let new = File::new(&file.name, Some(text.written_from(&file.text).into()));
+            let bytes = text.original_bytes(new.byte_range(place.start, place.end)?)?;
+            let old = File::new(&file.name, Some(file.text.clone()));
+            Some(Box::new(Place::of_bytes(&old, bytes)))
+        });
     }
 
     /// The place in the `users` own files for one in the `compiled` sources.

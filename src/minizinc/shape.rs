@@ -22,8 +22,11 @@ pub(super) type Token<'a> = (&'a str, Range<usize>);
 pub(super) enum Shape<'t, 'a> {
     /// It holds if these parts do, each as often as the loops and conditions around it say.
     Parts(Vec<&'t [Token<'a>]>),
-    /// `let { … } in` this. Its declarations can fail too.
-    Let(&'t [Token<'a>]),
+    /// `let { … } in body`, with its `head` if that can restrict variables.
+    Let {
+        head: Option<&'t [Token<'a>]>,
+        body: &'t [Token<'a>],
+    },
     /// A call of one of the user's predicates.
     Call,
     Other,
@@ -38,6 +41,17 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
+    /// The shape of what follows a `let`, without brackets. A further `let` is not looked into.
+    fn shape_of_body<'t, 'a>(&self, mut body: &'t [Token<'a>]) -> Shape<'t, 'a> {
+        while let ([("(", _), inside @ .., (")", _)], 2) = (body, outermost(body).len()) {
+            body = inside;
+        }
+        match body {
+            [("let", _), ..] => Shape::Let { head: None, body },
+            _ => self.shape(body),
+        }
+    }
+
     pub fn shape<'t, 'a>(&self, expression: &'t [Token<'a>]) -> Shape<'t, 'a> {
         let outer = outermost(expression);
         match conjuncts(expression, &outer) {
@@ -49,7 +63,20 @@ impl Vocabulary {
         let inside = |opening: usize| &expression[outer[opening] + 1..outer[opening + 1]];
         match words[..] {
             ["(", ")"] => Shape::Parts(vec![inside(0)]),
-            ["let", "{", "}", "in", _, ..] => Shape::Let(&expression[outer[4]..]),
+            ["let", "{", "}", "in", _, ..] => {
+                let (head, body) = (&expression[..outer[3]], &expression[outer[4]..]);
+                let restricts =
+                    (head.iter()).any(|token| matches!(token.0, "var" | "any" | "constraint"));
+                let is_single = || matches!(self.shape_of_body(body), Shape::Other);
+                if restricts && is_single() {
+                    Shape::Other
+                } else {
+                    Shape::Let {
+                        head: restricts.then_some(head),
+                        body,
+                    }
+                }
+            }
             ["if", "endif"] => {
                 branches(inside(0), &self.variables).map_or(Shape::Other, Shape::Parts)
             }

@@ -6,13 +6,13 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::rewriting::{Plan, Rewriting};
+use super::rewriting::{Aim, Plan, Rewriting};
 use super::{Flattened, Project};
 use crate::engine::Stop;
 use crate::source::Diagnostic;
 
-/// Of the compilations that leave something out, this many are kept: the most recently used.
-const MOST_PARTIAL: usize = 2;
+/// This many compilations are kept for each aim, the most recently used.
+const MOST: usize = 2;
 
 /// A rewriting, and what the compiler made of it.
 #[derive(Debug)]
@@ -45,15 +45,28 @@ impl Shelf {
     }
 
     fn put_first(&self, latest: Arc<Shelved>) {
-        let mut compilations = self.compilations();
-        compilations.retain(|known| known.rewriting.plan != latest.rewriting.plan);
-        compilations.insert(0, latest);
-        let mut partial = 0;
+        let Plan {
+            aim, by_instance, ..
+        } = latest.rewriting.plan;
+        let (mut compilations, mut alike) = (self.compilations(), 1);
         compilations.retain(|known| {
-            let is_partial = known.rewriting.plan.guarded.is_some();
-            partial += usize::from(is_partial);
-            !is_partial || partial <= MOST_PARTIAL
+            let plan = &known.rewriting.plan;
+            let is_replaced = *plan == latest.rewriting.plan
+                || (plan.aim, aim) == (Aim::Guarded, Aim::Guarded)
+                    && plan.by_instance == by_instance;
+            alike += usize::from(!is_replaced && plan.aim == aim);
+            !is_replaced && (plan.aim != aim || alike <= MOST)
         });
+        compilations.insert(0, latest);
+    }
+
+    /// The items that were last found not to take a guard.
+    pub fn loose_items(&self, by_instance: bool) -> Vec<usize> {
+        let compilations = self.compilations();
+        let mut plans = compilations.iter().map(|known| &known.rewriting.plan);
+        let guarded =
+            plans.find(|plan| plan.aim == Aim::Guarded && plan.by_instance == by_instance);
+        guarded.map(|plan| plan.dropped.clone()).unwrap_or_default()
     }
 }
 

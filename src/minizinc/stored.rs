@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::enums::Enums;
 use super::flattened::SourceFile;
 use super::project::{Role, absolute};
-use super::rewriting::{Piece, Plan, Rewriting, Site, Text};
+use super::rewriting::{Aim, Piece, Plan, Rewriting, Site, Text};
 use super::shelf::Shelved;
 use super::{Flattened, Input, Project, Purpose, UserFile};
 use crate::source::{Diagnostic, File, Packed, Place, Position};
@@ -39,8 +39,9 @@ pub(crate) struct StoredModel {
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 struct StoredRewriting {
+    aim: Aim,
     dropped: Vec<usize>,
-    guarded: Option<Vec<usize>>,
+    plain: Vec<usize>,
     by_instance: bool,
     /// For each file, pieces of new text, each with the bytes of the original that follow it.
     texts: Vec<Vec<(String, usize, usize)>>,
@@ -196,14 +197,16 @@ impl StoredRewriting {
         sources: &mut Vec<SourceFile>,
     ) -> Self {
         let Plan {
+            aim,
             dropped,
-            guarded,
+            plain,
             by_instance,
         } = rewriting.plan.clone();
         let piece = |it: &Piece| (it.added.clone(), it.copied.start, it.copied.end);
         Self {
+            aim,
             dropped,
-            guarded,
+            plain,
             by_instance,
             texts: (rewriting.texts.iter())
                 .map(|text| text.pieces.iter().map(piece).collect())
@@ -250,7 +253,8 @@ impl StoredRewriting {
         }
         let plan = Plan {
             dropped: self.dropped.clone(),
-            guarded: self.guarded.clone(),
+            aim: self.aim,
+            plain: self.plain.clone(),
             by_instance: self.by_instance,
         };
         let rewriting = Rewriting { plan, texts, sites };

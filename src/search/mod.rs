@@ -27,4 +27,4 @@ pub use replay::Step;
 pub use restarts::Restarts;
 pub use solver::{Outcome, Search};
 pub use strategy::{Goal, Hook, Problem, Strategy};
-pub(crate) use tree::{NodeId, NodeKind, Solution, Tree};
+pub(crate) use tree::{NodeId, NodeKind, Solution, Tree, path_text};

@@ -63,7 +63,14 @@ pub fn judge(
     options: &Options,
     stop: &Stop,
 ) -> Result<Judgement, Diagnostic> {
-    let mut system = System::new(subject, options, stop)?;
+    judge_in(System::new(subject, options, stop)?, assignment, stop)
+}
+
+fn judge_in(
+    mut system: System,
+    assignment: &Assignment,
+    stop: &Stop,
+) -> Result<Judgement, Diagnostic> {
     let (model, count) = (system.model.clone(), system.suspects.len());
     // A model whose declarations collapse has no variables left, and rejects everything.
     let is_collapsed = model
@@ -76,6 +83,9 @@ pub fn judge(
     } else {
         assignment.resolve(&model)?
     };
+    system.add_notes(
+        (givens.is_empty() && !is_collapsed).then(|| "no variable is given a value".into()),
+    );
     system.suspects.extend(givens.iter().map(|given| Suspect {
         member: Member::new(
             MemberKind::Given,
@@ -105,12 +115,18 @@ pub fn judge(
     let mut checker = Checker::new(system);
     match checker.check(&checker.everything(), Effort::Unlimited, stop)? {
         Answer::Undecided => return Ok(judgement),
+        Answer::Holds(Some(witness))
+            if checker.is_disowned(&checker.everything(), &witness, stop) =>
+        {
+            return judge_in(checker.system.without_guards()?, assignment, stop);
+        }
+        Answer::Holds(_) if stop.is_requested() => return Ok(judgement),
         Answer::Holds(witness) => {
             judgement.verdict = Verdict::Satisfiable;
             judgement.solution = witness.map(|witness| values(&witness)).unwrap_or_default();
             let may_locate = is_full && checker.system.is_complete;
             judgement.location = may_locate
-                .then(|| find(subject, &givens, &stop.after(PATIENCE)))
+                .then(|| find(&checker.system.subject, &givens, &stop.after(PATIENCE)))
                 .flatten();
             return Ok(judgement);
         }
@@ -164,6 +180,10 @@ pub fn judge(
             }
         }
     }
+    checker
+        .system
+        .note_members(judgement.violations.iter().map(|it| &it.member));
+    judgement.notes.clone_from(&checker.system.notes);
     if stop.is_requested() {
         judgement
             .notes

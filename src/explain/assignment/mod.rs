@@ -9,7 +9,7 @@ pub use judge::{Judgement, Violation, judge};
 
 use self::read::{Entry, Value};
 use super::Effect;
-use super::system::{Fact, Place};
+use super::fact::{Fact, Place, membership};
 use crate::engine::{Relation, Space, Var};
 use crate::int::{IntStore, is_boolean, ranges};
 use crate::model::{Array, Model};
@@ -245,16 +245,6 @@ fn relations(
                     "this set ranges over more than the limit of {LARGEST_SET} elements"
                 )));
             }
-            let relation = |element| {
-                (
-                    if ranges::contains(&members, element) {
-                        Relation::Contains
-                    } else {
-                        Relation::Excludes
-                    },
-                    element,
-                )
-            };
             let texts: Vec<_> = written
                 .iter()
                 .map(|(low, high)| {
@@ -266,10 +256,7 @@ fn relations(
                 })
                 .collect();
             Ok((
-                all.iter()
-                    .flat_map(|&(low, high)| low..=high)
-                    .map(relation)
-                    .collect(),
+                membership(&all, &members),
                 format!("{{{}}}", texts.join(", ")),
             ))
         }

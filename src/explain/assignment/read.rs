@@ -52,6 +52,9 @@ pub(super) fn read(text: &str) -> Result<Vec<Entry>, Mistake> {
             return Err(mistake());
         };
         let mut entry = target_of(target, bytes.clone());
+        if entry.name.contains(char::is_whitespace) && !target.starts_with('\'') {
+            return Err(mistake());
+        }
         read_value(value, &mut entry, 0).ok_or_else(mistake)?;
         entries.push(entry);
     }

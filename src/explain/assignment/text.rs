@@ -14,15 +14,7 @@ const MOST_SHOWN: usize = 20;
 impl Location {
     /// The path as the command line takes it, such as `0.1.1`.
     pub(crate) fn path_text(&self) -> String {
-        if self.path.is_empty() {
-            "root".into()
-        } else {
-            self.path
-                .iter()
-                .map(u16::to_string)
-                .collect::<Vec<_>>()
-                .join(".")
-        }
+        crate::search::path_text(&self.path)
     }
 }
 

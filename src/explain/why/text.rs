@@ -153,7 +153,7 @@ impl Why {
         let (status, Chain { premises, links }) = match self {
             Self::Because(chain) => ("explained", chain.clone()),
             Self::DoesNotHappen | Self::FailsFirst => (
-                "not the case",
+                "untrue",
                 Chain {
                     premises: Vec::new(),
                     links: Vec::new(),

@@ -418,3 +418,12 @@ impl Tree {
         }
     }
 }
+
+/// The alternatives taken from the root as the command line takes them, such as `0.1.1` or `root`.
+pub fn path_text(path: &[u16]) -> String {
+    let alternatives: Vec<_> = path.iter().map(u16::to_string).collect();
+    match path {
+        [] => "root".into(),
+        _ => alternatives.join("."),
+    }
+}

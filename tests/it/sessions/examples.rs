@@ -6,7 +6,8 @@ use super::*;
 /// its conflicts.
 type Contents = (&'static str, [usize; 2], [usize; 4], &'static [usize]);
 
-const EXAMPLES: [Contents; 4] = [
+const EXAMPLES: [Contents; 5] = [
+    ("dinner.ron", [5, 1], [1, 0, 0, 0], &[]),
     ("packing.ron", [97, 0], [1, 1, 1, 0], &[6]),
     ("roster.ron", [169, 0], [0, 1, 0, 0], &[8]),
     ("golomb.ron", [705, 6], [2, 0, 0, 1], &[]),
@@ -29,6 +30,9 @@ fn every_worked_example_opens_whole() {
             counts,
             "{name}"
         );
+        assert!(!case.exploration.is_foreign, "{name}");
+        let off = case.switches.off.len();
+        assert_eq!(off, usize::from(name == "dinner.ron"), "{name}");
         let notes = &case.notes;
         let found = [
             notes.bookmarks.len(),

@@ -1,5 +1,7 @@
 //! The commands `conflicts`, `repairs`, `why` and `check`.
 
+mod source;
+
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -67,78 +69,6 @@ fn every_faulty_model_has_exactly_its_expected_conflicts() {
             "{name}"
         );
     }
-}
-
-#[test]
-fn instances_that_the_compiler_reduces_to_false_keep_their_bindings() {
-    let bindings = |name| {
-        sets(
-            &data("conflicts", &model(name), &["--all"])["conflicts"],
-            "bindings",
-        )
-    };
-    assert_eq!(
-        bindings("faulty/false-data.mzn"),
-        json!([[{"t": "Pickup"}]])
-    );
-    assert_eq!(bindings("faulty/out-of-range.mzn"), json!([[{"i": "4"}]]));
-    let pairs = ["Blue", "Green", "Red"].map(|team| json!([{"a": team, "b": team}]));
-    assert_eq!(bindings("faulty/self-pair.mzn"), json!(pairs));
-}
-
-#[test]
-fn instances_are_true_of_the_source() {
-    // The compiler would unify the whole array, and flatten `small(1)` only once.
-    let text = "array[1..4] of var 1..9: x;
-        predicate small(int: i) = x[i] > 0 /\\ x[i] < 3;
-        constraint forall(i in 1..3)(x[i] = x[i + 1]);
-        constraint small(1);
-        constraint let { int: k = 1 } in small(k) /\\ if k > 0 then x[3] > 5 else true endif;
-        solve satisfy;";
-    let report = data_of_text("conflicts", text, &["--all"]);
-    let [same, large] = ["x[i] = x[i + 1]", "x[3] > 5"];
-    assert_eq!(
-        sets(&report["conflicts"], "text"),
-        json!([
-            [same, same, "small(1)", large],
-            [same, same, "small(k)", large]
-        ])
-    );
-    assert_eq!(
-        report["conflicts"][0]["constraints"][2]["inner"]["text"],
-        "x[i] < 3"
-    );
-    assert_eq!(
-        (
-            &report["exhausted"],
-            each(&report["shared"]["constraints"], "text")
-        ),
-        (&json!(true), json!([same, same, large]))
-    );
-}
-
-#[test]
-fn a_model_that_cannot_be_guarded_is_compiled_part_by_part() {
-    let text = "var 1..9: x; var 1..9: y;
-        predicate tied(var int: a, var int: b) = a = b;
-        predicate tied_reif(var int: a, var int: b, var bool: c) = abort(\"not reified\");
-        constraint tied(x, y) :: domain;
-        constraint x > 1;
-        constraint x != y;
-        solve satisfy;";
-    let items = data_of_text("conflicts", text, &["--level", "item", "--all"]);
-    assert_eq!(
-        (sets(&items["conflicts"], "line"), &items["exhausted"]),
-        (json!([[4, 6]]), &json!(true))
-    );
-    let instances = data_of_text("conflicts", text, &[]);
-    assert_eq!(
-        (
-            sets(&instances["conflicts"], "line"),
-            &instances["conflicts"][0]["minimal"]
-        ),
-        (json!([[4, 6]]), &json!(false))
-    );
 }
 
 #[test]
@@ -226,7 +156,7 @@ fn why_follows_a_value_back_to_the_declarations() {
     );
     assert_eq!(
         data_of_text("why", STAIRS, &["--lost", "height[Top]=3"])["status"],
-        "not the case"
+        "untrue"
     );
 }
 
@@ -276,6 +206,7 @@ fn check_refuses_what_it_cannot_read() {
         ("S = nine", "no value for `S`"),
         ("S[1] = 2", "no such element"),
         ("S = 1; S = 2", "given twice"),
+        ("Ann: 1\nBob: 2\ncost = 3", "expected `name = value`"),
         ("S", "expected `name = value`"),
         ("{\"S\": ", "not valid JSON"),
     ];
@@ -286,45 +217,6 @@ fn check_refuses_what_it_cannot_read() {
             "{ran:?}"
         );
     }
-}
-
-#[test]
-fn a_model_without_some_instances_is_as_if_they_had_never_been_written() {
-    use investigator::engine::Stop;
-    use investigator::explain::{Inquiry, Options, Pick, Subject, Verdict, Wanted};
-    use investigator::minizinc::{Input, Purpose};
-
-    let stop = Stop::new();
-    let conflicts = |subject: &Subject| {
-        let mut inquiry = Inquiry::new(subject, &Options::default(), &stop).unwrap();
-        inquiry.conflicts(Wanted::All, &stop, &mut |_| {}).unwrap()
-    };
-    let is_solvable = |subject: &Subject| subject.model().solutions().unwrap().next().is_some();
-    let whole = Input::new([model("faulty/self-pair.mzn")])
-        .load(Purpose::Debug, &stop)
-        .unwrap()
-        .subject();
-    let faults: Vec<Pick> = conflicts(&whole)
-        .conflicts
-        .into_iter()
-        .flat_map(|it| it.members)
-        .map(Pick::from)
-        .collect();
-
-    let one_left = whole.without(&faults[1..], &stop).unwrap();
-    assert!(!is_solvable(&one_left) && conflicts(&one_left).conflicts.len() == 1);
-    let mended = whole.without(&faults, &stop).unwrap();
-    assert_eq!(conflicts(&mended).verdict, Verdict::Satisfiable);
-    assert_eq!(mended.model().solutions().unwrap().count(), 3);
-    let (sources, space) = (&mended.model().sources, mended.model().space());
-    assert!(
-        space
-            .propagator_ids()
-            .any(|id| sources.user_text(sources.instance(space.origin(id)))
-                == Some("pitch[a] != pitch[b]"))
-    );
-    let no_item = whole.without(&[Pick::parse("5")], &stop).unwrap();
-    assert_eq!(no_item.model().solutions().unwrap().count(), 9);
 }
 
 const FIELD: &str = "var 0.0..100.0: width;

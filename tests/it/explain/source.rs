@@ -1,0 +1,229 @@
+//! Answers are true of the MiniZinc source, whatever the compiler makes of it.
+
+use investigator::engine::Stop;
+use investigator::explain::{Inquiry, Options, Pick, Subject, Verdict, Wanted};
+use investigator::minizinc::{Input, Purpose};
+
+use super::*;
+
+#[test]
+fn instances_that_the_compiler_reduces_to_false_keep_their_bindings() {
+    let bindings = |name| {
+        sets(
+            &data("conflicts", &model(name), &["--all"])["conflicts"],
+            "bindings",
+        )
+    };
+    assert_eq!(
+        bindings("faulty/false-data.mzn"),
+        json!([[{"t": "Pickup"}]])
+    );
+    assert_eq!(bindings("faulty/out-of-range.mzn"), json!([[{"i": "4"}]]));
+    let pairs = ["Blue", "Green", "Red"].map(|team| json!([{"a": team, "b": team}]));
+    assert_eq!(bindings("faulty/self-pair.mzn"), json!(pairs));
+}
+
+#[test]
+fn instances_are_true_of_the_source() {
+    // The compiler would unify the whole array, and flatten `small(1)` only once.
+    let text = "array[1..4] of var 1..9: x;
+        predicate small(int: i) = x[i] > 0 /\\ x[i] < 3;
+        constraint forall(i in 1..3)(x[i] = x[i + 1]);
+        constraint small(1);
+        constraint let { int: k = 1 } in small(k) /\\ if k > 0 then x[3] > 5 else true endif;
+        solve satisfy;";
+    let report = data_of_text("conflicts", text, &["--all"]);
+    let [same, large] = ["x[i] = x[i + 1]", "x[3] > 5"];
+    assert_eq!(
+        sets(&report["conflicts"], "text"),
+        json!([
+            [same, same, "small(1)", large],
+            [same, same, "small(k)", large]
+        ])
+    );
+    assert_eq!(
+        report["conflicts"][0]["constraints"][2]["inner"]["text"],
+        "x[i] < 3"
+    );
+    assert_eq!(
+        (
+            &report["exhausted"],
+            each(&report["shared"]["constraints"], "text")
+        ),
+        (&json!(true), json!([same, same, large]))
+    );
+}
+
+#[test]
+fn a_model_without_some_instances_is_as_if_they_had_never_been_written() {
+    let stop = Stop::new();
+    let conflicts = |subject: &Subject| {
+        let mut inquiry = Inquiry::new(subject, &Options::default(), &stop).unwrap();
+        inquiry.conflicts(Wanted::All, &stop, &mut |_| {}).unwrap()
+    };
+    let is_solvable = |subject: &Subject| subject.model().solutions().unwrap().next().is_some();
+    let whole = Input::new([model("faulty/self-pair.mzn")])
+        .load(Purpose::Debug, &stop)
+        .unwrap()
+        .subject();
+    let faults: Vec<Pick> = conflicts(&whole)
+        .conflicts
+        .into_iter()
+        .flat_map(|it| it.members)
+        .map(Pick::from)
+        .collect();
+
+    let one_left = whole.without(&faults[1..], &stop).unwrap();
+    assert!(!is_solvable(&one_left) && conflicts(&one_left).conflicts.len() == 1);
+    let mended = whole.without(&faults, &stop).unwrap();
+    assert_eq!(conflicts(&mended).verdict, Verdict::Satisfiable);
+    assert_eq!(mended.model().solutions().unwrap().count(), 3);
+    let (sources, space) = (&mended.model().sources, mended.model().space());
+    assert!(
+        space
+            .propagator_ids()
+            .any(|id| sources.user_text(sources.instance(space.origin(id)))
+                == Some("pitch[a] != pitch[b]"))
+    );
+    let no_item = whole.without(&[Pick::parse("5")], &stop).unwrap();
+    assert_eq!(no_item.model().solutions().unwrap().count(), 9);
+}
+
+/// The lines of all conflicts and of all repairs, which must be known to be all.
+fn lines(text: &str, level: &str) -> [Value; 2] {
+    ["conflicts", "repairs"].map(|command| {
+        let report = data_of_text(command, text, &["--level", level, "--all"]);
+        assert_eq!(report["exhausted"], true, "{report}");
+        sets(&report[command], "line")
+    })
+}
+
+const TIED: &str = "array[1..4] of var 1..9: x;
+    predicate tied(var int: a, var int: b) = a = b;
+    predicate tied_reif(var int: a, var int: b, var bool: c) = abort(\"not reified\");
+    constraint tied(x[2], x[3]) :: domain;
+    constraint forall(i in 1..3)(x[i] < x[i + 1]);
+    constraint tied(x[1], x[4] - 9) :: domain;";
+
+#[test]
+fn items_that_cannot_be_guarded_leave_the_others_their_instances() {
+    assert_eq!(
+        lines(TIED, "item"),
+        [json!([[4, 5], [6]]), json!([[4, 6], [5, 6]])]
+    );
+    let report = data_of_text("conflicts", TIED, &["--all", "--without", "6"]);
+    let conflicts = &report["conflicts"];
+    assert_eq!(sets(conflicts, "bindings"), json!([[{}, {"i": "2"}]]));
+    assert_eq!(each(conflicts, "minimal"), json!([true]));
+    assert!(
+        report["notes"][0]
+            .as_str()
+            .unwrap()
+            .contains("m.mzn:4:5 counts as one")
+    );
+    let judgement = data_of_text("check", TIED, &["--values", "x = [1, 2, 3, 3]"]);
+    assert_eq!(each(&judgement["violations"], "line"), json!([4, 5, 6]));
+}
+
+#[test]
+fn a_function_that_restricts_its_arguments_is_part_of_the_conflict() {
+    let cases = [
+        "include \"globals.mzn\"; array[1..3] of var 0..3: x;
+        constraint global_cardinality_closed(x, [1, 2])[1] >= 1;
+        constraint x[1] = 3;",
+        "var 0.0..5.0: v;
+        constraint ln(v) >= 0.0;
+        constraint v <= 0.0;",
+        "var 0..10: a; function var int: half(var int: v) :: promise_total = let { var 0..5: h; constraint 2 * h = v } in h;
+        constraint half(a) >= 1;
+        constraint a = 7;",
+    ];
+    for text in cases {
+        for level in ["item", "instance"] {
+            assert_eq!(
+                lines(text, level),
+                [json!([[2, 3]]), json!([[2], [3]])],
+                "{text}"
+            );
+        }
+        let report = data_of_text("conflicts", text, &["--without", "2"]);
+        assert_eq!(report["status"], "satisfiable", "{text}");
+    }
+}
+
+#[test]
+fn a_reified_form_that_says_too_little_gives_no_false_solution() {
+    let text = "var 1..9: x; var 1..9: y;
+        predicate below(var int: a, var int: b) = a < b;
+        predicate below_reif(var int: a, var int: b, var bool: c) = c <-> a <= b;
+        constraint below(x, y) :: domain;
+        constraint x >= y;";
+    assert_eq!(lines(text, "item"), [json!([[4, 5]]), json!([[4], [5]])]);
+    let judgement = data_of_text("check", text, &["--values", "x = 3; y = 3"]);
+    assert_eq!(each(&judgement["violations"], "line"), json!([4]));
+}
+
+#[test]
+fn the_declarations_of_a_let_take_the_blame_for_themselves() {
+    let blamed = |body: &str| {
+        let text = format!(
+            "var 0..9: x; constraint let {{ var 0..5: w = x }} in {body}; constraint x > 6;"
+        );
+        sets(&data_of_text("conflicts", &text, &[])["conflicts"], "text")
+    };
+    assert_eq!(
+        blamed("(w > 1)"),
+        json!([["let { var 0..5: w = x } in (w > 1)", "x > 6"]])
+    );
+    assert_eq!(
+        blamed("w > 1 /\\ w < 9"),
+        json!([["let { var 0..5: w = x }", "x > 6"]])
+    );
+}
+
+#[test]
+fn an_index_out_of_range_is_named() {
+    let report = data("conflicts", &model("faulty/out-of-range.mzn"), &[]);
+    let note = report["notes"][0].as_str().unwrap();
+    assert!(note.contains("out of bounds"), "{note}");
+}
+
+#[test]
+fn values_that_an_assignment_fixes_are_among_the_declarations() {
+    let text = "array[1..3] of var 1..3: g;
+        g = [1, _, 1];
+        constraint g[1] != g[3];";
+    let conflict = &data_of_text("conflicts", text, &[])["conflicts"][0];
+    assert_eq!(
+        each(&conflict["declarations"], "text"),
+        json!(["g = [1, _, 1];"])
+    );
+}
+
+#[test]
+fn no_guard_is_left_in_a_model_without_an_instance() {
+    let text = "array[1..2] of var 1..3: x;
+        constraint forall(i in 1..2)(x[i] >= 2);
+        constraint sum(x) <= 3;";
+    let (folder, stop) = (folder_with(&[("m.mzn", text)]), Stop::new());
+    let loaded = Input::new([folder.path().join("m.mzn")]).load(Purpose::Debug, &stop);
+    let whole = loaded.unwrap().subject();
+    let mut inquiry = Inquiry::new(&whole, &Options::default(), &stop).unwrap();
+    let mut report = inquiry
+        .conflicts(Wanted::Count(1), &stop, &mut |_| {})
+        .unwrap();
+    let first = report.conflicts.remove(0).members.remove(0);
+    let mended = whole.without(&[first.into()], &stop).unwrap();
+    let (model, space) = (mended.model(), mended.model().space());
+    let active = space
+        .propagator_ids()
+        .filter(|&id| space.life(id) == investigator::engine::Life::Active);
+    let texts: Vec<_> = active
+        .map(|id| space.propagator(id).describe(&**model))
+        .collect();
+    assert!(
+        texts.iter().all(|text| !text.contains("holds")),
+        "{texts:?}"
+    );
+    assert_eq!(model.solutions().unwrap().count(), 1);
+}
