@@ -148,11 +148,7 @@ impl Inspection {
 
     /// The path as the command line takes it, such as `0.1.1`.
     pub fn path_text(&self) -> String {
-        self.path
-            .iter()
-            .map(u16::to_string)
-            .collect::<Vec<_>>()
-            .join(".")
+        crate::search::path_text(&self.path)
     }
 }
 

@@ -1,9 +1,12 @@
 //! Trying things out: constraints switched off, and values of the user's own.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::{Derived, Task, Workers};
+use super::saved::carry_notes;
+use super::{Derived, Notes, Task, Workers};
 use crate::explain::{Assignment, Judgement, Member, Options, Pick, Subject, judge};
+use crate::model::Model;
 use crate::source::{Diagnostic, read_text};
 
 /// The constraints that are switched off.
@@ -15,7 +18,7 @@ pub struct Switches {
     pub(super) applied: Vec<Member>,
     /// What is to be left out. It differs from that only while the model is being made.
     pub off: Vec<Member>,
-    task: Option<Task<Result<Subject, Diagnostic>>>,
+    task: Option<Task<Result<(Subject, Notes), Diagnostic>>>,
     /// Why the last change could not be made.
     pub error: Option<Diagnostic>,
 }
@@ -55,8 +58,15 @@ impl Switches {
         self.is_running() || self.items.is_busy()
     }
 
-    /// Switches these off, or all their parts on.
-    pub(super) fn set(&mut self, members: Vec<Member>, is_on: bool, workers: &Workers) {
+    /// Switches these off, or all their parts on. The `notes` are on the present `model`.
+    pub(super) fn set(
+        &mut self,
+        members: Vec<Member>,
+        is_on: bool,
+        model: Arc<Model>,
+        notes: Notes,
+        workers: &Workers,
+    ) {
         self.off
             .retain(|off| !members.iter().any(|member| self.whole.is_part(off, member)));
         self.off.extend(members.into_iter().filter(|_| !is_on));
@@ -65,7 +75,12 @@ impl Switches {
             self.off.iter().cloned().map(Pick::from).collect::<Vec<_>>(),
         );
         self.error = None;
-        self.task = Some(workers.spawn(move |stop, send| send(whole.without(&picks, stop))));
+        self.task = Some(workers.spawn(move |stop, send| {
+            send(whole.without(&picks, stop).map(|subject| {
+                let notes = carry_notes(&notes, &model, subject.model());
+                (subject, notes)
+            }));
+        }));
     }
 
     pub(super) fn stop(&mut self) {
@@ -73,8 +88,8 @@ impl Switches {
         self.off.clone_from(&self.applied);
     }
 
-    /// Gives the changed model once it is ready.
-    pub(super) fn update(&mut self, workers: &Workers) -> Option<Subject> {
+    /// Gives the changed model once it is ready, with the notes that apply to it.
+    pub(super) fn update(&mut self, workers: &Workers) -> Option<(Subject, Notes)> {
         self.items.want(workers, (), |()| {
             let whole = self.whole.clone();
             move |_| Some(whole.items())

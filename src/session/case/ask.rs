@@ -7,7 +7,7 @@ use crate::explain::{By, Effect, Level, Member, Pick, Subject, Wanted};
 use crate::graph::Item;
 use crate::model::Model;
 use crate::session::reasons::steps_to;
-use crate::session::{Switches, Values};
+use crate::session::{Notes, Switches, Values};
 
 /// A request for an explanation, or for a change to what is explained.
 #[derive(Clone, Debug)]
@@ -63,7 +63,7 @@ impl Case {
             }),
             Ask::DrillDown => self.conflicts.drill_down(workers),
             Ask::DrillUp => self.conflicts.drill_up(workers),
-            Ask::Switch(members, is_on) => self.switches.set(members, is_on, workers),
+            Ask::Switch(members, is_on) => self.switch(members, is_on),
             Ask::SwitchOff(item, level) => {
                 let member = match item {
                     Item::Propagator(id)
@@ -77,7 +77,7 @@ impl Case {
                         .and_then(|origin| Member::of_origin(&self.model, origin, level)),
                 };
                 if let Some(member) = member {
-                    self.switches.set(vec![member], false, workers);
+                    self.switch(vec![member], false);
                 }
             }
             Ask::Why(effect) => inspection
@@ -93,6 +93,12 @@ impl Case {
         }
     }
 
+    fn switch(&mut self, members: Vec<Member>, is_on: bool) {
+        let (model, notes) = (self.model.clone(), self.notes.clone());
+        self.switches
+            .set(members, is_on, model, notes, &self.workers);
+    }
+
     pub(super) fn update_answers(&mut self) {
         self.trial.collect();
         if let Some(item) = self
@@ -102,17 +108,16 @@ impl Case {
         {
             self.select(vec![item]);
         }
-        if let Some(subject) = self.switches.update(&self.workers) {
+        if let Some((subject, notes)) = self.switches.update(&self.workers) {
             let (model, passes) = (subject.model().clone(), self.passes().clone());
-            self.turn_to(subject, model);
+            self.turn_to(subject, model, notes);
             self.choose_passes(passes);
         }
     }
 
-    /// Starts afresh on a model with other constraints switched off, or other passes.
-    /// Its variables and propagators
-    /// may be numbered anew, so only the notes that name none are carried over.
-    pub(super) fn turn_to(&mut self, subject: Subject, model: Arc<Model>) {
+    /// Starts afresh on a model with other constraints switched off, or other passes. Its variables
+    /// and propagators may be numbered anew, and the `carried` notes are in those numbers.
+    pub(super) fn turn_to(&mut self, subject: Subject, model: Arc<Model>, carried: Notes) {
         let mut next = Self::of(
             self.loaded.clone(),
             subject.clone(),
@@ -125,6 +130,12 @@ impl Case {
             std::mem::take(&mut self.notes.layout),
             self.notes.memory_limit,
         );
+        let notes = &mut next.notes;
+        (notes.marks, notes.folding) = (carried.marks, carried.folding);
+        (notes.breakpoints, notes.variables) = (carried.breakpoints, carried.variables);
+        notes
+            .marks
+            .retain(|item| item.exists_in(subject.model().space()));
         let (earlier, options) = (
             &self.conflicts.terms.options,
             &mut next.conflicts.terms.options,

@@ -55,14 +55,7 @@ impl Case {
         let Some(((passes, _), model)) = self.preparation.take_if(|_| is_over).zip(made) else {
             return;
         };
-        let (subject, earlier) = (self.conflicts.subject.clone(), self.notes.clone());
-        self.turn_to(subject.clone(), model);
-        let notes = &mut self.notes;
-        (notes.passes, notes.breakpoints, notes.folding) =
-            (passes, earlier.breakpoints, earlier.folding);
-        (notes.marks, notes.variables) = (earlier.marks, earlier.variables);
-        notes
-            .marks
-            .retain(|item| item.exists_in(subject.model().space()));
+        self.turn_to(self.conflicts.subject.clone(), model, self.notes.clone());
+        self.notes.passes = passes;
     }
 }

@@ -172,6 +172,12 @@ impl Snapshot {
     }
 }
 
+/// Those of the `notes` on one model that apply to another, leaving out what is about a tree.
+pub(super) fn carry_notes(notes: &Notes, from: &Model, to: &Model) -> Notes {
+    let saved = SavedNotes::new(notes, &Directory::new(from, true));
+    saved.restore(&Directory::new(to, false), None).0
+}
+
 impl Investigation {
     /// Everything but the tree. In a model that `is_edited`, only names count.
     fn restore(&self, loaded: Arc<Loaded>, is_edited: bool, stop: &Stop) -> Restored {

@@ -198,8 +198,12 @@ fn switches_terms_repairs_and_values_come_back() {
         );
 
         let member = before.shown().unwrap().members[0].clone();
+        let var = first.case().model.catalog.arrays()[0].elements[0];
+        first.apply(Command::ToggleMark(Item::Variable(var)));
+        let marks = first.marks();
         first.apply(Command::Ask(Ask::Switch(vec![member.clone()], false)));
         first.apply(Command::TogglePass(Pass::Optimize));
+        assert_eq!(first.marks(), marks);
         first.apply(Command::Ask(Ask::Judge(Values::Typed("% none".into()))));
         let second = first.reopened(&folder.path().join("switched.ron"));
         assert_eq!(second.case().switches.off, [member]);
