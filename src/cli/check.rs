@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueHint};
 
+use super::asking::{Asking, LevelName, Opened, unless_stopped};
 use super::console::{self, Outcome};
 use super::progress;
-use super::question::{Asking, LevelName, conclude, unless_stopped};
 use crate::explain::{Assignment, Options, judge};
-use crate::source::{Sources, read_text};
+use crate::source::read_text;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,7 +40,7 @@ pub(super) struct Check {
 
 impl Check {
     pub fn run(self) -> Outcome {
-        let stop = self.asking.stop();
+        let stop = console::begin(self.asking.time_limit);
         let assignment = match &self.solution {
             Some(path) => Assignment::read(&path.display().to_string(), &read_text(path)?)?,
             None => Assignment::read("--values", self.values.as_deref().unwrap_or_default())?,
@@ -56,20 +56,14 @@ impl Check {
         });
         let judgement = judgement.transpose()?.flatten().unwrap_or_default();
 
-        let nothing = Sources::new();
-        let sources = opened
-            .as_ref()
-            .map_or(&nothing, |opened| &opened.subject.model().sources);
+        let opened = opened.unwrap_or_else(Opened::nothing);
+        let sources = opened.sources();
         let colour = console::wants_colour(&std::io::stdout());
         console::print(&if self.asking.json {
             judgement.to_json(sources)
         } else {
             judgement.render(sources, colour)
         })?;
-        Ok(conclude(
-            judgement.verdict,
-            &judgement.notes,
-            opened.as_ref(),
-        ))
+        Ok(opened.conclude(judgement.verdict, &judgement.notes))
     }
 }

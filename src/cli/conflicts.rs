@@ -7,10 +7,9 @@ use clap::Args;
 use super::arguments::ModelArguments;
 use super::console::{self, Outcome};
 use super::progress;
-use super::question::{Question, conclude};
+use super::question::Question;
 use crate::explain::{Report, Wanted};
 use crate::graph::label::count;
-use crate::source::Sources;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,26 +44,11 @@ impl Conflicts {
     }
 
     pub fn run(self) -> Outcome {
-        let (
-            Self {
-                question,
-                statistics,
-            },
-            began,
-        ) = (self, Instant::now());
-        let (stop, colour) = (
-            question.asking.stop(),
-            console::wants_colour(&std::io::stdout()),
-        );
-        let (opened, inquiry) = question.begin(&stop)?.map_or_else(
-            |report| (None, Err(report)),
-            |(opened, inquiry)| (Some(opened), Ok(inquiry)),
-        );
+        let (question, began) = (self.question, Instant::now());
+        let stop = console::begin(question.asking.time_limit);
+        let (opened, inquiry) = question.begin(&stop)?;
+        let (sources, colour) = (opened.sources(), console::wants_colour(&std::io::stdout()));
         let compiled = began.elapsed();
-        let nothing = Sources::new();
-        let sources = opened
-            .as_ref()
-            .map_or(&nothing, |opened| &opened.subject.model().sources);
         let wanted = question.wanted().unwrap_or(Wanted::Count(1));
 
         let (mut printed, mut written) = (0, Ok(()));
@@ -93,7 +77,7 @@ impl Conflicts {
             Err(report) => report,
         };
         written?;
-        if statistics {
+        if self.statistics {
             let (compiling, searching) = (
                 compiled.as_secs_f64(),
                 (began.elapsed() - compiled).as_secs_f64(),
@@ -112,6 +96,6 @@ impl Conflicts {
                 &(report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"),
             )?;
         }
-        Ok(conclude(report.verdict, &report.notes, opened.as_ref()))
+        Ok(opened.conclude(report.verdict, &report.notes))
     }
 }

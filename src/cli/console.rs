@@ -2,10 +2,11 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::progress::Apart;
+use super::progress::{self, Apart};
 use crate::engine::Stop;
 use crate::source::Diagnostic;
 
@@ -58,12 +59,17 @@ pub(super) fn report(diagnostic: &Diagnostic) {
     remark(&diagnostic.render(wants_colour(&io::stderr())));
 }
 
-/// A request to stop that SIGINT and SIGTERM make, in place of ending the process.
-pub(super) fn stop_on_signals() -> Stop {
+/// Starts work that may be long, and shows its progress. Gives the request to stop that SIGINT and
+/// SIGTERM make in place of ending the process, as does a limit in milliseconds other than 0.
+pub(super) fn begin(time_limit: Option<u64>) -> Stop {
+    progress::start();
     let stop = Stop::new();
     for signal in [SIGINT, SIGTERM] {
         // Without the handler, the signal still ends the process.
         let _ = signal_hook::flag::register(signal, stop.flag());
     }
-    stop
+    match time_limit {
+        Some(limit @ 1..) => stop.after(Duration::from_millis(limit)),
+        _ => stop,
+    }
 }

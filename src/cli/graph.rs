@@ -6,8 +6,8 @@ use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
 use super::console::{self, Outcome};
+use super::node::NodePath;
 use super::progress;
-use super::question::NodePath;
 use crate::graph::{Filter, Folding, Network, Scene, View};
 use crate::minizinc::Purpose;
 use crate::search::Replayer;
@@ -64,8 +64,7 @@ pub(super) struct Graph {
 
 impl Graph {
     pub fn run(self) -> Outcome {
-        progress::start();
-        let stop = console::stop_on_signals();
+        let stop = console::begin(None);
         let model = self.model.load(Purpose::Debug, &stop)?.model;
         progress::say(|| "drawing the graph".into());
         let interrupted = || Diagnostic::error("stopped before the graph was drawn");

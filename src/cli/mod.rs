@@ -1,12 +1,14 @@
 //! The command line. Each command is a file with its arguments and a `run`.
 
 mod arguments;
+mod asking;
 mod check;
 mod completions;
 mod conflicts;
 mod console;
 mod examples;
 mod graph;
+mod node;
 mod progress;
 mod question;
 mod register;

@@ -4,9 +4,8 @@ use clap::Args;
 
 use super::console::{self, Outcome};
 use super::progress;
-use super::question::{Question, conclude};
+use super::question::Question;
 use crate::explain::{Report, Wanted};
-use crate::source::Sources;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,19 +28,10 @@ pub(super) struct Repairs {
 
 impl Repairs {
     pub fn run(self) -> Outcome {
-        let Self { question } = self;
-        let (stop, colour) = (
-            question.asking.stop(),
-            console::wants_colour(&std::io::stdout()),
-        );
-        let (opened, inquiry) = question.begin(&stop)?.map_or_else(
-            |report| (None, Err(report)),
-            |(opened, inquiry)| (Some(opened), Ok(inquiry)),
-        );
-        let nothing = Sources::new();
-        let sources = opened
-            .as_ref()
-            .map_or(&nothing, |opened| &opened.subject.model().sources);
+        let question = self.question;
+        let stop = console::begin(question.asking.time_limit);
+        let (opened, inquiry) = question.begin(&stop)?;
+        let (sources, colour) = (opened.sources(), console::wants_colour(&std::io::stdout()));
 
         progress::say(|| "looking for repairs".into());
         let mut written = Ok(());
@@ -69,6 +59,6 @@ impl Repairs {
         } else {
             report.repairs_summary() + "\n"
         })?;
-        Ok(conclude(report.verdict, &report.notes, opened.as_ref()))
+        Ok(opened.conclude(report.verdict, &report.notes))
     }
 }

@@ -4,9 +4,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 
+use super::asking::{Asking, UNDECIDED};
 use super::console::{self, Outcome};
+use super::node::NodePath;
 use super::progress;
-use super::question::{Asking, NodePath, UNDECIDED};
 use crate::explain::{self, Assignment, Effect};
 use crate::model::Model;
 
@@ -34,7 +35,7 @@ pub(super) struct Why {
 
 impl Why {
     pub fn run(self) -> Outcome {
-        let stop = self.asking.stop();
+        let stop = console::begin(self.asking.time_limit);
         let lost = self
             .lost
             .as_ref()

@@ -1,22 +1,24 @@
-//! `investigator solve`: the solver protocol of the FlatZinc specification.
+//! `investigator solve`: a FlatZinc solver.
 
-use std::io::{BufWriter, StdoutLock, Write};
+mod protocol;
+
 use std::mem::ManuallyDrop;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use clap::builder::PossibleValue;
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 
+use self::protocol::{Verdict, Writer};
 use super::arguments::ModelArguments;
 use super::console::{self, Abort, Outcome};
-use super::progress::{self, Apart};
+use super::progress;
 use crate::engine::{Space, Stop, Var};
 use crate::graph::label::count;
 use crate::int::lemmas;
-use crate::minizinc::{Loaded, Purpose};
+use crate::minizinc::Purpose;
 use crate::real::RealStore;
-use crate::search::{self, Goal, Search, Statistics};
+use crate::search::{self, Goal, Search};
 use crate::symbolic::Pass;
 
 const EXAMPLES: &str = "\
@@ -25,9 +27,6 @@ Examples:
   investigator solve -a -s queens.mzn -D 'n = 8'
                                                Print all solutions, and statistics
   investigator solve -f -t 60000 model.fzn     Search freely, for a minute at most";
-
-/// How long the model's `output` may take over the last solution, once search has been stopped.
-const GRACE: Duration = Duration::from_secs(5);
 
 #[derive(Args, Debug)]
 #[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
@@ -74,22 +73,18 @@ pub(super) struct Solve {
     seed: i128,
 
     /// Reason about the constraints themselves; separate several passes with commas
-    #[arg(long = "pass", value_name = "PASS", value_delimiter = ',')]
-    passes: Vec<Pass>,
+    #[arg(long = "pass", value_name = "PASS", value_delimiter = ',', value_parser = pass_names())]
+    passes: Vec<String>,
 
     /// Report progress on standard error
     #[arg(short = 'v', long)]
     verbose: bool,
 }
 
-impl ValueEnum for Pass {
-    fn value_variants<'a>() -> &'a [Self] {
-        &Self::ALL
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.name()).help(self.summary()))
-    }
+fn pass_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        Pass::ALL.map(|pass| PossibleValue::new(pass.name()).help(pass.summary())),
+    )
 }
 
 /// The name of the statistic that counts what a pass did.
@@ -109,23 +104,10 @@ fn number(solution: &Space, var: Var) -> Option<String> {
     })
 }
 
-/// What a search came to.
-struct Verdict {
-    solutions: u64,
-    /// In the code of its domain.
-    objective: Option<i64>,
-    objective_text: Option<String>,
-    exhausted: bool,
-}
-
 impl Solve {
     pub fn run(self) -> Outcome {
         let began = Instant::now();
-        progress::start();
-        let mut stop = console::stop_on_signals();
-        if let Some(limit @ 1..) = self.time_limit {
-            stop = stop.after(Duration::from_millis(limit));
-        }
+        let stop = console::begin(self.time_limit);
         let purpose = if self.free {
             Purpose::SolveFreely
         } else if self.statistics && self.model.input().is_minizinc() {
@@ -159,7 +141,7 @@ impl Solve {
         problem.strategy.seed = self.seed as u64;
         let chosen = Pass::ALL
             .into_iter()
-            .filter(|pass| self.passes.contains(pass));
+            .filter(|pass| self.passes.iter().any(|name| name == pass.name()));
         let passes: Vec<_> = chosen
             .map(|pass| (statistic(pass), pass.add_to(&mut problem)))
             .collect();
@@ -171,11 +153,7 @@ impl Solve {
         }
         // The process is about to end, and freeing a large space takes time.
         let mut search = ManuallyDrop::new(Search::new(problem).with_threads(self.threads));
-        let mut writer = Writer {
-            loaded: &loaded,
-            waiting: None,
-            output: BufWriter::with_capacity(1 << 16, Apart(std::io::stdout().lock())),
-        };
+        let mut writer = Writer::new(&loaded);
         let verdict = self.search(&mut search, goal, &mut writer, &stop, began)?;
 
         writer.write_status(&verdict)?;
@@ -194,7 +172,7 @@ impl Solve {
                 began.elapsed() - loading,
             )?;
         }
-        writer.output.flush()?;
+        writer.flush()?;
         Ok(ExitCode::SUCCESS)
     }
 
@@ -213,18 +191,13 @@ impl Solve {
             _ => u64::MAX,
         };
         let prints_each = !optimises || self.all || self.intermediate || self.count.is_some();
-        let mut verdict = Verdict {
-            solutions: 0,
-            objective: None,
-            objective_text: None,
-            exhausted: false,
-        };
+        let mut verdict = Verdict::default();
         let mut best = None;
         progress::say(|| "searching: no solution yet".into());
         while verdict.solutions < wanted {
             if self.threads > 1 {
                 // Several threads cannot pause for a later write.
-                writer.output.flush()?;
+                writer.flush()?;
             }
             match writer.advance(search, stop)? {
                 search::Outcome::Solution => verdict.solutions += 1,
@@ -270,110 +243,5 @@ impl Solve {
                 message()
             ));
         }
-    }
-}
-
-struct Writer<'a> {
-    loaded: &'a Loaded,
-    output: BufWriter<Apart<StdoutLock<'static>>>,
-    /// Ends the wait of what is in the buffer.
-    waiting: Option<Stop>,
-}
-
-impl Writer<'_> {
-    /// Searches on. Solutions that come thick and fast share a write, but none waits for long.
-    fn advance(&mut self, search: &mut Search, stop: &Stop) -> Result<search::Outcome, Abort> {
-        const PATIENCE: Duration = Duration::from_millis(20);
-        if !self.output.buffer().is_empty() {
-            let waiting = self.waiting.get_or_insert_with(|| stop.after(PATIENCE));
-            let outcome = if waiting.is_requested() {
-                search::Outcome::Stopped
-            } else {
-                search.advance(waiting)
-            };
-            if outcome != search::Outcome::Stopped {
-                return Ok(outcome);
-            }
-            self.waiting = None;
-            self.output.flush()?;
-        }
-        Ok(search.advance(stop))
-    }
-
-    fn write_solution(&mut self, solution: &Space, stop: &Stop) -> Result<(), Abort> {
-        let model = &self.loaded.model;
-        let flat = model
-            .output
-            .is_none()
-            .then(|| self.loaded.flat_solution(solution))
-            .flatten();
-        let text = match flat.map_or_else(|| model.show(solution, stop), Ok) {
-            Err(_) if stop.is_requested() => model.show(solution, &Stop::new().after(GRACE))?,
-            text => text?,
-        };
-        let gap = if text.is_empty() || text.ends_with('\n') {
-            ""
-        } else {
-            "\n"
-        };
-        Ok(writeln!(self.output, "{text}{gap}----------")?)
-    }
-
-    fn write_status(&mut self, verdict: &Verdict) -> Result<(), Abort> {
-        let status = match (verdict.exhausted, verdict.solutions) {
-            (true, 0) => "=====UNSATISFIABLE=====",
-            (true, _) => "==========",
-            (false, 0) => "=====UNKNOWN=====",
-            (false, _) => return Ok(()),
-        };
-        writeln!(self.output, "{status}")?;
-        let warning = match verdict.objective {
-            _ if !verdict.exhausted => None,
-            Some(best) => self.loaded.optimum_warning(best),
-            None => self.loaded.bound_warning.clone(),
-        };
-        if let Some(warning) = warning {
-            self.output.flush()?;
-            console::report(&warning);
-        }
-        Ok(())
-    }
-
-    fn write_statistics(
-        &mut self,
-        statistics: Statistics,
-        verdict: &Verdict,
-        sizes: Vec<(&str, usize)>,
-        loading: Duration,
-        solving: Duration,
-    ) -> Result<(), Abort> {
-        let times = [("initTime", loading), ("solveTime", solving)]
-            .map(|(name, time)| (name, format!("{:.6}", time.as_secs_f64())));
-        let counts = [
-            ("solutions", verdict.solutions),
-            ("propagations", statistics.propagations),
-            ("nodes", statistics.nodes),
-            ("failures", statistics.failures),
-            ("restarts", statistics.restarts),
-            ("peakDepth", statistics.peak_depth.into()),
-        ];
-        let rows = times
-            .into_iter()
-            .chain(
-                sizes
-                    .into_iter()
-                    .map(|(name, size)| (name, size.to_string())),
-            )
-            .chain(counts.map(|(name, count)| (name, count.to_string())))
-            .chain(
-                verdict
-                    .objective_text
-                    .clone()
-                    .map(|objective| ("objective", objective)),
-            );
-        for (name, value) in rows {
-            writeln!(self.output, "%%%mzn-stat: {name}={value}")?;
-        }
-        Ok(writeln!(self.output, "%%%mzn-stat-end")?)
     }
 }

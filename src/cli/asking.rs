@@ -1,0 +1,140 @@
+//! What the commands that explain have in common.
+
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+
+use super::arguments::ModelArguments;
+use super::console;
+use crate::engine::Stop;
+use crate::explain::{Level, Subject, Verdict};
+use crate::minizinc::{Loaded, Purpose};
+use crate::model::Model;
+use crate::session::saved;
+use crate::source::{Diagnostic, Sources};
+
+/// The exit code when a fault was found.
+const FAULT: u8 = 1;
+/// The exit code when it is not known whether there is a fault.
+pub(super) const UNDECIDED: u8 = 3;
+
+/// The arguments of every command that explains.
+#[derive(Args, Clone, Debug)]
+pub(super) struct Asking {
+    #[command(flatten)]
+    pub model: ModelArguments,
+
+    /// Stop after MS milliseconds with the best answer so far; 0 is no limit
+    #[arg(short = 't', long, value_name = "MS")]
+    pub time_limit: Option<u64>,
+
+    /// Print the answer as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Asking {
+    /// The model with its search tree, unless time ran out.
+    pub fn load(&self, stop: &Stop) -> Result<Option<Loaded>, Diagnostic> {
+        let loaded = unless_stopped(self.model.load(Purpose::Debug, stop), stop)?;
+        // The compiler's own word on a contradiction names only one side of it.
+        let intact = loaded.iter().filter(|loaded| loaded.collapse.is_none());
+        intact
+            .flat_map(|loaded| &loaded.model.warnings)
+            .for_each(console::report);
+        Ok(loaded)
+    }
+
+    /// What to explain, unless time ran out.
+    pub fn open(
+        &self,
+        level: Level,
+        needs_tree: bool,
+        stop: &Stop,
+    ) -> Result<Option<Opened>, Diagnostic> {
+        let is_session = saved::named_by(&self.model.input())?.is_some();
+        if !needs_tree
+            && !is_session
+            && let Some(subject) = self.model.input().load_source(level, stop)?
+        {
+            return Ok(Some(Opened {
+                subject,
+                bound_warning: None,
+            }));
+        }
+        Ok(self.load(stop)?.map(|loaded| Opened {
+            subject: self.model.subject(&loaded),
+            // An inquiry into MiniZinc tells of artificial bounds by itself.
+            bound_warning: loaded
+                .bound_warning
+                .filter(|_| loaded.flattened.is_some_and(|it| it.project().is_none())),
+        }))
+    }
+}
+
+/// A model that is ready to be explained.
+pub(super) struct Opened {
+    pub subject: Subject,
+    bound_warning: Option<Diagnostic>,
+}
+
+impl Opened {
+    /// Stands in for a model that was not opened in time, so that the answer can still be printed.
+    pub fn nothing() -> Self {
+        Self {
+            subject: Subject::new(Model::new("")),
+            bound_warning: None,
+        }
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.subject.model().sources
+    }
+
+    /// Adds what limits the answer, and gives the exit code for it.
+    pub fn conclude(&self, verdict: Verdict, notes: &[String]) -> ExitCode {
+        for note in notes {
+            console::remark(&format!("note: {note}"));
+        }
+        match verdict {
+            Verdict::Satisfiable => ExitCode::SUCCESS,
+            Verdict::Unknown => ExitCode::from(UNDECIDED),
+            Verdict::Unsatisfiable => {
+                self.bound_warning.iter().for_each(console::report);
+                ExitCode::from(FAULT)
+            }
+        }
+    }
+}
+
+/// An error that comes of stopping is none.
+pub(super) fn unless_stopped<T>(
+    result: Result<T, Diagnostic>,
+    stop: &Stop,
+) -> Result<Option<T>, Diagnostic> {
+    match result {
+        Err(_) if stop.is_requested() => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+pub(super) enum LevelName {
+    /// Whole constraint items
+    Item,
+    /// Single passes through loops and predicates
+    #[default]
+    Instance,
+    /// Propagators of the flattened model
+    Propagator,
+}
+
+impl From<LevelName> for Level {
+    fn from(name: LevelName) -> Self {
+        match name {
+            LevelName::Item => Self::Item,
+            LevelName::Instance => Self::Instance,
+            LevelName::Propagator => Self::Propagator,
+        }
+    }
+}
