@@ -59,11 +59,12 @@ impl Check {
         let opened = opened.unwrap_or_else(Opened::nothing);
         let sources = opened.sources();
         let colour = console::wants_colour(&std::io::stdout());
-        console::print(&if self.asking.json {
+        let text = if self.asking.json {
             judgement.to_json(sources)
         } else {
             judgement.render(sources, colour)
-        })?;
+        };
+        console::answer(&text, &stop)?;
         Ok(opened.conclude(judgement.verdict, &judgement.notes))
     }
 }

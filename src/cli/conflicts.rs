@@ -67,8 +67,7 @@ impl Conflicts {
                 .get(printed)
                 .filter(|it| is_final && it.minimal && written.is_ok())
             {
-                written = console::print(&conflict.render(sources, colour))
-                    .inspect_err(|_| stop.request());
+                written = console::answer(&conflict.render(sources, colour), &stop);
                 printed += 1;
             }
         };
@@ -86,16 +85,14 @@ impl Conflicts {
                 "compiled in {compiling:.4} s, and searched for {searching:.4} s"
             ));
         }
-        if question.asking.json {
-            console::print(&report.conflicts_json(sources))?;
+        let rest = if question.asking.json {
+            report.conflicts_json(sources)
         } else {
-            for conflict in &report.conflicts[printed..] {
-                console::print(&conflict.render(sources, colour))?;
-            }
-            console::print(
-                &(report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"),
-            )?;
-        }
+            let conflicts = report.conflicts[printed..].iter();
+            let conflicts: String = conflicts.map(|it| it.render(sources, colour)).collect();
+            conflicts + &report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"
+        };
+        console::answer(&rest, &stop)?;
         Ok(opened.conclude(report.verdict, &report.notes))
     }
 }

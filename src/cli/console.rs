@@ -49,6 +49,15 @@ pub(super) fn print(text: &str) -> Result<(), Abort> {
     Ok(output.flush()?)
 }
 
+/// As [`print`], for a command whose exit code is an answer too. If the reader has gone, that only
+/// ends the work, since exiting with 0 would say that nothing is wrong.
+pub(super) fn answer(text: &str, stop: &Stop) -> Result<(), Abort> {
+    match print(text).inspect_err(|_| stop.request()) {
+        Err(Abort::ClosedPipe) => Ok(()),
+        written => written,
+    }
+}
+
 /// Writes a line to standard error, if that is still there.
 pub(super) fn remark(line: &str) {
     let _ = writeln!(Apart(io::stderr()), "{line}");

@@ -41,8 +41,7 @@ impl Repairs {
                 .last()
                 .filter(|_| !question.asking.json && written.is_ok())
             {
-                written =
-                    console::print(&repair.render(sources, colour)).inspect_err(|_| stop.request());
+                written = console::answer(&repair.render(sources, colour), &stop);
             }
         };
         let report = match inquiry {
@@ -54,11 +53,12 @@ impl Repairs {
             Err(report) => report,
         };
         written?;
-        console::print(&if question.asking.json {
+        let text = if question.asking.json {
             report.repairs_json(sources)
         } else {
             report.repairs_summary() + "\n"
-        })?;
+        };
+        console::answer(&text, &stop)?;
         Ok(opened.conclude(report.verdict, &report.notes))
     }
 }

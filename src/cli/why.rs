@@ -8,6 +8,7 @@ use super::asking::{Asking, UNDECIDED};
 use super::console::{self, Outcome};
 use super::node::NodePath;
 use super::progress;
+use crate::engine::Stop;
 use crate::explain::{self, Assignment, Effect};
 use crate::model::Model;
 
@@ -42,7 +43,12 @@ impl Why {
             .map(|text| Assignment::read("--lost", text))
             .transpose()?;
         let Some(loaded) = self.asking.load(&stop)? else {
-            return self.print(&explain::Why::Undecided, &Model::new(""), Effect::Failure);
+            return self.print(
+                &explain::Why::Undecided,
+                &Model::new(""),
+                Effect::Failure,
+                &stop,
+            );
         };
         progress::say(|| "tracing the propagation".into());
         let model = &loaded.model;
@@ -60,7 +66,7 @@ impl Why {
                 Some(steps) => explain::why(model, &steps, effect, &stop),
                 None => explain::Why::Undecided,
             };
-        let code = self.print(&answer, model, effect)?;
+        let code = self.print(&answer, model, effect, &stop)?;
         if loaded.collapse.is_some() {
             console::remark(
                 "note: the compiler reduced the whole model to `false`; `investigator conflicts` says why",
@@ -73,13 +79,14 @@ impl Why {
         Ok(code)
     }
 
-    fn print(&self, answer: &explain::Why, model: &Model, effect: Effect) -> Outcome {
+    fn print(&self, answer: &explain::Why, model: &Model, effect: Effect, stop: &Stop) -> Outcome {
         let colour = console::wants_colour(&std::io::stdout());
-        console::print(&if self.asking.json {
+        let text = if self.asking.json {
             answer.to_json(model, effect)
         } else {
             answer.render(model, effect, colour)
-        })?;
+        };
+        console::answer(&text, stop)?;
         Ok(ExitCode::from(if *answer == explain::Why::Undecided {
             UNDECIDED
         } else {

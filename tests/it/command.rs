@@ -1,4 +1,4 @@
-//! Runs the built command.
+//! Runs the built command, and tests what all its subcommands share.
 
 use std::process::Command;
 
@@ -25,5 +25,25 @@ pub fn run(command: &mut Command) -> Ran {
         code: done.status.code(),
         output: text(done.stdout),
         errors: text(done.stderr),
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_does_not_hide_a_fault() {
+    let cases = [
+        ("conflicts example:inequalities --all", 1),
+        ("conflicts example:inequalities --json", 1),
+        ("repairs example:inequalities", 1),
+        ("check example:money --values S=1", 1),
+        ("conflicts example:money", 0),
+        ("why example:inequalities", 0),
+        ("graph example:money", 0),
+        ("examples", 0),
+    ];
+    for (arguments, code) in cases {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let ran = run(investigator().args(arguments.split(' ')).stdout(writer));
+        assert_eq!((ran.code, &*ran.errors), (Some(code), ""), "{arguments}");
     }
 }
