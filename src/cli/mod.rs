@@ -16,9 +16,10 @@ mod repairs;
 mod solve;
 mod why;
 
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::arguments::ModelArguments;
 use self::console::{Abort, Outcome};
@@ -63,6 +64,7 @@ enum Command {
     /// Make this solver and its window known to MiniZinc
     Register(register::Register),
     /// List the built-in examples
+    #[command(after_help = examples::EXAMPLES)]
     Examples,
     /// Print a script that completes these commands in a shell
     Completions(completions::Completions),
@@ -101,6 +103,7 @@ fn open(mut model: ModelArguments) -> Outcome {
             .files
             .push(format!("example:{}", crate::examples::ALL[0].name).into());
     }
+    refuse_stray_word(&model.files[0])?;
     #[cfg(feature = "gui")]
     let shown = crate::gui::Window::of_files(model.input()).run();
     #[cfg(not(feature = "gui"))]
@@ -117,4 +120,20 @@ fn open(mut model: ModelArguments) -> Outcome {
     );
     console::report(&Diagnostic::with_note(reason, instead));
     conflicts::Conflicts::of(&model).run()
+}
+
+/// A plain word that names no file was meant as a command, and should not open a window.
+fn refuse_stray_word(first: &Path) -> Result<(), Diagnostic> {
+    let word = first.to_string_lossy();
+    if !word.chars().all(char::is_alphabetic) || first.exists() {
+        return Ok(());
+    }
+    let all = Arguments::command();
+    let names: Vec<_> = all.get_subcommands().map(clap::Command::get_name).collect();
+    Err(if names.contains(&&*word) {
+        Diagnostic::error(format!("the command `{word}` must come before its options"))
+    } else {
+        Diagnostic::error(format!("`{word}` is neither a command nor a file"))
+            .with_help(format!("the commands are {}", names.join(", ")))
+    })
 }

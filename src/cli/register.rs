@@ -9,7 +9,13 @@ use super::console::{Outcome, print};
 use crate::minizinc;
 use crate::source::Diagnostic;
 
+const EXAMPLES: &str = "\
+Examples:
+  investigator register                  Then: minizinc --solver investigator model.mzn
+  investigator register --dir solvers    Then add that folder to MZN_SOLVER_PATH";
+
 #[derive(Args, Debug)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Register {
     /// Where to write the files [default: where MiniZinc looks for the user's solvers]
     #[arg(long, value_hint = ValueHint::DirPath)]
@@ -24,7 +30,7 @@ impl Register {
         let [solver, window] = minizinc::register(&executable, self.dir.as_deref())?;
         let (solver, window) = (solver.display(), window.display());
         let name = if self.dir.is_some() {
-            solver.to_string()
+            format!("\"{solver}\"")
         } else {
             "investigator".to_owned()
         };

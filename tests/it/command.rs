@@ -47,3 +47,30 @@ fn a_closed_pipe_is_quiet_and_does_not_hide_a_fault() {
         assert_eq!((ran.code, &*ran.errors), (Some(code), ""), "{arguments}");
     }
 }
+
+#[test]
+fn every_command_has_help_with_examples() {
+    let overview = run(investigator().arg("--help")).output;
+    let rows = overview.lines().skip_while(|&line| line != "Commands:");
+    let commands: Vec<_> = (rows.skip(1))
+        .map_while(|row| row.split_whitespace().next())
+        .filter(|&command| command != "help")
+        .collect();
+    assert!(commands.contains(&"completions"), "{overview}");
+    for command in commands {
+        let help = run(investigator().args([command, "--help"])).output;
+        let example = format!("Examples:\n  investigator {command}");
+        assert!(help.contains(&example), "{help}");
+    }
+}
+
+#[test]
+fn a_mistyped_or_misplaced_command_is_not_taken_for_a_model() {
+    for (arguments, cause) in [
+        ("conflict m.mzn", "the commands are solve, conflicts,"),
+        ("-D n=3 solve m.mzn", "`solve` must come before its options"),
+    ] {
+        let ran = run(investigator().args(arguments.split(' ')));
+        assert!(ran.errors.contains(cause) && ran.code == Some(2), "{ran:?}");
+    }
+}
