@@ -10,6 +10,8 @@ use super::console;
 use crate::engine::Stop;
 use crate::explain::Subject;
 use crate::minizinc::{Input, Loaded, Purpose};
+use crate::model::Model;
+use crate::search::{Problem, Restarts};
 use crate::session::FOREIGN_TREE;
 use crate::session::saved::{self, Restored};
 use crate::source::Diagnostic;
@@ -77,34 +79,14 @@ impl ModelArguments {
 
     /// The model. That of a session is without the constraints that are switched off in it.
     pub fn load(&self, purpose: Purpose, stop: &Stop) -> Result<Loaded, Diagnostic> {
-        let Some(session) = self.session(stop)? else {
-            return self.input().load(purpose, stop);
+        let session = self.session(stop)?;
+        let mut loaded = match session {
+            Some(session) => as_saved(session),
+            None => self.input().load(purpose, stop)?,
         };
-        let mut loaded = Loaded::clone(&session.loaded);
-        if session
-            .loaded
-            .flattened
-            .iter()
-            .any(|it| it.project().is_some())
-        {
-            // Solutions are then shown in the model's names, and not in those of its FlatZinc.
-            loaded = Loaded::from(loaded.model);
-            loaded.flattened.clone_from(&session.loaded.flattened);
-            loaded
-                .bound_warning
-                .clone_from(&session.loaded.bound_warning);
-            loaded.collapse = session.loaded.collapse.filter(|_| session.off.is_empty());
-        }
-        loaded.model.clone_from(&session.model);
-        let problem = &mut loaded.model.problem;
-        if let Some(distinct) = problem
-            .distinct
-            .clone()
-            .filter(|_| purpose == Purpose::SolveFreely)
-        {
-            problem.strategy.branchings.clear();
-            problem.strategy.completion.clear();
-            problem.branch_on_the_rest(distinct.iter().copied());
+        // Only a model that is flattened now has been posted without its own search.
+        if purpose == Purpose::SolveFreely && (session.is_some() || loaded.flattened.is_none()) {
+            search_freely(&mut loaded.model.problem);
         }
         Ok(loaded)
     }
@@ -112,5 +94,30 @@ impl ModelArguments {
     /// What to explain, given what [`load`](Self::load) gave.
     pub fn subject(&self, loaded: &Loaded) -> Subject {
         (self.session.0.get()).map_or_else(|| loaded.subject(), |session| session.subject.clone())
+    }
+}
+
+fn as_saved(session: &Restored) -> Loaded {
+    let original = &session.loaded;
+    if original.flattened.iter().all(|it| it.project().is_none()) {
+        let mut loaded = Loaded::clone(original);
+        loaded.model.clone_from(&session.model);
+        return loaded;
+    }
+    // Solutions are then shown in the model's names, and not in those of its FlatZinc.
+    let mut loaded = Loaded::from(Model::clone(&session.model));
+    loaded.flattened.clone_from(&original.flattened);
+    loaded.bound_warning.clone_from(&original.bound_warning);
+    loaded.collapse = original.collapse.filter(|_| session.off.is_empty());
+    loaded
+}
+
+/// Replaces the model's own search by the default one, unless it means to leave variables open.
+fn search_freely(problem: &mut Problem) {
+    if let Some(distinct) = problem.distinct.clone() {
+        problem.strategy.branchings.clear();
+        problem.strategy.completion.clear();
+        problem.strategy.restarts = Restarts::Never;
+        problem.branch_on_the_rest(distinct.iter().copied());
     }
 }

@@ -19,6 +19,12 @@ fn solve(flatzinc: &str, flags: &[&str]) -> Ran {
     solve_file("m.fzn", flatzinc, flags)
 }
 
+fn statistic(output: &str, name: &str) -> i64 {
+    let start = format!("%%%mzn-stat: {name}=");
+    let value = output.lines().find_map(|line| line.strip_prefix(&start));
+    value.unwrap().parse().unwrap()
+}
+
 /// `count` pigeons in one hole fewer, which no propagation here refutes. With `escape`, a pigeon may
 /// stay outside, and the goal is that none does.
 fn pigeons(count: usize, escape: bool) -> String {
@@ -405,4 +411,16 @@ fn a_cycle_is_cut_short_only_over_huge_domains() {
     };
     assert!(runs(4_000_000) >= 1_999_999);
     assert!(runs(1 << 50) < 1 << 30);
+}
+
+#[test]
+fn free_search_sets_aside_the_branchings_of_an_example() {
+    let nodes = |flags: &[&str]| {
+        let ran = run(investigator()
+            .args(["solve", "-s", "example:tiling-9"])
+            .args(flags));
+        assert!(ran.output.contains("solutions=1\n"), "{ran:?}");
+        statistic(&ran.output, "nodes")
+    };
+    assert_ne!(nodes(&[]), nodes(&["-f"]));
 }
