@@ -404,13 +404,12 @@ fn a_cycle_is_cut_short_only_over_huge_domains() {
         );
         let output = solve(&text, &["-s"]).output;
         assert!(output.starts_with("=====UNSATISFIABLE"), "{output}");
-        let count = output
-            .lines()
-            .find_map(|line| line.strip_prefix("%%%mzn-stat: propagations="));
-        count.unwrap().parse::<i64>().unwrap()
+        statistic(&output, "propagations")
     };
     assert!(runs(4_000_000) >= 1_999_999);
-    assert!(runs(1 << 50) < 1 << 30);
+    let cut_short = runs(1 << 50);
+    assert!(cut_short < 1 << 21);
+    assert_eq!(runs(1 << 50), cut_short);
 }
 
 #[test]

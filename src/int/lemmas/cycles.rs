@@ -79,14 +79,29 @@ impl Tracer for Watch {
     }
 }
 
-/// Propagates at full speed, and looks for a cycle only now and then. The moment at which one fails
-/// the space depends on the clock, so this is not for a search whose nodes are to be replayed.
+/// Propagates, and looks for a cycle only after ever longer stretches of runs. A lemma may fail the
+/// space, so this is not for a search whose nodes are to be replayed.
 ///
-/// It leaves a space with no huge domain alone, so that its counts never depend on the clock.
+/// It leaves a space with no huge domain alone, so that its counts are those of plain search.
 #[cfg(feature = "cli")]
 pub(crate) fn propagate_past_cycles(space: &mut Space, stop: &crate::engine::Stop) {
     use crate::engine::SpaceStatus::Interrupted;
     const HUGE: u64 = 1 << 30;
+    const FIRST_STRETCH: u64 = 1 << 20;
+
+    /// Interrupts propagation after this many runs.
+    struct Stretch(u64);
+
+    impl Tracer for Stretch {
+        fn after(&mut self, _run: Run<'_>, _store: &Store) -> ControlFlow<()> {
+            self.0 -= 1;
+            match self.0 {
+                0 => ControlFlow::Break(()),
+                _ => ControlFlow::Continue(()),
+            }
+        }
+    }
+
     if space
         .variables()
         .filter_map(|var| space.as_int(var))
@@ -94,8 +109,8 @@ pub(crate) fn propagate_past_cycles(space: &mut Space, stop: &crate::engine::Sto
     {
         return;
     }
-    let (mut watch, mut stretch) = (Watch::default(), std::time::Duration::from_millis(100));
-    while space.status_until(&stop.after(stretch)) == Interrupted
+    let (mut watch, mut stretch) = (Watch::default(), FIRST_STRETCH);
+    while space.status_traced(stop, &mut Stretch(stretch)) == Interrupted
         && space.status_traced(stop, &mut watch) == Interrupted
         && !stop.is_requested()
     {
