@@ -151,10 +151,7 @@ impl Model {
     #[track_caller]
     pub fn post(&mut self, proposition: impl Into<Proposition>) {
         let frame = Frame::expression("post", self.caller());
-        self.within(frame, |model| {
-            let posted = proposition.into().impose(model);
-            model.note(posted);
-        });
+        self.attempt(frame, |model| proposition.into().impose(model));
     }
 
     /// Runs `body` as a named node of the tree of procedures.
@@ -212,14 +209,12 @@ impl Model {
     #[track_caller]
     pub fn branch(&mut self, vars: &[Int], variable: VariableChoice, value: ValueChoice) {
         let frame = Frame::call("branch", self.caller());
-        self.within(frame, |model| {
-            let vars: Result<Vec<IntVar>, Misuse> = vars.iter().map(|x| x.var_in(model)).collect();
-            if let Some(vars) = model.note(vars) {
-                model
-                    .problem
-                    .strategy
-                    .branch(IntBranching::new(vars, variable, value));
-            }
+        self.attempt(frame, |model| {
+            let vars = vars.iter().map(|x| x.var_in(model));
+            let branching =
+                IntBranching::new(vars.collect::<Result<Vec<_>, _>>()?, variable, value);
+            model.problem.strategy.branch(branching);
+            Ok(())
         });
     }
 
@@ -231,23 +226,21 @@ impl Model {
     /// Asks for the solution with the least value of `objective`.
     #[track_caller]
     pub fn minimize(&mut self, objective: impl Into<Expression>) {
-        self.optimize(objective.into(), Goal::Minimize);
+        self.aim(|model| Ok(Goal::Minimize(objective.into().to_var(model)?.var())));
     }
 
     /// Asks for the solution with the greatest value of `objective`.
     #[track_caller]
     pub fn maximize(&mut self, objective: impl Into<Expression>) {
-        self.optimize(objective.into(), Goal::Maximize);
+        self.aim(|model| Ok(Goal::Maximize(objective.into().to_var(model)?.var())));
     }
 
     #[track_caller]
-    fn optimize(&mut self, objective: Expression, goal: fn(Var) -> Goal) {
+    pub(super) fn aim(&mut self, goal: impl FnOnce(&mut Self) -> Result<Goal, Misuse>) {
         let frame = Frame::declaration("objective", self.caller());
-        self.within(frame, |model| {
-            let var = objective.to_var(model);
-            if let Some(var) = model.note(var) {
-                model.problem.goal = goal(var.var());
-            }
+        self.attempt(frame, |model| {
+            model.problem.goal = goal(model)?;
+            Ok(())
         });
     }
 
@@ -345,6 +338,17 @@ impl Model {
         id
     }
 
+    /// Posts what gives `result` its value. Unless that `is_total`, it can be at fault.
+    pub(super) fn define(&mut self, result: Var, constraint: Constraint, is_total: bool) {
+        let role = is_total.then_some(Role::Definition(result));
+        self.add(constraint, role.unwrap_or_default());
+    }
+
+    /// Whether a handle with this `identity` is one for a variable of this model.
+    pub(super) fn owns(&self, identity: u32, var: Var) -> bool {
+        identity == self.identity && var.index() < self.space().variables().len()
+    }
+
     /// Keeps the first mistake for [`finish`](Self::finish), with the place of the present scope.
     pub(crate) fn note<T>(&mut self, result: Result<T, Misuse>) -> Option<T> {
         let report = |misuse: Misuse| {
@@ -370,6 +374,18 @@ impl Model {
             let place = span.map(|span| self.sources.place(span));
             self.warnings.push(Diagnostic::warning(message).at(place));
         }
+    }
+
+    /// As [`within`](Self::within), and notes the mistake that `body` may end in.
+    pub(super) fn attempt(
+        &mut self,
+        frame: Frame,
+        body: impl FnOnce(&mut Self) -> Result<(), Misuse>,
+    ) {
+        self.within(frame, |model| {
+            let result = body(model);
+            model.note(result);
+        });
     }
 
     /// Runs `body` in a new node of the tree of procedures.

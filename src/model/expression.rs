@@ -22,9 +22,9 @@ impl Int {
 
     /// The variable itself, if it is one of `model`'s.
     pub fn var_in(self, model: &Model) -> Result<IntVar, Misuse> {
-        let is_known = self.model == model.identity()
-            && self.var.var().index() < model.space().variables().len();
-        is_known.then_some(self.var).ok_or(Misuse::ForeignVariable)
+        let var = Some(self.var.var()).filter(|&var| model.owns(self.model, var));
+        var.and_then(|var| model.space().as_int(var))
+            .ok_or(Misuse::ForeignVariable)
     }
 
     /// Its value in a space of its model, if it is fixed there.
@@ -207,24 +207,14 @@ fn function(
     constraint: fn(&[IntVar], IntVar) -> Constraint,
 ) -> Expression {
     Expression::built_by(move |model| {
-        let vars = operands
-            .iter()
-            .map(|operand| operand.to_var(model))
-            .collect::<Result<Vec<_>, _>>()?;
+        let vars = to_vars(&operands, model)?;
         let bounds: Vec<Bounds> = vars
             .iter()
             .map(|&x| (model.space().min(x).into(), model.space().max(x).into()))
             .collect();
         let (low, high) = range(&bounds);
         let result = model.introduce(low, high)?;
-        model.add(
-            constraint(&vars, result),
-            if is_total {
-                Role::Definition(result.var())
-            } else {
-                Role::Constraint
-            },
-        );
+        model.define(result.var(), constraint(&vars, result), is_total);
         Ok(result)
     })
 }
@@ -233,6 +223,10 @@ pub(super) fn expressions(
     items: impl IntoIterator<Item = impl Into<Expression>>,
 ) -> Vec<Expression> {
     items.into_iter().map(Into::into).collect()
+}
+
+pub(super) fn to_vars(items: &[Expression], model: &mut Model) -> Result<Vec<IntVar>, Misuse> {
+    items.iter().map(|item| item.to_var(model)).collect()
 }
 
 /// The sum of `items`.

@@ -2,16 +2,12 @@
 
 use std::sync::Arc;
 
-use super::expression::expressions;
-use super::{Expression, Misuse, Model, Proposition, Role};
+use super::expression::{expressions, to_vars};
+use super::{Expression, Misuse, Proposition, Role};
 use crate::engine::{Constraint, Store};
 use crate::int::{
     self, Automaton, Consistency, IntVar, Occurrences, Quota, Rectangle, Table, Task,
 };
-
-fn to_vars(items: &[Expression], model: &mut Model) -> Result<Vec<IntVar>, Misuse> {
-    items.iter().map(|item| item.to_var(model)).collect()
-}
 
 /// A proposition that `build` makes the propagator for, given variables for some lists.
 fn global<const N: usize>(
@@ -37,6 +33,23 @@ fn common_length(name: &'static str, lengths: &[usize]) -> Result<usize, Misuse>
     agree
         .then_some(lengths[0])
         .ok_or(Misuse::UnequalLengths(name))
+}
+
+/// No two of `items` are equal, with reasoning on bounds.
+pub fn all_different(items: impl IntoIterator<Item = impl Into<Expression>>) -> Proposition {
+    all_different_by(items, Consistency::Bounds)
+}
+
+/// No two of `items` are equal, with reasoning of this strength.
+pub fn all_different_by(
+    items: impl IntoIterator<Item = impl Into<Expression>>,
+    consistency: Consistency,
+) -> Proposition {
+    global(
+        "all_different",
+        [expressions(items)],
+        move |store, [vars]| Ok(int::all_different(store, vars, consistency)),
+    )
 }
 
 /// No two of `items` are equal, unless to one of the `shared` values.
@@ -325,7 +338,7 @@ pub fn value_precede(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Int;
+    use crate::model::{Int, Model};
 
     /// The number of solutions on four variables in `0..=3`.
     fn solutions(state: impl Fn(&[Int]) -> Proposition) -> Result<usize, String> {

@@ -37,10 +37,11 @@ pub use catalog::{Array, Axis, Catalog};
 pub(crate) use defined::by_definition;
 pub use expression::{Expression, Int, element, maximum, minimum, sum};
 pub use globals::{
-    all_different_except, bin_packing, circuit, count, cumulative, disjunctive, global_cardinality,
-    inverse, lex_less, lex_less_equal, no_overlap, regular, subcircuit, table, value_precede,
+    all_different, all_different_by, all_different_except, bin_packing, circuit, count, cumulative,
+    disjunctive, global_cardinality, inverse, lex_less, lex_less_equal, no_overlap, regular,
+    subcircuit, table, value_precede,
 };
-pub use proposition::{Proposition, all, all_different, all_different_by, any, between};
+pub use proposition::{Proposition, all, any, between};
 pub use real::{Real, RealExpression};
 pub use set::{
     Set, SetConstant, SetExpression, all_disjoint, intersection_of, partition, selected_union,

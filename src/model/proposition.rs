@@ -3,10 +3,9 @@
 use std::ops::{BitAnd, BitOr, Not, RangeInclusive};
 use std::sync::Arc;
 
-use super::expression::expressions;
 use super::{Expression, Int, Misuse, Model, Role};
 use crate::engine::Constraint;
-use crate::int::{self, Comparison, Consistency, Control, IntStore, Linear, Literal, Term};
+use crate::int::{self, Comparison, Control, IntStore, Linear, Literal, Term};
 
 type Builder = dyn Fn(&mut Model, Option<Control>) -> Result<Constraint, Misuse> + Send + Sync;
 
@@ -214,30 +213,6 @@ pub fn between(item: impl Into<Expression>, values: RangeInclusive<i64>) -> Prop
         Ok(control.map_or_else(
             || int::member(x, &ranges),
             |control| int::member_reified(x, &ranges, control),
-        ))
-    })
-}
-
-/// No two of `items` are equal, with reasoning on bounds.
-pub fn all_different(items: impl IntoIterator<Item = impl Into<Expression>>) -> Proposition {
-    all_different_by(items, Consistency::Bounds)
-}
-
-/// No two of `items` are equal, with reasoning of this strength.
-pub fn all_different_by(
-    items: impl IntoIterator<Item = impl Into<Expression>>,
-    consistency: Consistency,
-) -> Proposition {
-    let items = expressions(items);
-    Proposition::imposed_by("all_different", move |model| {
-        let vars = items
-            .iter()
-            .map(|item| item.to_var(model))
-            .collect::<Result<Vec<_>, _>>()?;
-        Ok(int::all_different(
-            &mut model.problem.space,
-            &vars,
-            consistency,
         ))
     })
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::expression::arithmetic;
 use super::{Axis, Expression, Int, Misuse, Model, Proposition, Role};
-use crate::engine::{Constraint, Space, Var};
+use crate::engine::{Constraint, Space};
 use crate::real::{
     self, Bisection, Comparison, Function, Half, Interval, RealChoice, RealStore, RealVar,
 };
@@ -27,9 +27,9 @@ impl Real {
 
     /// The variable itself, if it is one of `model`'s.
     pub fn var_in(self, model: &Model) -> Result<RealVar, Misuse> {
-        let is_known = self.model == model.identity()
-            && self.var.var().index() < model.space().variables().len();
-        is_known.then_some(self.var).ok_or(Misuse::ForeignVariable)
+        let var = Some(self.var.var()).filter(|&var| model.owns(self.model, var));
+        var.and_then(|var| model.space().as_real(var))
+            .ok_or(Misuse::ForeignVariable)
     }
 
     /// Its bounds in a space of its model.
@@ -85,40 +85,28 @@ impl Model {
     #[track_caller]
     pub fn bisect(&mut self, vars: &[Real], precision: f64, variable: RealChoice, half: Half) {
         let frame = Frame::call("bisect", self.caller());
-        self.within(frame, |model| {
-            let vars: Result<Vec<RealVar>, Misuse> = vars.iter().map(|x| x.var_in(model)).collect();
-            if let Some(vars) = model.note(vars) {
-                vars.iter()
-                    .for_each(|&x| model.problem.space.set_precision(x, precision));
-                model
-                    .problem
-                    .strategy
-                    .branch(Bisection::new(vars, variable, half));
+        self.attempt(frame, |model| {
+            let vars = vars.iter().map(|x| x.var_in(model));
+            let vars = vars.collect::<Result<Vec<_>, _>>()?;
+            for &x in &vars {
+                model.problem.space.set_precision(x, precision);
             }
+            let bisection = Bisection::new(vars, variable, half);
+            model.problem.strategy.branch(bisection);
+            Ok(())
         });
     }
 
     /// Asks for the solution with the least value of a real `objective`.
     #[track_caller]
     pub fn minimize_real(&mut self, objective: impl Into<RealExpression>) {
-        self.optimize_real(objective.into(), Goal::Minimize);
+        self.aim(|model| Ok(Goal::Minimize(objective.into().to_var(model)?.var())));
     }
 
     /// Asks for the solution with the greatest value of a real `objective`.
     #[track_caller]
     pub fn maximize_real(&mut self, objective: impl Into<RealExpression>) {
-        self.optimize_real(objective.into(), Goal::Maximize);
-    }
-
-    #[track_caller]
-    fn optimize_real(&mut self, objective: RealExpression, goal: fn(Var) -> Goal) {
-        let frame = Frame::declaration("objective", self.caller());
-        self.within(frame, |model| {
-            let var = objective.to_var(model);
-            if let Some(var) = model.note(var) {
-                model.problem.goal = goal(var.var());
-            }
-        });
+        self.aim(|model| Ok(Goal::Maximize(objective.into().to_var(model)?.var())));
     }
 }
 
@@ -333,14 +321,7 @@ fn function(
 ) -> RealExpression {
     RealExpression::built_by(move |model| {
         let (vars, result) = (to_vars(&operands, model)?, introduce(model, Interval::ALL));
-        model.add(
-            constraint(&vars, result),
-            if is_total {
-                Role::Definition(result.var())
-            } else {
-                Role::Constraint
-            },
-        );
+        model.define(result.var(), constraint(&vars, result), is_total);
         Ok(result)
     })
 }

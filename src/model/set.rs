@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr, BitXor, Bound, RangeBounds, RangeInclusive, Sub};
 use std::sync::Arc;
 
-use super::expression::expressions;
+use super::expression::{self, expressions};
 use super::{Axis, Expression, Misuse, Model, Proposition, Role};
 use crate::engine::{Branching, Constraint, Space};
 use crate::int::{Control, IntStore, IntVar, ranges};
@@ -27,9 +27,9 @@ impl Set {
 
     /// The variable itself, if it is one of `model`'s.
     pub fn var_in(self, model: &Model) -> Result<SetVar, Misuse> {
-        let is_known = self.model == model.identity()
-            && self.var.var().index() < model.space().variables().len();
-        is_known.then_some(self.var).ok_or(Misuse::ForeignVariable)
+        let var = Some(self.var.var()).filter(|&var| model.owns(self.model, var));
+        var.and_then(|var| model.space().as_set(var))
+            .ok_or(Misuse::ForeignVariable)
     }
 
     /// Its elements in a space of its model, in order, if it is fixed there.
@@ -114,11 +114,11 @@ impl Model {
         how: impl FnOnce(Vec<SetVar>) -> B,
     ) {
         let frame = Frame::call("branch", self.caller());
-        self.within(frame, |model| {
-            let vars = sets.iter().map(|set| set.var_in(model)).collect();
-            if let Some(vars) = model.note(vars) {
-                model.problem.strategy.branch(how(vars));
-            }
+        self.attempt(frame, |model| {
+            let vars = sets.iter().map(|set| set.var_in(model));
+            let branching = how(vars.collect::<Result<_, _>>()?);
+            model.problem.strategy.branch(branching);
+            Ok(())
         });
     }
 }
@@ -260,14 +260,7 @@ fn measure(
         let set = set.to_var(model)?;
         let (low, high) = range(&model.space().upper_bound(set));
         let result = model.introduce(low, high)?;
-        model.add(
-            constraint(set, result),
-            if is_total {
-                Role::Definition(result.var())
-            } else {
-                Role::Constraint
-            },
-        );
+        model.define(result.var(), constraint(set, result), is_total);
         Ok(result)
     })
 }
@@ -516,10 +509,7 @@ impl SetExpression {
     pub fn matches(self, elements: impl IntoIterator<Item = impl Into<Expression>>) -> Proposition {
         let elements = expressions(elements);
         Proposition::imposed_by("matches", move |model| {
-            let elements = elements
-                .iter()
-                .map(|element| element.to_var(model))
-                .collect::<Result<Vec<_>, _>>()?;
+            let elements = expression::to_vars(&elements, model)?;
             Ok(set::matches(self.to_var(model)?, &elements))
         })
     }
