@@ -42,6 +42,17 @@ pub enum Misuse {
     /// A global constraint would need too much memory.
     #[error(transparent)]
     TooManyPairs(#[from] crate::int::TooManyPairs),
+    /// An automaton would need too much memory.
+    #[error("this automaton's states times the span of its symbols pass the limit of 2^26")]
+    AutomatonTooLarge,
+    /// An automaton has two successors for one state and symbol.
+    #[error("this automaton leaves the state {state} in two ways on the symbol {symbol}")]
+    Nondeterministic {
+        /// The state that is left.
+        state: usize,
+        /// The symbol that is read.
+        symbol: i64,
+    },
 }
 
 impl From<Overflow> for Misuse {

@@ -1,5 +1,6 @@
 //! Global constraints, each one propagator. Positions and nodes count from 0.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::expression::{expressions, to_vars};
@@ -8,6 +9,9 @@ use crate::engine::{Constraint, Store};
 use crate::int::{
     self, Automaton, Consistency, IntVar, Occurrences, Quota, Rectangle, Table, Task,
 };
+
+/// An automaton keeps a successor for each state and each symbol from the least to the greatest.
+const MAX_TRANSITIONS: usize = 1 << 26;
 
 /// A proposition that `build` makes the propagator for, given variables for some lists.
 fn global<const N: usize>(
@@ -101,14 +105,60 @@ pub fn table(
     })
 }
 
-/// `automaton` accepts `items`, in order.
+/// An automaton that reads `items` in order gets from `start` to one of the `accepting` states.
+///
+/// Each of `transitions` is a state, a symbol and the next state. Any other step is rejected.
+///
+/// ```
+/// use investigator::model::{Model, regular};
+///
+/// let mut model = Model::new("never two nights running");
+/// let nights = model.ints("night", 3, 0..=1);
+/// model.post(regular(&nights, [(0, 0, 0), (0, 1, 1), (1, 0, 0)], 0, [0, 1]));
+/// assert_eq!(model.solutions()?.count(), 5);
+/// # Ok::<(), investigator::source::Diagnostic>(())
+/// ```
 pub fn regular(
     items: impl IntoIterator<Item: Into<Expression>>,
-    automaton: Arc<Automaton>,
+    transitions: impl IntoIterator<Item = (usize, i64, usize)>,
+    start: usize,
+    accepting: impl IntoIterator<Item = usize>,
 ) -> Proposition {
+    let automaton = automaton(transitions, start, accepting);
     global("regular", [expressions(items)], move |store, [vars]| {
-        Ok(int::regular(store, vars, automaton.clone())?)
+        Ok(int::regular(store, vars, automaton.clone()?)?)
     })
+}
+
+fn automaton(
+    transitions: impl IntoIterator<Item = (usize, i64, usize)>,
+    start: usize,
+    accepting: impl IntoIterator<Item = usize>,
+) -> Result<Arc<Automaton>, Misuse> {
+    let (mut next, mut last) = (BTreeMap::new(), start);
+    for (state, symbol, successor) in transitions {
+        if *next.entry((symbol, state)).or_insert(successor) != successor {
+            return Err(Misuse::Nondeterministic { state, symbol });
+        }
+        last = last.max(state).max(successor);
+    }
+    let [low, high] = [next.first_key_value(), next.last_key_value()]
+        .map(|entry| entry.map_or(0, |(&(symbol, _), _)| symbol));
+    if low < -int::LIMIT || high > int::LIMIT {
+        return Err(Misuse::TooLarge);
+    }
+    let states = last.saturating_add(1);
+    let symbols = usize::try_from(high - low + 1).unwrap_or(usize::MAX);
+    if states.saturating_mul(symbols) > MAX_TRANSITIONS {
+        return Err(Misuse::AutomatonTooLarge);
+    }
+    Ok(Automaton::new(
+        states,
+        low..=high,
+        |state, symbol| next.get(&(symbol, state)).copied(),
+        start,
+        accepting.into_iter().filter(|&state| state < states),
+    ))
 }
 
 /// The tasks that run at any one time demand no more than `capacity`.
@@ -338,7 +388,7 @@ pub fn value_precede(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Int, Model};
+    use crate::model::{Int, Model, all};
 
     /// The number of solutions on four variables in `0..=3`.
     fn solutions(state: impl Fn(&[Int]) -> Proposition) -> Result<usize, String> {
@@ -353,17 +403,12 @@ mod tests {
 
     #[test]
     fn each_global_has_the_number_of_solutions_that_counting_gives() {
-        let no_two_zeros_running = Automaton::new(
-            2,
-            0..=1,
-            |state, symbol| (state == 0 || symbol == 1).then_some(1 - symbol as usize),
-            0,
-            0..2,
-        );
+        let no_two_zeros_running = [(0, 0, 1), (0, 1, 0), (1, 1, 0)];
         assert_eq!(
-            solutions(|x| regular(x, no_two_zeros_running.clone())),
+            solutions(|x| regular(x, no_two_zeros_running, 0, 0..9)),
             Ok(8)
         );
+        assert_eq!(solutions(|x| regular(x, [], 0, [0])), Ok(0));
         assert_eq!(
             solutions(|x| all_different_except(x, [0])),
             Ok(1 + 4 * 3 + 6 * 6 + 4 * 6)
@@ -388,18 +433,6 @@ mod tests {
     }
 
     #[test]
-    fn a_global_that_needs_too_much_memory_is_a_mistake() {
-        let long = |x: &[Int]| vec![x[0]; 32_769];
-        let automaton = Automaton::new(32_768, 0..=0, |_, _| None, 0, [0]);
-        for error in [
-            solutions(|x| inverse(long(x), long(x))),
-            solutions(|x| regular(long(x), automaton.clone())),
-        ] {
-            assert!(error.unwrap_err().contains("the limit is 2^30"));
-        }
-    }
-
-    #[test]
     fn lists_of_unequal_length_are_a_mistake() {
         for error in [
             solutions(|x| disjunctive(x, [1])),
@@ -407,6 +440,69 @@ mod tests {
             solutions(|x| inverse(x, &x[1..])),
         ] {
             assert!(error.unwrap_err().contains("equally long"));
+        }
+    }
+
+    #[test]
+    fn a_global_that_cannot_be_built_is_a_mistake_at_its_place() {
+        let long = |x: &[Int]| vec![x[0]; 32_769];
+        let cases = [
+            (solutions(|x| inverse(long(x), long(x))), "limit is 2^30"),
+            (
+                solutions(|x| regular(long(x), [(0, 0, 1 << 15)], 0, [0])),
+                "limit is 2^30",
+            ),
+            (
+                solutions(|x| regular(x, [], usize::MAX, [0])),
+                "limit of 2^26",
+            ),
+            (
+                solutions(|x| regular(x, [(0, 0, 0), (0, 1 << 40, 0)], 0, [0])),
+                "limit of 2^26",
+            ),
+            (
+                solutions(|x| regular(x, [(0, i64::MIN, 0)], 0, [0])),
+                "does not fit",
+            ),
+            (
+                solutions(|x| regular(x, [(0, 2, 0), (0, 2, 1)], 0, [0])),
+                "in two ways on the symbol 2",
+            ),
+        ];
+        for (result, cause) in cases {
+            let error = result.unwrap_err();
+            assert!(
+                error.contains(cause) && error.contains("model.post(state(&x))"),
+                "{error}"
+            );
+        }
+    }
+
+    #[test]
+    fn globals_over_no_items_mean_what_they_say() {
+        let none: [Int; 0] = [];
+        let holding = all([
+            all_different(none),
+            table(none, [[0; 0]]),
+            regular(none, [], 0, [0]),
+            cumulative(none, none, none, 0),
+            disjunctive(none, none),
+            no_overlap(none, none, none, none),
+            circuit(none),
+            subcircuit(none),
+            inverse(none, none),
+            global_cardinality(none, [1], [0]),
+            bin_packing(none, none, []),
+            lex_less_equal(none, none),
+            value_precede(0, 1, none),
+        ]);
+        assert_eq!(solutions(|_| holding.clone()), Ok(256));
+        for failing in [
+            table(none, [[0; 0]; 0]),
+            regular(none, [], 0, [1]),
+            lex_less(none, none),
+        ] {
+            assert_eq!(solutions(|_| failing.clone()), Ok(0));
         }
     }
 }
