@@ -67,6 +67,8 @@ pub(super) struct Building {
     scope: Origin,
     mistake: Option<Diagnostic>,
     leaves_open: bool,
+    /// Something has been added since the model was read or last finished.
+    has_grown: bool,
 }
 
 /// Declaring variables.
@@ -267,13 +269,18 @@ impl Model {
         if let Some(mistake) = self.building.mistake.take() {
             return Err(mistake);
         }
-        if !self.building.leaves_open && self.problem.strategy.completion.is_empty() {
+        let has_grown = std::mem::take(&mut self.building.has_grown);
+        if !self.building.leaves_open && (has_grown || self.problem.strategy.completion.is_empty())
+        {
+            let earlier = self.problem.distinct.take().unwrap_or_default();
             let named = self
                 .catalog
                 .arrays()
                 .iter()
                 .flat_map(|array| &array.elements);
-            self.problem.branch_on_the_rest(named.copied());
+            self.problem.strategy.completion.clear();
+            self.problem
+                .branch_on_the_rest(earlier.iter().chain(named).copied());
         }
         self.problem.space.share();
         self.name_subexpressions();
@@ -401,6 +408,7 @@ impl Model {
 
     /// Runs `body` in a new node of the tree of procedures.
     pub(crate) fn within<R>(&mut self, frame: Frame, body: impl FnOnce(&mut Self) -> R) -> R {
+        self.building.has_grown = true;
         let outer = self.building.scope;
         self.building.scope = self.sources.new_child(outer, frame);
         let result = body(self);

@@ -187,17 +187,16 @@ fn compare(
 
 /// At least one of `parts` holds.
 pub fn any(parts: impl IntoIterator<Item = impl Into<Proposition>>) -> Proposition {
-    let flatten = |part: Proposition| match part.0 {
-        Form::Any(inner) => inner,
-        _ => vec![part],
-    };
-    Proposition(Form::Any(
-        parts
-            .into_iter()
-            .map(Into::into)
-            .flat_map(flatten)
-            .collect(),
-    ))
+    let mut flat = Vec::new();
+    for part in parts.into_iter().map(Into::into) {
+        match part.0 {
+            // So a long chain of `|` is not copied at each link.
+            Form::Any(inner) if flat.is_empty() => flat = inner,
+            Form::Any(inner) => flat.extend(inner),
+            _ => flat.push(part),
+        }
+    }
+    Proposition(Form::Any(flat))
 }
 
 /// All of `parts` hold.

@@ -88,3 +88,25 @@ fn a_variable_of_another_model_is_an_error_at_its_line() {
     assert_eq!(error.message, Misuse::ForeignVariable.to_string());
     assert_eq!(error.place.unwrap().start.line, line);
 }
+
+#[test]
+fn a_finished_model_can_be_added_to() {
+    let mut model = Model::new("test");
+    model.bool("x");
+    let mut model = model.finish().unwrap();
+    let [a, b, c] = ["a", "b", "c"].map(|name| model.bool(name));
+    model.post(a.differs(b) & b.differs(c));
+    assert_eq!(model.solutions().unwrap().count(), 4);
+    model.post(c.differs(a));
+    assert_eq!(model.solutions().unwrap().count(), 0);
+}
+
+#[test]
+fn a_variable_of_another_kind_in_a_clone_is_an_error() {
+    let mut model = Model::new("test");
+    let stranger = model.clone().int("x", 0..=1);
+    model.set("s", 1..=3);
+    model.post(stranger.equals(1));
+    let error = model.finish().err().unwrap();
+    assert_eq!(error.message, Misuse::ForeignVariable.to_string());
+}
