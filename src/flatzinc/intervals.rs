@@ -297,8 +297,63 @@ impl<'p> Intervals<'p> {
                     Interval::new(1, self.program.elements(array).len() as i128),
                 ));
             }
-            _ => {}
+            _ => found.extend(self.confined_by_global(constraint).unwrap_or_default()),
         }
         found
+    }
+
+    /// What a global implies by taking its variables as indices, symbols or listed values.
+    fn confined_by_global(&self, constraint: &Constraint) -> Option<Vec<(Value, Interval)>> {
+        let elements = |array: &'p Value| self.program.elements(array);
+        let each = |array: &'p Value, interval| elements(array).iter().map(move |&x| (x, interval));
+        let counting = |first: &Value, count: usize| {
+            let first = i128::from(first.constant()?);
+            Some(Interval::new(first, first + count as i128 - 1))
+        };
+        let hull = |values: &[Value], step: usize| {
+            let intervals = values.iter().step_by(step).map(|&value| self.of(value));
+            intervals.reduce(Interval::join)
+        };
+        let name = constraint.name.strip_prefix("investigator_")?;
+        Some(match (name, self.program.values(constraint.arguments)) {
+            ("circuit" | "subcircuit", [xs, first]) => {
+                each(xs, counting(first, elements(xs).len())?).collect()
+            }
+            ("inverse", [f, f_first, g, g_first]) => each(f, counting(g_first, elements(g).len())?)
+                .chain(each(g, counting(f_first, elements(f).len())?))
+                .collect(),
+            ("regular", [xs, states, first, next, _, _]) => {
+                let states = usize::try_from(states.constant()?).ok()?;
+                each(
+                    xs,
+                    counting(first, elements(next).len().checked_div(states)?)?,
+                )
+                .collect()
+            }
+            ("table", [xs, cells]) => {
+                let column = |at| hull(elements(cells).get(at..)?, elements(xs).len());
+                let columns = elements(xs).iter().enumerate();
+                columns
+                    .filter_map(|(at, &x)| Some((x, column(at)?)))
+                    .collect()
+            }
+            ("bin_packing", [loads, first, bins, weights]) => {
+                let total = elements(weights).iter().map(|&it| self.of(it).high).sum();
+                each(bins, counting(first, elements(loads).len())?)
+                    .chain(each(loads, Interval::new(0, total)))
+                    .collect()
+            }
+            ("cardinality" | "cardinality_between", [xs, cover, counts, .., closed]) => {
+                let mut found = Vec::new();
+                if name == "cardinality" {
+                    found.extend(each(counts, Interval::new(0, elements(xs).len() as i128)));
+                }
+                if closed.constant()? != 0 {
+                    found.extend(each(xs, hull(elements(cover), 1)?));
+                }
+                found
+            }
+            _ => return None,
+        })
     }
 }

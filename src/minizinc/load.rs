@@ -191,9 +191,22 @@ impl Flattened {
         })?;
         let declared = Some(program.raw(program.variables[index].name))
             .filter(|name| !flatzinc::is_made_up(name));
+        let as_element = || {
+            let variable = Value::Variable(index as u32);
+            let mut holders = program.declarations.iter();
+            let array = holders.find(|it| program.elements(&it.value).contains(&variable))?;
+            let part = if array.index_sets.is_empty() {
+                ""
+            } else {
+                "an element of "
+            };
+            Some(format!("{part}`{}`", program.raw(array.name)))
+        };
         let subject = name(index)
             .or(declared.map(str::to_owned))
-            .map_or("a variable".to_owned(), |name| format!("`{name}`"));
+            .map(|name| format!("`{name}`"))
+            .or_else(as_element)
+            .unwrap_or_else(|| "a variable".to_owned());
         let message = format!(
             "this answer may rest on an artificial bound: {subject} is unbounded, and was kept within ±{}",
             bounds.limit

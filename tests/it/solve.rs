@@ -233,6 +233,42 @@ fn a_claim_that_rests_on_an_artificial_bound_says_so() {
 }
 
 #[test]
+fn a_global_that_confines_its_variables_needs_no_artificial_bound() {
+    let solve = |constraint: &str| {
+        let count = if constraint.contains("[n]") {
+            "var int: n;"
+        } else {
+            ""
+        };
+        let text = format!(
+            "var int: X_INTRODUCED_0_; var int: X_INTRODUCED_1_; {count}
+            array [1..2] of var int: x :: output_array([1..2]) = [X_INTRODUCED_0_,X_INTRODUCED_1_];
+            constraint {constraint}; solve satisfy;"
+        );
+        solve(&text, &["-a"])
+    };
+    for (constraint, solutions) in [
+        ("circuit(x,-7)", 1),
+        ("subcircuit(x,3)", 2),
+        ("inverse(x,5,[6,5],0)", 1),
+        ("regular(x,2,4,[1,2,0,1],1,1..2)", 3),
+        ("table(x,[1,9,3,-4])", 2),
+        ("bin_packing([n],3,x,[4,5])", 1),
+        ("cardinality(x,[8],[n],true)", 1),
+        ("cardinality_between(x,[1,5],[1,1],[2,2],true)", 2),
+    ] {
+        let ran = solve(&format!("investigator_{constraint}"));
+        let found = ran.output.matches("----------").count();
+        assert_eq!((found, &*ran.errors), (solutions, ""), "{constraint}");
+    }
+    let open = solve("fzn_count_eq(x,8,2)");
+    assert!(
+        open.errors.contains("an element of `x` is unbounded"),
+        "{open:?}"
+    );
+}
+
+#[test]
 fn the_artificial_bound_widens_for_a_model_that_needs_it() {
     let product = "var 100000..100000: a; var int: x :: output_var; constraint int_times(a,a,x); solve satisfy;";
     assert!(solve(product, &[]).output.starts_with("x = 10000000000;"));
