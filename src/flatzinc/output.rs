@@ -5,6 +5,9 @@ use std::fmt::Write;
 use super::program::{Declaration, Kind, Program, Value};
 use crate::engine::{Space, Var};
 
+/// A set with more elements than this is written as a union of ranges.
+const MOST_LISTED: i128 = 1 << 20;
+
 /// The form of a solution: fixed text, with a variable's value after each piece but the last.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SolutionForm {
@@ -88,6 +91,16 @@ impl SolutionForm {
 fn write_set(text: &mut String, ranges: &[(i64, i64)]) -> std::fmt::Result {
     if let [(low, high)] = ranges {
         return write!(text, "{low}..{high}");
+    }
+    let sizes = ranges
+        .iter()
+        .map(|&(low, high)| i128::from(high) - i128::from(low) + 1);
+    if sizes.sum::<i128>() > MOST_LISTED {
+        let parts: Vec<_> = ranges
+            .iter()
+            .map(|(low, high)| format!("{low}..{high}"))
+            .collect();
+        return text.write_str(&parts.join(" union "));
     }
     text.push('{');
     for (position, value) in ranges

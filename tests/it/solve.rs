@@ -459,3 +459,13 @@ fn free_search_sets_aside_the_branchings_of_an_example() {
     };
     assert_ne!(nodes(&[]), nodes(&["-f"]));
 }
+
+#[test]
+fn a_huge_set_is_printed_by_its_ranges() {
+    let text = "var set of 1..9000000: s :: output_var;
+        constraint set_eq(s,1..5 union 7..9000000); solve satisfy;";
+    assert_eq!(
+        solve(text, &[]).output,
+        "s = 1..5 union 7..9000000;\n----------\n"
+    );
+}
