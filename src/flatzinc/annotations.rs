@@ -2,10 +2,11 @@
 
 use super::post::Poster;
 use super::program::{self, Value};
+use super::reals::number;
 use super::refusal::Refusal;
 use crate::engine::Var;
 use crate::int::{IntBranching, IntVar, ValueChoice, VariableChoice};
-use crate::real;
+use crate::real::{self, RealStore};
 use crate::search::{Goal, Restarts};
 use crate::source::Diagnostic;
 
@@ -88,17 +89,7 @@ impl Poster<'_> {
                     .for_each(|&part| self.follow(part, free));
                 Some(())
             }
-            ("warm_start", [vars, values]) => {
-                let pairs = program.elements(vars).iter().zip(program.elements(values));
-                let hints: Vec<_> = pairs
-                    .filter_map(|(&var, &value)| match value {
-                        Value::Float(value) => Some((self.variable(var)?, real::encode(value))),
-                        _ => Some((self.variable(var)?, value.constant()?)),
-                    })
-                    .collect();
-                self.model.problem.strategy.warm_starts.extend(hints);
-                Some(())
-            }
+            ("warm_start", [vars, values]) => self.warm_start(vars, values),
             _ if free || NOT_FOR_SEARCH.contains(&name) => Some(()),
             ("int_search" | "bool_search", &[vars, variable, value, ..]) => {
                 self.int_search(vars, variable, value)
@@ -117,6 +108,25 @@ impl Poster<'_> {
                 "the search annotation `{name}` is not supported in this form, and is ignored"
             ));
         }
+    }
+
+    fn warm_start(&mut self, vars: &Value, values: &Value) -> Option<()> {
+        let program = self.program;
+        for (&var, &value) in program.elements(vars).iter().zip(program.elements(values)) {
+            let Some(var) = self.variable(var) else {
+                continue;
+            };
+            let code = match self.model.space().as_real(var) {
+                Some(_) => real::encode(number(value)?),
+                None => value.constant()?,
+            };
+            self.model
+                .problem
+                .strategy
+                .warm_starts
+                .extend([(var, code)]);
+        }
+        Some(())
     }
 
     fn int_search(&mut self, vars: Value, variable: Value, value: Value) -> Option<()> {

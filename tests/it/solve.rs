@@ -348,6 +348,15 @@ fn an_unknown_search_annotation_gets_a_warning() {
         "{ran:?}"
     );
     assert_eq!(ran.output, "x = 2;\n----------\n");
+    let ran = solve(
+        "var set of 1..3: s; solve :: warm_start([s],[{2}]) satisfy;",
+        &[],
+    );
+    assert!(
+        ran.errors
+            .contains("`warm_start` is not supported in this form"),
+        "{ran:?}"
+    );
 }
 
 #[test]
