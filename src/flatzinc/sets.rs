@@ -109,6 +109,8 @@ impl Universe {
                     is_confined,
                 };
             }
+            // A chain then takes two rounds, whichever way it was written.
+            inclusions.reverse();
         }
     }
 }

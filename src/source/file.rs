@@ -4,6 +4,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+/// Characters are counted ahead for stretches of this many bytes.
+const BLOCK: usize = 256;
+
 /// Identifies a file within one [`Sources`](super::Sources).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub(super) u32);
@@ -90,8 +93,8 @@ pub struct File {
     language: Language,
     library: bool,
     line_starts: OnceLock<Arc<[usize]>>,
-    /// Columns are then bytes, and a very long line costs nothing.
-    is_ascii: bool,
+    /// The number of characters before each [`BLOCK`], so that a very long line costs nothing.
+    characters: OnceLock<Arc<[usize]>>,
 }
 
 impl File {
@@ -102,11 +105,11 @@ impl File {
         Self {
             name,
             path: None,
-            is_ascii: text.as_deref().is_some_and(str::is_ascii),
             text,
             language,
             library: false,
             line_starts: OnceLock::new(),
+            characters: OnceLock::new(),
         }
     }
 
@@ -165,15 +168,13 @@ impl File {
     /// The byte at which `position` starts. A column past the end of its line means that end.
     pub(crate) fn offset(&self, position: Position) -> Option<usize> {
         let line = self.line_range(position.line)?;
-        if self.is_ascii {
-            return Some(
-                line.end
-                    .min(line.start + position.column.saturating_sub(1) as usize),
-            );
-        }
-        let mut characters = self.text()?[line.clone()].char_indices();
-        let found = characters.nth(position.column.saturating_sub(1) as usize);
-        Some(found.map_or(line.end, |(offset, _)| line.start + offset))
+        let wanted =
+            self.characters_before(line.start) + position.column.saturating_sub(1) as usize;
+        let counts = self.characters();
+        let block = counts.partition_point(|&count| count <= wanted) - 1;
+        let bytes = self.text()?.as_bytes();
+        let mut starts = (block * BLOCK..line.end).filter(|&at| starts_character(bytes[at]));
+        Some(starts.nth(wanted - counts[block]).unwrap_or(line.end))
     }
 
     /// The position of the character that holds the byte at `offset`.
@@ -182,12 +183,7 @@ impl File {
         let offset = text.floor_char_boundary(offset);
         let starts = self.line_starts();
         let line = starts.partition_point(|&start| start <= offset);
-        let before = &text[starts[line - 1]..offset];
-        let before = if self.is_ascii {
-            before.len()
-        } else {
-            before.chars().count()
-        };
+        let before = self.characters_before(offset) - self.characters_before(starts[line - 1]);
         Position {
             line: line as u32,
             column: before as u32 + 1,
@@ -202,12 +198,36 @@ impl File {
         Some(first..last + last_character.map_or(0, char::len_utf8))
     }
 
+    fn characters_before(&self, offset: usize) -> usize {
+        let (block, bytes) = (offset / BLOCK, self.text().unwrap_or_default().as_bytes());
+        self.characters()[block] + count_characters(&bytes[block * BLOCK..offset])
+    }
+
+    fn characters(&self) -> &[usize] {
+        self.characters.get_or_init(|| {
+            let blocks = self.text().unwrap_or_default().as_bytes().chunks(BLOCK);
+            let totals = blocks.scan(0, |total, block| {
+                *total += count_characters(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(totals).collect()
+        })
+    }
+
     fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {
             let breaks = memchr::memchr_iter(b'\n', self.text().unwrap_or_default().as_bytes());
             std::iter::once(0).chain(breaks.map(|at| at + 1)).collect()
         })
     }
+}
+
+fn starts_character(byte: u8) -> bool {
+    byte & 0b1100_0000 != 0b1000_0000
+}
+
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| starts_character(byte)).count()
 }
 
 #[cfg(test)]
@@ -221,6 +241,28 @@ mod tests {
         let range = file.byte_range((2, 11).into(), (2, 21).into()).unwrap();
         assert_eq!(&text[range.clone()], "'größe' < 3");
         assert_eq!(file.position(range.start), (2, 11).into());
+    }
+
+    #[test]
+    fn positions_and_offsets_agree_on_long_lines() {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut line = |length| -> String {
+            (0..length)
+                .map(|_| ['a', 'é', '小', '𝄞'][random.usize(..4)])
+                .collect()
+        };
+        let text = [700, 0, 3, 300].map(&mut line).join("\n");
+        let file = File::new("m.mzn", Some(text.as_str().into()));
+        let mut position = Position::from((1, 1));
+        for (offset, character) in text.char_indices().chain([(text.len(), '\n')]) {
+            assert_eq!(file.position(offset), position);
+            assert_eq!(file.offset(position), Some(offset));
+            position.column += 1;
+            if character == '\n' {
+                assert_eq!(file.offset(position), Some(offset));
+                position = (position.line + 1, 1).into();
+            }
+        }
     }
 
     #[test]
