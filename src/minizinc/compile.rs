@@ -9,10 +9,10 @@ use super::flattened::{Flattened, Purpose, SourceFile};
 use super::messages::{self, Message};
 use super::probe::Probe;
 use super::process::{Process, minizinc, scratch_error};
-use super::project::{Project, Role, mirror};
+use super::project::{Project, Role, UserFile, mirror};
 use super::{implied, library};
 use crate::engine::Stop;
-use crate::source::{Diagnostic, read_text};
+use crate::source::{Diagnostic, decode, read_text};
 
 pub(super) const ENUMS_FILE: &str = "investigator-enums.mzn";
 pub(super) const NAMES_FILE: &str = "investigator-names.mzn";
@@ -158,7 +158,7 @@ impl Compilation<'_> {
             .project
             .files()
             .iter()
-            .filter(|file| file.role != Role::Included)
+            .filter(|file| file.role != Role::Included && !is_empty_object(file))
         {
             command.arg(file.copy_in(&self.folder));
         }
@@ -202,7 +202,13 @@ impl Compilation<'_> {
 
     fn user_files(&self) -> Vec<SourceFile> {
         let files = self.project.files().iter().map(|file| SourceFile {
-            key: file.copy_in(&self.folder).to_string_lossy().into_owned(),
+            // As it will be read back from the compiler, even if the path is not UTF-8.
+            key: decode(
+                file.copy_in(&self.folder)
+                    .into_os_string()
+                    .into_encoded_bytes(),
+            )
+            .unwrap_or_default(),
             name: file.name.clone(),
             path: Some(file.path.clone()),
             text: Some(file.text.clone()),
@@ -218,7 +224,7 @@ impl Compilation<'_> {
             .into_owned();
         let said = self
             .output("compile.err")
-            .replace(copies.trim_end_matches('/'), "");
+            .replace(copies.trim_end_matches(std::path::is_separator), "");
         let mut error = Diagnostic::error(format!(
             "`minizinc` failed to compile {}",
             self.project.name()
@@ -231,4 +237,14 @@ impl Compilation<'_> {
         );
         error.with_help("check that `minizinc --version` is 2.6 or later, and that `minizinc -c` accepts the model")
     }
+}
+
+/// JSON data that gives no value, which MiniZinc 2.6 cannot read.
+fn is_empty_object(file: &UserFile) -> bool {
+    file.is_data()
+        && file
+            .text
+            .chars()
+            .filter(|it| !it.is_whitespace())
+            .eq(['{', '}'])
 }

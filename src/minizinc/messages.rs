@@ -132,7 +132,7 @@ impl Message {
     /// The message, with the user's names for the copies of their files.
     fn text(&self, files: &[SourceFile]) -> String {
         let mut text = self.message.trim().to_owned();
-        if !self.what.is_empty() && !text.starts_with(&self.what) {
+        if !matches!(&*self.what, "" | "error") && !text.starts_with(&self.what) {
             text = format!("{}: {text}", self.what);
         }
         text.push_str(&self.cycle.join(" includes "));
@@ -163,6 +163,10 @@ impl Message {
             "include error" => {
                 Some("check the name, or give the folder that holds it with -I".into())
             }
+            "type error" if self.message.starts_with("multiple assignment") => Some(
+                "give each parameter its value once: in the model, in one data file or with -D"
+                    .into(),
+            ),
             // The compiler gives no place within JSON data.
             "type error" if self.files().next().is_none() => {
                 let name = &files.iter().find(|file| is_json(file))?.name;
@@ -239,6 +243,9 @@ pub(super) fn failure(
         .collect();
     let mut diagnostic = errors.next()?.diagnostic(files, enums);
     if diagnostic.message.starts_with("JSON") {
+        if let Some(place) = diagnostic.place.take() {
+            diagnostic.notes.push(format!("in {}", place.file));
+        }
         return files.iter().find_map(json_fault).or(Some(diagnostic));
     }
     if let Some(first) = missing.first() {

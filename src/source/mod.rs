@@ -26,7 +26,7 @@ mod packed;
 mod rust;
 mod tree;
 
-pub(crate) use decode::{MAX_FILE_BYTES, read_text};
+pub(crate) use decode::{MAX_FILE_BYTES, decode, read_text};
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub(crate) use file::Language;
 pub use file::{File, FileId, Position, Span};

@@ -251,3 +251,25 @@ fn includes_are_found_by_folder_and_by_absolute_path() {
     let again = input.load(Purpose::Debug, &Stop::new()).unwrap();
     assert_eq!(first_solution(&again.model).as_deref(), Some("x = 2;\n"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_whose_name_is_not_utf8_keeps_its_source() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder
+        .path()
+        .join(std::ffi::OsStr::from_bytes(b"caf\xE9.mzn"));
+    std::fs::write(&path, "var 1..9: x; constraint x != 3;").unwrap();
+    let model = open([path]).model;
+    let origin = model.space().origin(suspects(&model).next().unwrap());
+    let span = model.sources.user_span(origin).unwrap();
+    assert!(
+        model
+            .sources
+            .file(span.file)
+            .name()
+            .ends_with("caf\u{FFFD}.mzn")
+    );
+}

@@ -478,3 +478,26 @@ fn a_huge_set_is_printed_by_its_ranges() {
         "s = 1..5 union 7..9000000;\n----------\n"
     );
 }
+
+#[test]
+fn data_and_folders_that_the_compiler_stumbles_on_are_explained() {
+    let folder = folder_with(&[
+        ("m.mzn", "int: n = 2; var n..n: x;"),
+        ("empty.json", "{ }\n"),
+        ("again.json", "{\"n\": 3}"),
+    ]);
+    let solve = |more: &[&str]| {
+        run(investigator()
+            .current_dir(&folder)
+            .args(["solve", "m.mzn"])
+            .args(more))
+    };
+    assert_eq!(solve(&["empty.json"]).output, "x = 2;\n----------\n");
+    let twice = solve(&["again.json"]);
+    assert!(twice.errors.contains("its value once"), "{twice:?}");
+    let absent = solve(&["-I", "absent"]);
+    assert!(
+        absent.errors.contains("absent") && !absent.errors.contains("error: error"),
+        "{absent:?}"
+    );
+}
