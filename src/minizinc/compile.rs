@@ -10,7 +10,7 @@ use super::messages::{self, Message};
 use super::probe::Probe;
 use super::process::{Process, minizinc, scratch_error};
 use super::project::{Project, Role, UserFile, mirror};
-use super::{implied, library};
+use super::{implied, library, quirks};
 use crate::engine::Stop;
 use crate::source::{Diagnostic, decode, read_text};
 
@@ -69,10 +69,15 @@ impl Compilation<'_> {
             Some(probe) if !probe.enums.is_empty() => Some(self.start_types()?),
             _ => None,
         };
-        let (mut succeeded, mut messages) = self.compile(probe.as_ref())?;
+        let mut formats = quirks::enum_formats(self.project, self.stop);
+        let (mut succeeded, mut messages) = self.compile(probe.as_ref(), formats.as_deref())?;
+        // The model may have a `format` of its own.
+        if messages.iter().any(Message::is_type_error) && formats.take().is_some() {
+            (succeeded, messages) = self.compile(probe.as_ref(), None)?;
+        }
         let in_probe = |file: &str| file.ends_with(ENUMS_FILE) || file.ends_with(NAMES_FILE);
         if !succeeded && messages.iter().flat_map(Message::files).any(in_probe) {
-            (succeeded, messages) = self.compile(None)?;
+            (succeeded, messages) = self.compile(None, formats.as_deref())?;
         }
         let files = self.user_files();
         if let Some(types) = types {
@@ -108,7 +113,11 @@ impl Compilation<'_> {
         Ok(flattened)
     }
 
-    fn compile(&self, probe: Option<&Probe>) -> Result<(bool, Vec<Message>), Diagnostic> {
+    fn compile(
+        &self,
+        probe: Option<&Probe>,
+        formats: Option<&str>,
+    ) -> Result<(bool, Vec<Message>), Diagnostic> {
         let mut command = self.command("compile")?;
         command.args(["--compile", "--json-stream"]);
         command.arg("--fzn").arg(self.folder.join("model.fzn"));
@@ -124,6 +133,10 @@ impl Compilation<'_> {
         self.add_files(&mut command);
         if let Some(probe) = probe {
             command.arg(self.write(NAMES_FILE, &probe.names)?);
+        }
+        if let Some(formats) = formats {
+            let name = format!("{}/investigator_formats.mzn", library::LIBRARY_FOLDER);
+            command.arg(self.write(&name, formats)?);
         }
         let status = self.start(&mut command)?.wait(self.stop)?;
         let output = self.output("compile.out") + "\n" + &self.output("compile.err");

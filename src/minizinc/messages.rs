@@ -70,6 +70,10 @@ impl Message {
         self.kind == "warning" && self.message.contains("model inconsistency detected")
     }
 
+    pub fn is_type_error(&self) -> bool {
+        self.kind == "error" && self.what == "type error"
+    }
+
     /// The parameter that an error says has no value.
     fn missing_parameter(&self) -> Option<&str> {
         let (_, rest) = self.message.split_once('`')?;

@@ -33,6 +33,7 @@ mod printer;
 mod probe;
 mod process;
 mod project;
+mod quirks;
 mod rewriting;
 mod shape;
 mod shelf;

@@ -5,11 +5,11 @@ use std::process::Stdio;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rustc_hash::FxHashSet;
 use serde_json::Value;
 use tempfile::TempDir;
 
 use super::process::{POLL, Process, minizinc, scratch_error};
+use super::quirks;
 use crate::engine::{Space, Stop};
 use crate::flatzinc::SolutionForm;
 use crate::model::Output;
@@ -58,7 +58,7 @@ impl Printer {
             .tempdir()
             .map_err(scratch_error)?;
         let path = scratch.path().join("model.ozn");
-        std::fs::write(&path, without_repeated_functions(output_model)).map_err(scratch_error)?;
+        std::fs::write(&path, quirks::readable(output_model)).map_err(scratch_error)?;
         let mut command = minizinc();
         command
             .args(["--json-stream", "--non-unique", "--ozn-file"])
@@ -114,13 +114,4 @@ fn text_of(solution: &Value) -> String {
     let sections = ["raw", "default", "dzn"].into_iter();
     let mut texts = sections.filter_map(|section| solution["output"][section].as_str());
     texts.next().unwrap_or_default().to_owned()
-}
-
-/// MiniZinc 2.6 writes some functions twice under `--json-stream`, and then rejects its own file.
-fn without_repeated_functions(output_model: &str) -> String {
-    let mut seen = FxHashSet::default();
-    let lines = output_model.split_inclusive('\n');
-    lines
-        .filter(|line| !line.starts_with("function ") || seen.insert(*line))
-        .collect()
 }

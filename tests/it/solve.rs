@@ -501,3 +501,26 @@ fn data_and_folders_that_the_compiler_stumbles_on_are_explained() {
         "{absent:?}"
     );
 }
+
+#[test]
+fn an_output_item_shows_enums_by_name_and_optional_variables() {
+    let text = r#"enum S = {Early, Late}; var S: x; array[S, 1..1] of var S: m; var set of S: s;
+        var bool: b; var opt 1..3: unused; var 2..2: n;
+        constraint x = Late /\ s = {x} /\ b /\ forall(v in m)(v < x);
+        output ["\(x) \(m) \(s) \(b) \([b]) \(n) \(fix(occurs(unused)) \/ true)"];"#;
+    for flags in [&[][..], &["-s"]] {
+        let ran = solve_file("m.mzn", text, flags);
+        assert!(
+            ran.output
+                .starts_with("Late [Early, Early] {Late} true [true] 2 true\n"),
+            "{ran:?}"
+        );
+    }
+    let ran = solve_file("m.mzn", "var opt 1..1: x;", &["-a"]);
+    assert!(
+        ran.output.contains("x = <>;") && ran.output.contains("x = 1;"),
+        "{ran:?}"
+    );
+    let own = r#"enum S = {A}; var S: x; function string: format(var int: v) = "mine"; output [format(1)];"#;
+    assert!(solve_file("m.mzn", own, &[]).output.starts_with("mine"));
+}
