@@ -23,6 +23,16 @@ const MAX_WARNINGS: usize = 20;
 impl Project {
     /// Compiles the project to FlatZinc. Requesting `stop` ends the compiler and gives an error.
     pub fn flatten(&self, purpose: Purpose, stop: &Stop) -> Result<Flattened, Diagnostic> {
+        self.flatten_printing(purpose, None, stop)
+    }
+
+    /// As [`flatten`](Self::flatten), with the compiler's `--output-mode` if one is given.
+    pub(super) fn flatten_printing(
+        &self,
+        purpose: Purpose,
+        output_mode: Option<&str>,
+        stop: &Stop,
+    ) -> Result<Flattened, Diagnostic> {
         let scratch = tempfile::Builder::new()
             .prefix("investigator")
             .tempdir()
@@ -46,6 +56,7 @@ impl Project {
         Compilation {
             project: self,
             purpose,
+            output_mode,
             folder,
             solver,
             stop,
@@ -57,6 +68,7 @@ impl Project {
 struct Compilation<'a> {
     project: &'a Project,
     purpose: Purpose,
+    output_mode: Option<&'a str>,
     folder: PathBuf,
     solver: PathBuf,
     stop: &'a Stop,
@@ -71,7 +83,7 @@ impl Compilation<'_> {
         };
         let mut formats = quirks::enum_formats(self.project, self.stop);
         let (mut succeeded, mut messages) = self.compile(probe.as_ref(), formats.as_deref())?;
-        // The model may have a `format` of its own.
+        // They must never be why a model is refused.
         if messages.iter().any(Message::is_type_error) && formats.take().is_some() {
             (succeeded, messages) = self.compile(probe.as_ref(), None)?;
         }
@@ -122,6 +134,9 @@ impl Compilation<'_> {
         command.args(["--compile", "--json-stream"]);
         command.arg("--fzn").arg(self.folder.join("model.fzn"));
         command.arg("--ozn").arg(self.folder.join("model.ozn"));
+        if let Some(mode) = self.output_mode {
+            command.args(["--output-mode", mode]);
+        }
         if self.purpose == Purpose::Debug {
             command
                 .args(["-g", "--keep-paths", "--output-paths-to-file"])

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::flattened::{Flattened, Purpose};
-use super::names;
 use super::origins::Origins;
 use super::printer::OutputItem;
-use crate::engine::{Names, Space, Var};
+use super::{Input, Project, names};
+use crate::engine::{Names, Space, Stop, Var};
 use crate::flatzinc::{
     self, Bounds, NAMING_PREDICATE, Part, Poster, Program, Provenance, Refusal, Slice,
     SolutionForm, Value,
 };
-use crate::model::Model;
+use crate::model::{Model, Output};
 use crate::source::{Diagnostic, File, FileId, Frame, FrameKind, Origin, Place, Sources, Span};
 
 /// A model that has been opened.
@@ -59,6 +59,24 @@ impl Loaded {
     pub fn optimum_warning(&self, best: i64) -> Option<Diagnostic> {
         self.bound_warning.as_ref()?;
         self.flattened.as_ref()?.optimum_warning(best)
+    }
+}
+
+impl Input {
+    /// Opens MiniZinc so that solutions are shown in the compiler's `--output-mode`, `dzn` or `json`.
+    pub(crate) fn load_printing(
+        &self,
+        purpose: Purpose,
+        mode: &str,
+        stop: &Stop,
+    ) -> Result<Loaded, Diagnostic> {
+        let flattened = Project::read(self)?.flatten_printing(purpose, Some(mode), stop)?;
+        // Plain loading can place a fault in the source.
+        let placed = |error| self.load(purpose, stop).err().unwrap_or(error);
+        let mut loaded = flattened.load().map_err(placed)?;
+        loaded.model.output =
+            (loaded.form.as_ref()).and_then(|form| flattened.output(form, Some(mode)));
+        Ok(loaded)
     }
 }
 
@@ -126,12 +144,7 @@ impl Flattened {
                 .into_iter()
                 .map(|warning| self.locate(&program, warning)),
         );
-        if let Some(output_model) = &self.output_model {
-            model.output = Some(Arc::new(OutputItem::new(
-                output_model.clone(),
-                form.clone(),
-            )));
-        }
+        model.output = self.output(&form, None);
         let unconfined = bounds
             .iter()
             .flat_map(Bounds::unconfined)
@@ -147,6 +160,11 @@ impl Flattened {
             bound_warning,
             form: Some(form),
         })
+    }
+
+    fn output(&self, form: &Arc<SolutionForm>, section: Option<&str>) -> Option<Arc<dyn Output>> {
+        let item = OutputItem::new(self.output_model.clone()?, form.clone(), section);
+        Some(Arc::new(item))
     }
 
     fn optimum_warning(&self, best: i64) -> Option<Diagnostic> {

@@ -19,12 +19,15 @@ use crate::source::Diagnostic;
 pub(super) struct OutputItem {
     output_model: Arc<str>,
     form: Arc<SolutionForm>,
+    /// The section to show, if not all of them.
+    section: Option<String>,
     printer: Mutex<Option<Printer>>,
 }
 
 impl OutputItem {
-    pub fn new(output_model: Arc<str>, form: Arc<SolutionForm>) -> Self {
+    pub fn new(output_model: Arc<str>, form: Arc<SolutionForm>, section: Option<&str>) -> Self {
         Self {
+            section: section.map(str::to_owned),
             output_model,
             form,
             printer: Mutex::default(),
@@ -38,9 +41,9 @@ impl Output for OutputItem {
         let mut printer = kept
             .take()
             .map_or_else(|| Printer::start(&self.output_model), Ok)?;
-        let text = printer.print(&self.form.text(solution), stop)?;
+        let answer = printer.print(&self.form.text(solution), stop)?;
         *kept = Some(printer);
-        Ok(text)
+        Ok(text_of(&answer["output"], self.section.as_deref()))
     }
 }
 
@@ -88,7 +91,7 @@ impl Printer {
     }
 
     /// The model's output for `solution`, which is in FlatZinc's form: `x = 3;` and so on.
-    fn print(&mut self, solution: &str, stop: &Stop) -> Result<String, Diagnostic> {
+    fn print(&mut self, solution: &str, stop: &Stop) -> Result<Value, Diagnostic> {
         let failed =
             |cause: &str| Diagnostic::error(format!("the model's output cannot be shown: {cause}"));
         if let Some(input) = &mut self.process.0.stdin {
@@ -97,7 +100,7 @@ impl Printer {
         }
         loop {
             match self.answers.recv_timeout(POLL) {
-                Ok(answer) if answer["type"] == "solution" => return Ok(text_of(&answer)),
+                Ok(answer) if answer["type"] == "solution" => return Ok(answer),
                 Ok(answer) if answer["type"] == "error" => {
                     return Err(failed(answer["message"].as_str().unwrap_or_default()));
                 }
@@ -110,8 +113,11 @@ impl Printer {
 }
 
 /// The section `raw` joins all others. A model with no output item has only `dzn`.
-fn text_of(solution: &Value) -> String {
-    let sections = ["raw", "default", "dzn"].into_iter();
-    let mut texts = sections.filter_map(|section| solution["output"][section].as_str());
-    texts.next().unwrap_or_default().to_owned()
+fn text_of(output: &Value, wanted: Option<&str>) -> String {
+    let mut sections = wanted.into_iter().chain(["raw", "default", "dzn"]);
+    match sections.find_map(|section| output.get(section)) {
+        Some(Value::String(text)) => text.clone(),
+        Some(data) => data.to_string(),
+        None => String::new(),
+    }
 }

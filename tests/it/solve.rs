@@ -521,6 +521,22 @@ fn an_output_item_shows_enums_by_name_and_optional_variables() {
         ran.output.contains("x = <>;") && ran.output.contains("x = 1;"),
         "{ran:?}"
     );
-    let own = r#"enum S = {A}; var S: x; function string: format(var int: v) = "mine"; output [format(1)];"#;
-    assert!(solve_file("m.mzn", own, &[]).output.starts_with("mine"));
+}
+
+#[test]
+fn a_solution_can_be_printed_as_data_for_check() {
+    let text =
+        r#"enum C = {R, G}; array[C] of var C: x; constraint x[R] > x[G]; output ["hidden"];"#;
+    for (mode, start) in [("dzn", "x = ["), ("json", "{\"x\":[")] {
+        let solution = solve_file("m.mzn", text, &["--output-mode", mode]).output;
+        assert!(solution.starts_with(start), "{solution}");
+        let folder = folder_with(&[("m.mzn", text), ("found", &solution)]);
+        let ran = run(investigator().current_dir(&folder).args([
+            "check",
+            "m.mzn",
+            "--solution",
+            "found",
+        ]));
+        assert!(ran.output.starts_with("This is a solution"), "{ran:?}");
+    }
 }

@@ -16,9 +16,10 @@ use super::progress;
 use crate::engine::{Space, Stop, Var};
 use crate::graph::label::count;
 use crate::int::lemmas;
-use crate::minizinc::Purpose;
+use crate::minizinc::{Loaded, Purpose};
 use crate::real::RealStore;
 use crate::search::{self, Goal, Search};
+use crate::source::Diagnostic;
 use crate::symbolic::Pass;
 
 const EXAMPLES: &str = "\
@@ -76,6 +77,10 @@ pub(super) struct Solve {
     #[arg(long = "pass", value_name = "PASS", value_delimiter = ',', value_parser = pass_names())]
     passes: Vec<String>,
 
+    /// Print solutions as data, which `check` can read, and not by the model's output item
+    #[arg(long, value_name = "MODE", value_parser = ["item", "dzn", "json"], default_value = "item")]
+    output_mode: String,
+
     /// Report progress on standard error
     #[arg(short = 'v', long)]
     verbose: bool,
@@ -116,7 +121,7 @@ impl Solve {
         } else {
             Purpose::Solve
         };
-        let mut loaded = match self.model.load(purpose, &stop) {
+        let mut loaded = match self.load(purpose, &stop) {
             Err(_) if stop.is_requested() => {
                 return console::print("=====UNKNOWN=====\n").map(|()| ExitCode::SUCCESS);
             }
@@ -174,6 +179,24 @@ impl Solve {
         }
         writer.flush()?;
         Ok(ExitCode::SUCCESS)
+    }
+
+    fn load(&self, purpose: Purpose, stop: &Stop) -> Result<Loaded, Diagnostic> {
+        let (input, mode) = (self.model.input(), self.output_mode.as_str());
+        if mode != "item" && input.is_minizinc() {
+            return input.load_printing(purpose, mode, stop);
+        }
+        let mut loaded = self.model.load(purpose, stop)?;
+        match mode {
+            "json" => {
+                let error =
+                    Diagnostic::error("only a MiniZinc model's solutions can be printed as JSON");
+                return Err(error.with_help("use `--output-mode dzn`"));
+            }
+            "dzn" => loaded.model.output = None,
+            _ => {}
+        }
+        Ok(loaded)
     }
 
     fn search(
