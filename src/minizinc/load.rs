@@ -105,7 +105,7 @@ impl Flattened {
                 &traced.provenance.variables,
                 &self.enums,
             );
-            for element in declared.iter().flat_map(|declaration| declaration.elements) {
+            for element in declared.iter().flat_map(names::Declared::written) {
                 if let Value::Variable(index) = element {
                     traced.provenance.named[*index as usize] = true;
                 }

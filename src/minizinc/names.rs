@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::enums::Enums;
 use super::path::frames;
+use super::probe::{OCCURS, declaration_of};
 use super::tokens::tokens;
 use crate::engine::Var;
 use crate::flatzinc::{MADE_UP, NAMING_PREDICATE, Poster, Program, Value, is_made_up, unescape};
@@ -22,7 +23,18 @@ pub(super) struct Declared<'p> {
     name: String,
     axes: Vec<Axis>,
     /// With the last index changing fastest.
-    pub elements: &'p [Value],
+    elements: &'p [Value],
+}
+
+impl Declared<'_> {
+    /// The variables that the user wrote. The compiler defines whether an optional one occurs.
+    pub fn written(&self) -> &[Value] {
+        if self.name.starts_with(OCCURS) {
+            &[]
+        } else {
+            self.elements
+        }
+    }
 }
 
 /// Enters the declarations, and a label for every other variable, into the model's catalog.
@@ -57,14 +69,19 @@ pub(super) fn name_variables(
         };
         let space = poster.model.space();
         let mut array = Array::new(&name, axes, vars, Origin::ROOT);
+        let declaration = declaration_of(&name);
         array.origin = items
-            .get(&name)
+            .get(declaration)
             .copied()
             .unwrap_or_else(|| space.variable_origin(array.elements[0]));
-        array.value_names = enums.of_values(&name).and_then(|name| enums.members(name));
+        array.value_names = enums
+            .of_values(declaration)
+            .filter(|_| !name.starts_with(OCCURS))
+            .and_then(|name| enums.members(name));
         // A variable goes by the declaration that made it, even if an earlier one also holds it.
         for (position, &var) in array.elements.iter().enumerate() {
-            let is_home = items.get(&name) == Some(&poster.model.space().variable_origin(var));
+            let is_home =
+                items.get(declaration) == Some(&poster.model.space().variable_origin(var));
             if *first_holders.entry(var).or_insert(at) != at && is_home {
                 poster
                     .model
@@ -253,7 +270,7 @@ pub(super) fn declarations<'p>(
             let axis = |(dimension, (low, high)): (usize, (i64, i64))| {
                 let mut axis = Axis::new(low, (high - low) as usize + 1);
                 axis.names = enums
-                    .of_index(&name, dimension)
+                    .of_index(declaration_of(&name), dimension)
                     .and_then(|name| enums.members(name));
                 axis
             };

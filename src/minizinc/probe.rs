@@ -13,6 +13,16 @@ use crate::flatzinc::NAMING_PREDICATE;
 /// What starts the trace of an enum: its name and then its members follow, as a JSON array.
 pub(super) const ENUM_MARK: &str = "investigator-enum ";
 
+/// An optional `x` is two variables, named `occurs(x)` and `deopt(x)`.
+pub(super) const OCCURS: &str = "occurs(";
+const DEOPT: &str = "deopt(";
+
+/// The declaration that `name` is, or is a part of.
+pub(super) fn declaration_of(name: &str) -> &str {
+    let within = |part| name.strip_prefix(part)?.strip_suffix(')');
+    within(OCCURS).or_else(|| within(DEOPT)).unwrap_or(name)
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Probe {
     /// Goes before the model, since the compiler gives up at the first contradiction.
@@ -34,7 +44,7 @@ impl Probe {
         let synonyms = all.iter().filter(|(text, item)| {
             item.kind == ItemKind::Definition && text[item.bytes.clone()].starts_with("type")
         });
-        let mut unsupported = vec!["opt", "tuple", "record"];
+        let mut unsupported = vec!["tuple", "record"];
         unsupported.extend(synonyms.filter_map(|(_, item)| item.name.as_deref()));
 
         let mut probe = Self::default();
@@ -52,7 +62,7 @@ impl Probe {
             } else if item.kind == ItemKind::Variable
                 && !tokens(declared_type).any(|(token, _)| unsupported.contains(&token))
             {
-                probe.ask_elements(name, dimensions(declared_type));
+                probe.ask_elements(name, declared_type);
             }
         }
         probe
@@ -67,7 +77,8 @@ impl Probe {
         );
     }
 
-    fn ask_elements(&mut self, name: &str, dimensions: usize) {
+    fn ask_elements(&mut self, name: &str, declared_type: &str) {
+        let dimensions = dimensions(declared_type);
         let (index_sets, elements) = match dimensions {
             0 => (String::new(), format!("[{name}]")),
             1 => (format!("index_set({name})"), format!("array1d({name})")),
@@ -79,11 +90,29 @@ impl Probe {
             }
             _ => (format!("1..length({name})"), format!("array1d({name})")),
         };
-        let _ = writeln!(
-            self.names,
-            "constraint {NAMING_PREDICATE}({}, [{index_sets}], {elements});",
-            literal(name)
+        let mut declare = |label: &str, elements: &str| {
+            let label = literal(label);
+            let _ = writeln!(
+                self.names,
+                "constraint {NAMING_PREDICATE}({label}, [{index_sets}], {elements});"
+            );
+        };
+        let has = |word| tokens(declared_type).any(|(token, _)| token == word);
+        if !has("opt") {
+            return declare(name, &elements);
+        }
+        // `deopt` of a constant `<>` is undefined, which would fail the model.
+        let (it, zero) = (
+            "investigator_element",
+            if has("bool") { "false" } else { "0" },
         );
+        let value = format!(
+            "if is_fixed({it}) then if fix(absent({it})) then {zero} else deopt({it}) endif else deopt({it}) endif"
+        );
+        for (part, each) in [(OCCURS, format!("occurs({it})")), (DEOPT, value)] {
+            let label = format!("{part}{})", name.trim_matches('\''));
+            declare(&label, &format!("[{each} | {it} in {elements}]"));
+        }
     }
 }
 

@@ -273,3 +273,35 @@ fn a_file_whose_name_is_not_utf8_keeps_its_source() {
             .ends_with("caf\u{FFFD}.mzn")
     );
 }
+
+#[test]
+fn an_optional_variable_is_named_by_its_two_parts() {
+    let model = open_text(
+        "enum C = {R, G}; array[C] of var opt C: x; var opt bool: b; var opt 0.5..1.0: f;
+        array[1..3] of var opt int: some = [<>, 4, x[R]]; var opt bool: never = <>;
+        constraint occurs(x[R]) /\\ x[R] > R /\\ absent(x[G]) /\\ absent(b) /\\ absent(f);",
+    );
+    let solution = Search::new(model.problem.clone()).next().unwrap();
+    let value = |name: &str, position: usize| {
+        let mut arrays = model.catalog.arrays().iter();
+        let array = arrays.find(|array| array.name == name).unwrap();
+        model.describe_domain(&solution, array.elements[position])
+    };
+    assert_eq!(
+        [
+            value("deopt(x)", 0),
+            value("occurs(x)", 0),
+            value("occurs(x)", 1)
+        ],
+        ["G", "true", "false"]
+    );
+    assert_eq!(
+        [
+            value("occurs(some)", 0),
+            value("deopt(some)", 1),
+            value("occurs(never)", 0)
+        ],
+        ["false", "4", "false"]
+    );
+    assert!(variable_names(&model).contains(&"deopt(x)[R]".to_owned()));
+}
