@@ -117,6 +117,13 @@ fn label_the_rest(poster: &mut Poster, program: &Program, origins: &[Origin]) {
     {
         *label = flat_names.replace(label, &model.catalog, &poster.vars);
     }
+    // The compiler makes variables of some constants, such as the 2 of `card(s) = 2`.
+    let is_constant = |(var, _): &(Var, String)| model.space().is_determined(*var);
+    let (constants, mut labels): (Vec<_>, Vec<_>) = labels.into_iter().partition(is_constant);
+    for (var, _) in constants {
+        let value = model.describe_domain(model.space(), var);
+        model.catalog.set_label(var, value);
+    }
     number_repeats(&mut labels);
     for (var, label) in &labels {
         model.catalog.set_label(*var, label.clone());

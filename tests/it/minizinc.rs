@@ -305,3 +305,9 @@ fn an_optional_variable_is_named_by_its_two_parts() {
     );
     assert!(variable_names(&model).contains(&"deopt(x)[R]".to_owned()));
 }
+
+#[test]
+fn a_constant_that_the_compiler_made_a_variable_goes_by_its_value() {
+    let model = open_text("var set of 1..3: s; constraint card(s) = 2;");
+    assert_eq!(variable_names(&model), ["s", "2"]);
+}
