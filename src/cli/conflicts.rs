@@ -7,7 +7,7 @@ use clap::Args;
 use super::arguments::ModelArguments;
 use super::console::{self, Outcome};
 use super::progress;
-use super::question::Question;
+use super::question::{Question, advise};
 use crate::explain::{Report, Wanted};
 use crate::graph::label::count;
 
@@ -93,6 +93,7 @@ impl Conflicts {
             conflicts + &report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"
         };
         console::answer(&rest, &stop)?;
+        advise(&report);
         Ok(opened.conclude(report.verdict, &report.notes))
     }
 }

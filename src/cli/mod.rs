@@ -19,7 +19,8 @@ mod why;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::error::{ContextKind, ContextValue};
+use clap::{Parser, Subcommand};
 
 use self::arguments::ModelArguments;
 use self::console::{Abort, Outcome};
@@ -128,12 +129,23 @@ fn refuse_stray_word(first: &Path) -> Result<(), Diagnostic> {
     if !word.chars().all(char::is_alphabetic) || first.exists() {
         return Ok(());
     }
-    let all = Arguments::command();
-    let names: Vec<_> = all.get_subcommands().map(clap::Command::get_name).collect();
-    Err(if names.contains(&&*word) {
-        Diagnostic::error(format!("the command `{word}` must come before its options"))
-    } else {
-        Diagnostic::error(format!("`{word}` is neither a command nor a file"))
-            .with_help(format!("the commands are {}", names.join(", ")))
-    })
+    let commands = Command::augment_subcommands(clap::Command::new("investigator"));
+    if commands.find_subcommand(&*word).is_some() {
+        return Err(Diagnostic::error(format!(
+            "the command `{word}` must come before its options"
+        )));
+    }
+    let refusal = commands.try_get_matches_from(["investigator", &word]).err();
+    let help = match refusal
+        .as_ref()
+        .and_then(|it| it.get(ContextKind::SuggestedSubcommand))
+    {
+        // The likeliest comes last.
+        Some(ContextValue::Strings(names)) => {
+            names.last().map(|name| format!("did you mean `{name}`?"))
+        }
+        _ => None,
+    };
+    let error = Diagnostic::error(format!("`{word}` is neither a command nor a file"));
+    Err(error.with_help(help.unwrap_or_else(|| "`investigator --help` lists the commands".into())))
 }

@@ -26,6 +26,16 @@ impl std::str::FromStr for NodePath {
     }
 }
 
+impl std::fmt::Display for NodePath {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Some((first, rest)) = self.0.split_first() else {
+            return f.write_str("root");
+        };
+        write!(f, "{first}")?;
+        rest.iter().try_for_each(|step| write!(f, ".{step}"))
+    }
+}
+
 impl NodePath {
     /// The steps that search takes to the node, unless time ran out. In a session, it is a node of
     /// the saved tree.
@@ -51,12 +61,6 @@ impl NodePath {
         let Some(mut descent) = Descent::new(model, stop) else {
             return Ok(None);
         };
-        let written = |path: &[u16]| {
-            path.iter()
-                .map(u16::to_string)
-                .collect::<Vec<_>>()
-                .join(".")
-        };
         for (depth, &alternative) in self.0.iter().enumerate() {
             let count = descent.tree.children(descent.node).count();
             if descent.enter(alternative.into(), stop).is_some() {
@@ -65,7 +69,7 @@ impl NodePath {
             let name = if depth == 0 {
                 "the root".to_owned()
             } else {
-                format!("node {}", written(&self.0[..depth]))
+                format!("node {}", Self(self.0[..depth].to_vec()))
             };
             let help = match count {
                 0 => format!("{name} is a leaf"),
@@ -74,8 +78,7 @@ impl NodePath {
                 }
                 _ => format!("{name} has the alternatives 0 to {}", count - 1),
             };
-            let error =
-                Diagnostic::error(format!("the search tree has no node {}", written(&self.0)));
+            let error = Diagnostic::error(format!("the search tree has no node {self}"));
             return unless_stopped(Err(error.with_help(help)), stop);
         }
         Ok(Some(descent.tree.steps(descent.node)))

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
 use super::asking::{Asking, LevelName, Opened, unless_stopped};
+use super::console;
 use super::node::NodePath;
 use crate::engine::Stop;
 use crate::explain::{By, Inquiry, Options, Pick, Report, Verdict, Wanted};
@@ -174,5 +175,15 @@ impl Question {
         };
         let inquiry = unless_stopped(Inquiry::new(&opened.subject, &options, stop), stop)?;
         Ok(inquiry.map(|inquiry| (opened, inquiry)))
+    }
+}
+
+/// Says what to try, if work was stopped with nothing known.
+pub(super) fn advise(report: &Report) {
+    if report.stopped && report.verdict == Verdict::Unknown {
+        console::remark(
+            "help: try a smaller instance, or fewer constraints with --only or --without; \
+            or open the model in the window, where Profile shows what search spends its time on",
+        );
     }
 }

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::console::{self, Outcome};
 use super::progress;
-use super::question::Question;
+use super::question::{Question, advise};
 use crate::explain::{Report, Wanted};
 
 const EXAMPLES: &str = "\
@@ -59,6 +59,7 @@ impl Repairs {
             report.repairs_summary() + "\n"
         };
         console::answer(&text, &stop)?;
+        advise(&report);
         Ok(opened.conclude(report.verdict, &report.notes))
     }
 }

@@ -72,9 +72,11 @@ impl Why {
                 "note: the compiler reduced the whole model to `false`; `investigator conflicts` says why",
             );
         } else if (&answer, effect) == (&explain::Why::DoesNotHappen, Effect::Failure) {
-            console::remark(
-                "help: if there is no solution below it, `investigator conflicts --node` says why",
-            );
+            let option = self.node.as_ref().map(|node| format!(" --node {node}"));
+            console::remark(&format!(
+                "help: if there is no solution below it, `investigator conflicts{}` says why",
+                option.unwrap_or_default()
+            ));
         }
         Ok(code)
     }

@@ -67,7 +67,7 @@ fn every_command_has_help_with_examples() {
 #[test]
 fn a_mistyped_or_misplaced_command_is_not_taken_for_a_model() {
     for (arguments, cause) in [
-        ("conflict m.mzn", "the commands are solve, conflicts,"),
+        ("conflict m.mzn", "did you mean `conflicts`?"),
         ("-D n=3 solve m.mzn", "`solve` must come before its options"),
     ] {
         let ran = run(investigator().args(arguments.split(' ')));
