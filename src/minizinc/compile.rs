@@ -10,7 +10,7 @@ use super::messages::{self, Message};
 use super::probe::Probe;
 use super::process::{Process, minizinc, scratch_error};
 use super::project::{Project, Role, UserFile, mirror};
-use super::{implied, library, quirks};
+use super::{ItemKind, implied, items, library, quirks};
 use crate::engine::Stop;
 use crate::source::{Diagnostic, decode, read_text};
 
@@ -76,20 +76,21 @@ struct Compilation<'a> {
 
 impl Compilation<'_> {
     fn run(&self) -> Result<Flattened, Diagnostic> {
+        let is_respelled = self.respell_output()?;
         let probe = (self.purpose == Purpose::Debug).then(|| Probe::new(self.project));
         let types = match &probe {
             Some(probe) if !probe.enums.is_empty() => Some(self.start_types()?),
             _ => None,
         };
-        let mut formats = quirks::enum_formats(self.project, self.stop);
-        let (mut succeeded, mut messages) = self.compile(probe.as_ref(), formats.as_deref())?;
-        // They must never be why a model is refused.
-        if messages.iter().any(Message::is_type_error) && formats.take().is_some() {
-            (succeeded, messages) = self.compile(probe.as_ref(), None)?;
+        let (mut succeeded, mut messages) = self.compile(probe.as_ref())?;
+        // An error is to be shown in the text as the user wrote it.
+        if is_respelled && messages.iter().any(Message::is_in_the_text) {
+            self.project.write_to(&self.folder).map_err(scratch_error)?;
+            (succeeded, messages) = self.compile(probe.as_ref())?;
         }
         let in_probe = |file: &str| file.ends_with(ENUMS_FILE) || file.ends_with(NAMES_FILE);
         if !succeeded && messages.iter().flat_map(Message::files).any(in_probe) {
-            (succeeded, messages) = self.compile(None, formats.as_deref())?;
+            (succeeded, messages) = self.compile(None)?;
         }
         let files = self.user_files();
         if let Some(types) = types {
@@ -102,7 +103,9 @@ impl Compilation<'_> {
             );
         }
         let warnings = messages.iter().filter(|message| {
-            message.kind == "warning" && !library::is_own_warning(&message.message)
+            message.kind == "warning"
+                && !library::is_own_warning(&message.message)
+                && (message.is_inconsistency() || !message.files().any(in_probe))
         });
         let mut flattened = Flattened {
             name: self.project.name().to_owned(),
@@ -125,11 +128,26 @@ impl Compilation<'_> {
         Ok(flattened)
     }
 
-    fn compile(
-        &self,
-        probe: Option<&Probe>,
-        formats: Option<&str>,
-    ) -> Result<(bool, Vec<Message>), Diagnostic> {
+    /// Rewrites the copies so that their output shows enums by name, and says whether any changed.
+    fn respell_output(&self) -> Result<bool, Diagnostic> {
+        let models = || self.project.files().iter().filter(|file| !file.is_data());
+        let mut all = models().flat_map(|file| items(&file.text));
+        if !all.any(|item| item.kind == ItemKind::Enum) {
+            return Ok(false);
+        }
+        let mut has_changed = false;
+        for copy in models().map(|file| file.copy_in(&self.folder)) {
+            let text = read_text(&copy)?;
+            let respelled = quirks::with_shown_enums(&text, self.purpose == Purpose::Debug);
+            if respelled != text {
+                std::fs::write(copy, respelled).map_err(scratch_error)?;
+                has_changed = true;
+            }
+        }
+        Ok(has_changed)
+    }
+
+    fn compile(&self, probe: Option<&Probe>) -> Result<(bool, Vec<Message>), Diagnostic> {
         let mut command = self.command("compile")?;
         command.args(["--compile", "--json-stream"]);
         command.arg("--fzn").arg(self.folder.join("model.fzn"));
@@ -148,10 +166,6 @@ impl Compilation<'_> {
         self.add_files(&mut command);
         if let Some(probe) = probe {
             command.arg(self.write(NAMES_FILE, &probe.names)?);
-        }
-        if let Some(formats) = formats {
-            let name = format!("{}/investigator_formats.mzn", library::LIBRARY_FOLDER);
-            command.arg(self.write(&name, formats)?);
         }
         let status = self.start(&mut command)?.wait(self.stop)?;
         let output = self.output("compile.out") + "\n" + &self.output("compile.err");

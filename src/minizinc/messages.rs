@@ -70,8 +70,9 @@ impl Message {
         self.kind == "warning" && self.message.contains("model inconsistency detected")
     }
 
-    pub fn is_type_error(&self) -> bool {
-        self.kind == "error" && self.what == "type error"
+    /// Whether this is an error that reading the model shows, before any of it is evaluated.
+    pub fn is_in_the_text(&self) -> bool {
+        self.kind == "error" && matches!(&*self.what, "syntax error" | "type error")
     }
 
     /// The parameter that an error says has no value.

@@ -516,6 +516,8 @@ fn an_output_item_shows_enums_by_name_and_optional_variables() {
             "{ran:?}"
         );
     }
+    let wrong = solve_file("m.mzn", "enum S = {A};\noutput [\"\\(A)\", nope];", &[]);
+    assert!(wrong.errors.contains("m.mzn:2:17"), "{wrong:?}");
     let ran = solve_file("m.mzn", "var opt 1..1: x;", &["-a"]);
     assert!(
         ran.output.contains("x = <>;") && ran.output.contains("x = 1;"),
