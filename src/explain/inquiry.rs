@@ -12,8 +12,7 @@ use super::hitting::{Hitting, Stopped};
 use super::shrink::Shrinking;
 use super::system::System;
 use super::{Conflict, Member, Options, Repair, Report, Subject, Verdict, Wanted};
-use crate::engine::{Space, Stop, Var};
-use crate::model::Array;
+use crate::engine::Stop;
 use crate::source::Diagnostic;
 
 /// One question about one model, with all that has been learned so far.
@@ -354,7 +353,9 @@ impl Inquiry {
             match self.decide(&without(&everything, &dropped), stop)? {
                 Ok(_) if dropped.is_empty() => break,
                 Ok(witness) => {
-                    let solution = witness.map(|witness| values(&witness)).unwrap_or_default();
+                    let solution = witness
+                        .map(|it| it.model.data(&it.space))
+                        .unwrap_or_default();
                     let members = members(&self.checker, &dropped);
                     self.checker.system.note_members(members.iter());
                     report.repairs.push(Repair { members, solution });
@@ -381,43 +382,4 @@ fn members(checker: &Checker, set: &[usize]) -> Vec<Member> {
     set.iter()
         .map(|&suspect| checker.system.suspects[suspect].member.clone())
         .collect()
-}
-
-/// The declared variables of a solution, written as data.
-pub(super) fn values(Witness { model, space }: &Witness) -> Vec<(String, String)> {
-    let arrays = model.catalog.arrays().iter().map(|array| {
-        let values: Vec<_> = array
-            .elements
-            .iter()
-            .map(|&var| array_value(space, array, var))
-            .collect();
-        let text = match &array.axes[..] {
-            [] => values.concat(),
-            [_, columns] => {
-                let rows: Vec<_> = values
-                    .chunks(columns.length.max(1))
-                    .map(|row| row.join(", "))
-                    .collect();
-                format!("[| {} |]", rows.join(" | "))
-            }
-            _ => format!("[{}]", values.join(", ")),
-        };
-        (array.name.clone(), text)
-    });
-    arrays.collect()
-}
-
-/// A variable can be in several arrays, and each has its own names for the values.
-fn array_value(space: &Space, array: &Array, var: Var) -> String {
-    let domain = space.domain(var);
-    let name = |value: i64| {
-        array
-            .value_names
-            .as_ref()?
-            .get(usize::try_from(value).ok()?.checked_sub(1)?)
-            .cloned()
-    };
-    domain.describe(&space.snapshot(var), &|value| {
-        name(value).unwrap_or_else(|| domain.show(value))
-    })
 }

@@ -7,12 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::enums::Enums;
 use super::path::frames;
-use super::probe::{OCCURS, declaration_of};
 use super::tokens::tokens;
 use crate::engine::Var;
 use crate::flatzinc::{MADE_UP, NAMING_PREDICATE, Poster, Program, Value, is_made_up, unescape};
 use crate::model::by_definition;
 use crate::model::{Array, Axis, Catalog, Role};
+use crate::model::{OCCURS, declaration_of};
 use crate::source::{FrameKind, Language, Origin, Sources, Span};
 
 /// Longer source text is cut short in a name.

@@ -9,19 +9,10 @@ use std::fmt::Write;
 use super::tokens::{nesting, tokens};
 use super::{Item, ItemKind, Project, items};
 use crate::flatzinc::NAMING_PREDICATE;
+use crate::model::{DEOPT, OCCURS};
 
 /// What starts the trace of an enum: its name and then its members follow, as a JSON array.
 pub(super) const ENUM_MARK: &str = "investigator-enum ";
-
-/// An optional `x` is two variables, named `occurs(x)` and `deopt(x)`.
-pub(super) const OCCURS: &str = "occurs(";
-const DEOPT: &str = "deopt(";
-
-/// The declaration that `name` is, or is a part of.
-pub(super) fn declaration_of(name: &str) -> &str {
-    let within = |part| name.strip_prefix(part)?.strip_suffix(')');
-    within(OCCURS).or_else(|| within(DEOPT)).unwrap_or(name)
-}
 
 #[derive(Debug, Default)]
 pub(super) struct Probe {

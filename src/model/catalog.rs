@@ -19,7 +19,7 @@ pub struct Axis {
     pub names: Option<Arc<[String]>>,
 }
 
-fn name_of(names: Option<&Arc<[String]>>, value: i64) -> Option<&str> {
+pub(super) fn name_of(names: Option<&Arc<[String]>>, value: i64) -> Option<&str> {
     names?
         .get(usize::try_from(value).ok()?.checked_sub(1)?)
         .map(String::as_str)

@@ -20,6 +20,7 @@
 
 mod build;
 mod catalog;
+mod data;
 mod defined;
 mod expression;
 mod globals;
@@ -34,6 +35,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use build::Misuse;
 pub use catalog::{Array, Axis, Catalog};
+pub(crate) use data::{ABSENT, DEOPT, OCCURS, declaration_of};
 pub(crate) use defined::by_definition;
 pub use expression::{Expression, Int, element, maximum, minimum, sum};
 pub use globals::{
@@ -145,20 +147,10 @@ impl Model {
         if let Some(output) = &self.output {
             return output.show(solution, stop);
         }
-        let line = |array: &Array| {
-            let values: Vec<String> = array
-                .elements
-                .iter()
-                .map(|&var| self.describe_domain(solution, var))
-                .collect();
-            let (open, close) = if array.axes.is_empty() {
-                ("", "")
-            } else {
-                ("[", "]")
-            };
-            format!("{} = {open}{}{close};\n", array.name, values.join(", "))
-        };
-        Ok(self.catalog.arrays().iter().map(line).collect())
+        let data = self.data(solution).into_iter();
+        Ok(data
+            .map(|(name, value)| format!("{name} = {value};\n"))
+            .collect())
     }
 
     /// The source text that an unnamed variable stands for, with the values of its loops.

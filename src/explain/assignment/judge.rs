@@ -10,11 +10,11 @@ use super::fill::Filler;
 use super::{Assignment, Given};
 use crate::engine::Stop;
 use crate::explain::check::{Answer, Checker, Core, Effort};
-use crate::explain::inquiry::values;
 use crate::explain::locate::{Location, locate};
 use crate::explain::shrink::Shrinking;
 use crate::explain::system::{Suspect, Switch, System};
 use crate::explain::{Conflict, Inquiry, Member, MemberKind, Options, Subject, Verdict, Wanted};
+use crate::model;
 use crate::search::{Goal, Outcome, Search};
 use crate::source::Diagnostic;
 
@@ -99,7 +99,21 @@ fn judge_in(
     let given_set: Vec<_> = (count..system.suspects.len()).collect();
     let mut space = system.space(&system.switch(&given_set));
     space.status_until(&stop.after(PATIENCE));
-    let told: rustc_hash::FxHashSet<_> = givens.iter().map(|given| given.fact.var).collect();
+    let mut told: rustc_hash::FxHashSet<_> = givens.iter().map(|given| given.fact.var).collect();
+    // The value of an optional variable that is absent is nobody's to give.
+    for (occurs, value) in model
+        .catalog
+        .arrays()
+        .iter()
+        .filter_map(|it| model.catalog.optional(model::declaration_of(&it.name)))
+    {
+        let pairs = occurs.elements.iter().zip(&value.elements);
+        told.extend(
+            pairs
+                .filter(|(occurs, _)| !space.snapshot(**occurs).allows(1))
+                .map(|it| *it.1),
+        );
+    }
     let is_full = model
         .catalog
         .arrays()
@@ -123,7 +137,9 @@ fn judge_in(
         Answer::Holds(_) if stop.is_requested() => return Ok(judgement),
         Answer::Holds(witness) => {
             judgement.verdict = Verdict::Satisfiable;
-            judgement.solution = witness.map(|witness| values(&witness)).unwrap_or_default();
+            judgement.solution = witness
+                .map(|it| it.model.data(&it.space))
+                .unwrap_or_default();
             let may_locate = is_full && checker.system.is_complete;
             judgement.location = may_locate
                 .then(|| find(&checker.system.subject, &givens, &stop.after(PATIENCE)))

@@ -12,7 +12,7 @@ use super::Effect;
 use super::fact::{Fact, Place, membership};
 use crate::engine::{Relation, Space, Var};
 use crate::int::{IntStore, is_boolean, ranges};
-use crate::model::{Array, Model};
+use crate::model::{ABSENT, Array, Model, declaration_of};
 use crate::source::{Diagnostic, File, Place as SourcePlace};
 
 /// What MiniZinc adds to a solution besides the model's own variables.
@@ -81,10 +81,14 @@ impl Assignment {
         let mut all = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         // A model keeps no record of an empty array.
-        for entry in self.entries.iter().filter(|entry| {
-            !EXTRAS.contains(&entry.name.as_str())
-                && (!entry.values.is_empty() || target(entry, model).is_ok())
-        }) {
+        let entries = self.entries.iter().flat_map(|entry| parts(entry, model));
+        for entry in &entries
+            .filter(|entry| {
+                !EXTRAS.contains(&entry.name.as_str())
+                    && (!entry.values.is_empty() || target(entry, model).is_ok())
+            })
+            .collect::<Vec<_>>()
+        {
             for given in givens(entry, model).map_err(|error| self.locate(error, entry))? {
                 if !seen.insert(given.name.clone()) {
                     return Err(self.locate(
@@ -98,6 +102,26 @@ impl Assignment {
         }
         Ok(all)
     }
+}
+
+/// An entry for an optional variable as one for each of its two parts, and any other as it is.
+fn parts(entry: &Entry, model: &Model) -> Vec<Entry> {
+    let Some((occurs, value)) = model.catalog.optional(&entry.name) else {
+        return vec![entry.clone()];
+    };
+    let divide = |given: &Value| match given {
+        Value::Open => (Value::Open, Value::Open),
+        Value::Single(text) if text != ABSENT => (Value::Single("true".into()), given.clone()),
+        Value::Set(_) => (Value::Open, given.clone()),
+        _ => (Value::Single("false".into()), Value::Open),
+    };
+    let (occurring, values) = entry.values.iter().map(divide).unzip();
+    let part = |(array, values): (&Array, _)| Entry {
+        name: array.name.clone(),
+        values,
+        ..entry.clone()
+    };
+    [(occurs, occurring), (value, values)].map(part).into()
 }
 
 fn same_name(a: &str, b: &str) -> bool {
@@ -131,11 +155,10 @@ fn position(array: &Array, indices: &[String]) -> Option<usize> {
 fn target<'m>(entry: &Entry, model: &'m Model) -> Result<(&'m Array, usize), Diagnostic> {
     let arrays = model.catalog.arrays();
     let Some(array) = arrays.iter().find(|array| array.name == entry.name) else {
-        let names: Vec<_> = arrays
-            .iter()
-            .take(20)
-            .map(|array| format!("`{}`", array.name))
+        let mut names: Vec<_> = (arrays.iter().take(20))
+            .map(|array| format!("`{}`", declaration_of(&array.name)))
             .collect();
+        names.dedup();
         let help = if names.is_empty() {
             "the flattened model has no variables".into()
         } else {
@@ -143,7 +166,7 @@ fn target<'m>(entry: &Entry, model: &'m Model) -> Result<(&'m Array, usize), Dia
         };
         let error = Diagnostic::error(format!("the model has no variable `{}`", entry.name));
         return Err(error
-            .with_note("parameters, optional variables, tuples and records cannot be given")
+            .with_note("parameters, tuples and records cannot be given")
             .with_help(help));
     };
     let first = entry
@@ -184,7 +207,7 @@ fn givens(entry: &Entry, model: &Model) -> Result<Vec<Given>, Diagnostic> {
     }
     let values = (first..)
         .zip(&entry.values)
-        .filter(|(_, value)| **value != Value::Open);
+        .filter(|(_, value)| !matches!(value, Value::Open | Value::Null));
     let given = |(position, value): (usize, &Value)| {
         let var = array.elements[position];
         let (relations, value) = relations(model.space(), array, var, value)?;

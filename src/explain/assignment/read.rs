@@ -10,8 +10,10 @@ const DEEPEST: usize = 16;
 /// One value, before it is known what it is a value of.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Value {
-    /// `_`, or `null`.
+    /// `_`
     Open,
+    /// JSON's `null`: an optional variable is absent, and any other is open.
+    Null,
     /// A number, a truth value or a member of an enum.
     Single(String),
     /// The ranges of a set.
@@ -248,7 +250,7 @@ fn json_single(value: &Json) -> Option<String> {
 
 fn json_value(value: &Json, entry: &mut Entry, depth: usize) -> Option<()> {
     match (value, value.get("set")) {
-        (Json::Null, _) => entry.values.push(Value::Open),
+        (Json::Null, _) => entry.values.push(Value::Null),
         (Json::Array(elements), _) => {
             elements
                 .iter()

@@ -323,3 +323,20 @@ fn a_limit_on_a_defined_sum_meets_its_declared_range() {
         (json!([[3]]), &json!(true))
     );
 }
+
+#[test]
+fn optional_variables_are_checked_and_written_as_data() {
+    let text = "array[1..3] of var opt 1..2: on;
+        constraint absent(on[1]) /\\ on[2] = 2;
+        constraint occurs(on[3]) /\\ on[3] < 2;";
+    let check = |values| data_of_text("check", text, &["--values", values]);
+    for values in ["on = [<>, 2, 1]", r#"{"on": [null, 2, 1]}"#] {
+        let judgement = check(values);
+        assert_eq!(judgement["full"], true, "{judgement}");
+        assert_eq!(judgement["solution"], json!({"on": "[<>, 2, 1]"}));
+    }
+    assert_eq!(
+        each(&check("on = [1, 2, <>]")["violations"], "text"),
+        json!(["absent(on[1])", "occurs(on[3])"])
+    );
+}
