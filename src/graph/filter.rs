@@ -110,7 +110,7 @@ impl Filter {
                 .iter()
                 .any(|&var| space.domain(var).name() == name)
         };
-        (space.propagator_ids())
+        (network.propagators())
             .filter(|&id| self.admits(network.state(id).is_alive()))
             .filter(|&id| {
                 conflict.is_none_or(|blame| blame.has(id) || network.state(id) == State::Failed)

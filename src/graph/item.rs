@@ -116,8 +116,8 @@ impl Members {
             }
         }
         if let Some(chosen) = origins.finish() {
-            for id in space
-                .propagator_ids()
+            for id in network
+                .propagators()
                 .filter(|&id| chosen[space.origin(id).index()])
             {
                 members.propagators[id.index()] = true;

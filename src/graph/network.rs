@@ -68,6 +68,7 @@ impl<T> Lists<T> {
 pub struct Network {
     space: Space,
     states: Vec<State>,
+    propagators: Vec<PropagatorId>,
     variables: Vec<Var>,
     variables_of: Lists<Var>,
     propagators_on: Lists<PropagatorId>,
@@ -84,13 +85,17 @@ impl Network {
         };
         let (mut variables_of, mut pairs) = (Lists::new(), Vec::new());
         let (mut parameters, mut list) = (Parameters::default(), Vec::new());
+        // What was discarded before search began was never part of the model.
+        let is_part = |&id: &PropagatorId| {
+            id.index() >= declared.propagator_ids().len() || declared.life(id) != Life::Discarded
+        };
         for id in space.propagator_ids() {
             let vars = parameters
                 .read(space.propagator(id))
                 .iter()
                 .map(|parameter| parameter.0);
             list.extend(
-                vars.filter(|&var| is_variable(var))
+                vars.filter(|&var| is_variable(var) && is_part(&id))
                     .map(|var| space.representative(var)),
             );
             list.sort_unstable();
@@ -111,6 +116,7 @@ impl Network {
             .collect();
         Self {
             states: states(&space, stop),
+            propagators: space.propagator_ids().filter(is_part).collect(),
             variables,
             variables_of,
             propagators_on,
@@ -120,6 +126,11 @@ impl Network {
 
     pub fn space(&self) -> &Space {
         &self.space
+    }
+
+    /// The propagators, in order of creation.
+    pub fn propagators(&self) -> impl ExactSizeIterator<Item = PropagatorId> {
+        self.propagators.iter().copied()
     }
 
     /// The variables, in order of creation.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
+use crate::engine::Life;
 use crate::model::Model;
 use crate::source::{FileId, Origin};
 
@@ -24,9 +25,12 @@ impl Outline {
     pub(super) fn new(model: &Model) -> Self {
         let (sources, space) = (&model.sources, model.space());
         let mut posts = vec![0; sources.origin_count()];
-        space
-            .propagator_ids()
-            .for_each(|id| posts[space.origin(id).index()] += 1);
+        let ids = || {
+            space
+                .propagator_ids()
+                .filter(|&id| space.life(id) != Life::Discarded)
+        };
+        ids().for_each(|id| posts[space.origin(id).index()] += 1);
         for origin in sources.origins().rev() {
             if let Some(parent) = sources.parent(origin) {
                 posts[parent.index()] += posts[origin.index()];
@@ -40,10 +44,7 @@ impl Outline {
         Self {
             posting_files: posting_lines.iter().map(|line| line.0).collect(),
             posting_lines,
-            kinds: space
-                .propagator_ids()
-                .map(|id| space.propagator(id).name())
-                .collect(),
+            kinds: ids().map(|id| space.propagator(id).name()).collect(),
             variable_types: space
                 .variables()
                 .map(|var| space.domain(var).name())

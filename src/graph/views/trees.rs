@@ -111,7 +111,7 @@ impl Drawing<'_> {
     pub(super) fn procedure_tree(&mut self) {
         let (sources, space) = (&self.scene.model.sources, self.scene.network.space());
         let mut posts = vec![Vec::new(); sources.origin_count()];
-        for id in space.propagator_ids() {
+        for id in self.scene.network.propagators() {
             let holders = sources
                 .ancestors(sources.instance(space.origin(id)))
                 .chain([Origin::ROOT]);

@@ -67,7 +67,7 @@ impl Drawing<'_> {
         self.count(
             &parts,
             chosen.len(),
-            network.space().propagator_ids().len(),
+            network.propagators().len(),
             "propagator",
         );
         let connectors = network.space().variables().map(Item::Variable).collect();
@@ -100,11 +100,7 @@ impl Drawing<'_> {
             .folding
             .fold(&hierarchy, Item::Introduced(Origin::ROOT));
         self.count(&parts, chosen.len(), network.variables().len(), "variable");
-        let connectors = network
-            .space()
-            .propagator_ids()
-            .map(Item::Propagator)
-            .collect();
+        let connectors = network.propagators().map(Item::Propagator).collect();
         self.join(&parts, connectors, filter);
     }
 
