@@ -79,7 +79,7 @@ impl Compilation<'_> {
         let is_respelled = self.respell_output()?;
         let probe = (self.purpose == Purpose::Debug).then(|| Probe::new(self.project));
         let types = match &probe {
-            Some(probe) if !probe.enums.is_empty() => Some(self.start_types()?),
+            Some(probe) if probe.needs_types => Some(self.start_types()?),
             _ => None,
         };
         let (mut succeeded, mut messages) = self.compile(probe.as_ref())?;

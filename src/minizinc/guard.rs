@@ -14,6 +14,7 @@ use super::items::{Item, ItemKind, items};
 use super::rewriting::{COPY, PREFIX, Plan, Rewriting, Site, Text};
 use super::shape::{Shape, Token, Vocabulary, variable_names};
 use super::tokens::tokens;
+use super::types::Synonyms;
 use super::{Flattened, Project, Purpose};
 use crate::engine::Stop;
 use crate::flatzinc::SELECTOR_PREDICATE;
@@ -114,10 +115,13 @@ fn vocabulary<'a>(
     guarded: Vec<&'a Numbered>,
 ) -> Vocabulary {
     let models = project.files().iter().filter(|file| !file.is_data());
+    let synonyms = Synonyms::new(models.clone().map(|file| &*file.text));
     let definitions = || all.iter().filter(|it| it.item.kind == ItemKind::Definition);
     let vocabulary = Vocabulary {
         predicates: plain_predicates(project, definitions()),
-        variables: models.flat_map(|file| variable_names(&file.text)).collect(),
+        variables: models
+            .flat_map(|file| variable_names(&file.text, &synonyms))
+            .collect(),
     };
     let (mut called, mut pending) = (FxHashSet::default(), guarded);
     while let Some(Numbered { file, item, number }) = pending.pop() {
@@ -318,7 +322,7 @@ mod tests {
         let (text, mut sites) = (format!("constraint {body};"), Vec::new());
         let vocabulary = Vocabulary {
             predicates: ["p".to_owned()].into_iter().collect(),
-            variables: variable_names("array[1..n] of var 1..2: x; int: a;").collect(),
+            variables: ["x".to_owned()].into_iter().collect(),
         };
         Writer::new(0, &text, Some(&vocabulary), &mut sites).item(&items(&text)[0], Some(0));
         sites[1..]

@@ -40,6 +40,7 @@ mod shelf;
 mod stored;
 mod switched;
 mod tokens;
+mod types;
 
 pub(crate) use flattened::Flattened;
 pub use flattened::Purpose;

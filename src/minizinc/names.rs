@@ -70,8 +70,8 @@ pub(super) fn name_variables(
         let space = poster.model.space();
         let mut array = Array::new(&name, axes, vars, Origin::ROOT);
         let declaration = declaration_of(&name);
-        array.origin = items
-            .get(declaration)
+        let item = (items.get(declaration)).or_else(|| items.get(whole_of(declaration)));
+        array.origin = item
             .copied()
             .unwrap_or_else(|| space.variable_origin(array.elements[0]));
         array.value_names = enums
@@ -80,8 +80,7 @@ pub(super) fn name_variables(
             .and_then(|name| enums.members(name));
         // A variable goes by the declaration that made it, even if an earlier one also holds it.
         for (position, &var) in array.elements.iter().enumerate() {
-            let is_home =
-                items.get(declaration) == Some(&poster.model.space().variable_origin(var));
+            let is_home = item == Some(&poster.model.space().variable_origin(var));
             if *first_holders.entry(var).or_insert(at) != at && is_home {
                 poster
                     .model
@@ -187,6 +186,11 @@ impl<'p> FlatNames<'p> {
     }
 }
 
+/// The tuple or record that `name` is a field of, or else `name`.
+fn whole_of(name: &str) -> &str {
+    name.split(['.', '[']).next().unwrap_or(name)
+}
+
 /// The name of the declaration that `origin` is.
 fn declared_name(sources: &Sources, origin: Origin) -> Option<&str> {
     let frame = sources.frame(origin);
@@ -251,11 +255,20 @@ pub(super) fn declarations<'p>(
     });
     let listed = program.declarations.iter().filter_map(|declaration| {
         let elements = program.elements(&declaration.value);
-        Some((
-            own_name(declaration.name, elements)?,
-            declaration.index_sets.clone(),
-            elements,
-        ))
+        let name = own_name(declaration.name, elements)?;
+        let is_made_up = is_made_up(program.raw(declaration.name));
+        Some((is_made_up, (name, declaration.index_sets.clone(), elements)))
+    });
+    // Each field of a tuple or record is listed under a made-up name, at the place of the whole.
+    let mut claims: FxHashMap<String, usize> = FxHashMap::default();
+    for (name, _, _) in probed.clone().chain(listed.clone().map(|(_, found)| found)) {
+        *claims
+            .entry(whole_of(declaration_of(&name)).to_owned())
+            .or_default() += 1;
+    }
+    let listed = listed.filter_map(|(is_made_up, found)| {
+        let is_shared = claims.get(&found.0).is_some_and(|&count| count > 1);
+        (!(is_made_up && is_shared)).then_some(found)
     });
 
     let mut seen = FxHashSet::default();

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::enums::Enums;
+use super::enums::{Enums, UNNAMED_FIELD};
 use super::flattened::SourceFile;
 use super::path::{PathFrame, frames};
 use super::{ItemKind, items};
@@ -224,6 +224,18 @@ impl<'a> Origins<'a> {
                 span,
             ),
             _ => match detail.split_once('=').filter(|_| kind.contains('=')) {
+                Some((variable, value))
+                    if value.starts_with('(') && value.contains(UNNAMED_FIELD) =>
+                {
+                    let file = self.sources.file(file);
+                    let text = (file.text().zip(file.offset(span.start)))
+                        .map_or("", |(text, at)| &text[at..]);
+                    Frame::binding(
+                        variable,
+                        &self.enums.with_field_names(variable, value, text),
+                        span,
+                    )
+                }
                 Some((variable, value)) => Frame::binding(
                     variable,
                     self.member(span, variable, value).unwrap_or(value),

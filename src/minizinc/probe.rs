@@ -3,16 +3,21 @@
 //! FlatZinc has no enums, and names only what the model outputs. So one extra file makes the
 //! compiler print the members of each enum, and another passes every declared variable to a
 //! predicate that has no body, which leaves its name, index sets and elements in the FlatZinc.
+//! Each field of a tuple or record is passed on its own, under a name such as `t[2].start`.
 
 use std::fmt::Write;
 
-use super::tokens::{nesting, tokens};
-use super::{Item, ItemKind, Project, items};
+use super::tokens::tokens;
+use super::types::{Kind, Synonyms, Type};
+use super::{ItemKind, Project, items};
 use crate::flatzinc::NAMING_PREDICATE;
 use crate::model::{DEOPT, OCCURS};
 
 /// What starts the trace of an enum: its name and then its members follow, as a JSON array.
 pub(super) const ENUM_MARK: &str = "investigator-enum ";
+
+/// MiniZinc has no `index_set` for an array of more dimensions.
+const MOST_DIMENSIONS: usize = 6;
 
 #[derive(Debug, Default)]
 pub(super) struct Probe {
@@ -20,24 +25,28 @@ pub(super) struct Probe {
     pub enums: String,
     /// Goes after the model, so as not to change the order in which that is flattened.
     pub names: String,
+    /// The model has enums or records, which only the types of its declarations can name.
+    pub needs_types: bool,
+}
+
+/// A declaration, or a part of one, as MiniZinc code.
+#[derive(Clone)]
+struct Part {
+    /// The generators that run over the arrays around it.
+    loops: Vec<String>,
+    value: String,
+    /// A string that is its name, such as `t[2].start`.
+    label: String,
 }
 
 impl Probe {
     pub fn new(project: &Project) -> Self {
         let models = project.files().iter().filter(|file| !file.is_data());
-        let all: Vec<(&str, Item)> = models
-            .flat_map(|file| {
-                items(&file.text)
-                    .into_iter()
-                    .map(|item| (&*file.text, item))
-            })
-            .collect();
-        let synonyms = all.iter().filter(|(text, item)| {
-            item.kind == ItemKind::Definition && text[item.bytes.clone()].starts_with("type")
-        });
-        let mut unsupported = vec!["tuple", "record"];
-        unsupported.extend(synonyms.filter_map(|(_, item)| item.name.as_deref()));
+        Self::of_texts(&models.map(|file| &*file.text).collect::<Vec<_>>())
+    }
 
+    fn of_texts(texts: &[&str]) -> Self {
+        let synonyms = Synonyms::new(texts.iter().copied());
         let mut probe = Self::default();
         for element in ["int", "bool", "float", "set of int"] {
             let parameters = format!(
@@ -45,17 +54,24 @@ impl Probe {
             );
             let _ = writeln!(probe.names, "predicate {NAMING_PREDICATE}({parameters});");
         }
-        for (text, item) in &all {
-            let Some(name) = &item.name else { continue };
-            let declared_type = &text[item.declared_type.clone().unwrap_or_default()];
-            if item.kind == ItemKind::Enum {
-                probe.ask_members(name);
-            } else if item.kind == ItemKind::Variable
-                && !tokens(declared_type).any(|(token, _)| unsupported.contains(&token))
-            {
-                probe.ask_elements(name, declared_type);
+        for text in texts {
+            for item in items(text) {
+                match (item.kind, item.name, item.declared_type) {
+                    (ItemKind::Enum, Some(name), _) => probe.ask_members(&name),
+                    (ItemKind::Variable | ItemKind::Parameter, Some(name), Some(written)) => {
+                        let whole = Part {
+                            loops: Vec::new(),
+                            label: literal(&name),
+                            value: name,
+                        };
+                        probe.ask_parts(&whole, &synonyms.read(&text[written]));
+                    }
+                    _ => {}
+                }
             }
         }
+        let has_records = |text: &&str| tokens(text).any(|(word, _)| word == "record");
+        probe.needs_types = !probe.enums.is_empty() || texts.iter().any(has_records);
         probe
     }
 
@@ -68,40 +84,72 @@ impl Probe {
         );
     }
 
-    fn ask_elements(&mut self, name: &str, declared_type: &str) {
-        let dimensions = dimensions(declared_type);
-        let (index_sets, elements) = match dimensions {
-            0 => (String::new(), format!("[{name}]")),
-            1 => (format!("index_set({name})"), format!("array1d({name})")),
-            2..=6 => {
-                let sets: Vec<_> = (1..=dimensions)
-                    .map(|at| format!("index_set_{at}of{dimensions}({name})"))
-                    .collect();
-                (sets.join(", "), format!("array1d({name})"))
+    /// Asks for each variable, and each array of variables, that `part` holds.
+    fn ask_parts(&mut self, part: &Part, of_type: &Type) {
+        let Part { value, label, .. } = part;
+        match of_type {
+            Type::Fixed => {}
+            Type::Variable(kind) => self.ask_elements(part, 0, *kind),
+            Type::Array(dimensions, element) => match **element {
+                Type::Variable(kind) => self.ask_elements(part, *dimensions, kind),
+                _ if *dimensions > MOST_DIMENSIONS => {}
+                _ => {
+                    let (mut loops, mut indices) = (part.loops.clone(), Vec::new());
+                    for set in index_sets(value, *dimensions) {
+                        let index = format!("investigator_index_{}", loops.len());
+                        loops.push(format!("{index} in {set}"));
+                        indices.push(index);
+                    }
+                    let shown = indices.join(r#") ++ ", " ++ show("#);
+                    let each = Part {
+                        loops,
+                        value: format!("{value}[{}]", indices.join(", ")),
+                        label: format!(r#"{label} ++ "[" ++ show({shown}) ++ "]""#),
+                    };
+                    self.ask_parts(&each, element);
+                }
+            },
+            Type::Fields(fields) => {
+                for (at, (name, field)) in fields.iter().enumerate() {
+                    let name = name.map_or_else(|| (at + 1).to_string(), str::to_owned);
+                    let one = Part {
+                        loops: part.loops.clone(),
+                        value: format!("({value}.{name})"),
+                        label: format!(r#"{label} ++ "." ++ {}"#, literal(&name)),
+                    };
+                    self.ask_parts(&one, field);
+                }
             }
-            _ => (format!("1..length({name})"), format!("array1d({name})")),
+        }
+    }
+
+    fn ask_elements(&mut self, part: &Part, dimensions: usize, kind: Kind) {
+        let Part { value, label, .. } = part;
+        let index_sets = index_sets(value, dimensions).join(", ");
+        let elements = match dimensions {
+            0 => format!("[{value}]"),
+            _ => format!("array1d({value})"),
         };
         let mut declare = |label: &str, elements: &str| {
-            let label = literal(label);
-            let _ = writeln!(
-                self.names,
-                "constraint {NAMING_PREDICATE}({label}, [{index_sets}], {elements});"
-            );
+            let call = format!("{NAMING_PREDICATE}({label}, [{index_sets}], {elements})");
+            let _ = match &*part.loops.join(", ") {
+                "" => writeln!(self.names, "constraint {call};"),
+                loops => writeln!(self.names, "constraint forall({loops})({call});"),
+            };
         };
-        let has = |word| tokens(declared_type).any(|(token, _)| token == word);
-        if !has("opt") {
-            return declare(name, &elements);
+        if !kind.is_optional {
+            return declare(label, &elements);
         }
         // `deopt` of a constant `<>` is undefined, which would fail the model.
         let (it, zero) = (
             "investigator_element",
-            if has("bool") { "false" } else { "0" },
+            if kind.is_bool { "false" } else { "0" },
         );
         let value = format!(
             "if is_fixed({it}) then if fix(absent({it})) then {zero} else deopt({it}) endif else deopt({it}) endif"
         );
         for (part, each) in [(OCCURS, format!("occurs({it})")), (DEOPT, value)] {
-            let label = format!("{part}{})", name.trim_matches('\''));
+            let label = format!(r#""{part}" ++ {label} ++ ")""#);
             declare(&label, &format!("[{each} | {it} in {elements}]"));
         }
     }
@@ -117,18 +165,35 @@ fn literal(name: &str) -> String {
     )
 }
 
-/// The number of index sets in a type such as `array[A, 1..max(m, n)] of var int`.
-fn dimensions(declared_type: &str) -> usize {
-    let mut words = tokens(declared_type).map(|(token, _)| token);
-    match words.next() {
-        Some("list") => 1,
-        Some("array") => {
-            let depths = words.scan(0, |depth, token| {
-                *depth += nesting(token);
-                (*depth > 0).then_some((*depth, token))
-            });
-            1 + depths.filter(|&found| found == (1, ",")).count()
-        }
-        _ => 0,
+fn index_sets(array: &str, dimensions: usize) -> Vec<String> {
+    match dimensions {
+        1 => vec![format!("index_set({array})")],
+        0..=MOST_DIMENSIONS => (1..=dimensions)
+            .map(|at| format!("index_set_{at}of{dimensions}({array})"))
+            .collect(),
+        _ => vec![format!("1..length({array})")],
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Probe;
+
+    #[test]
+    fn each_field_that_holds_variables_is_asked_for() {
+        let probe = Probe::of_texts(&[
+            "type Task = record(string: title, var 0..9: start);",
+            "array[JOB] of Task: t; tuple(int, list of var bool): p; record(int: n): data;",
+        ]);
+        let asked = probe.names.replace("investigator_", "");
+        let asked: Vec<_> = (asked.lines())
+            .filter_map(|line| line.strip_prefix("constraint "))
+            .collect();
+        let expected = [
+            r#"forall(index_0 in index_set(t))(declares("t" ++ "[" ++ show(index_0) ++ "]" ++ "." ++ "start", [], [(t[index_0].start)]));"#,
+            r#"declares("p" ++ "." ++ "2", [index_set((p.2))], array1d((p.2)));"#,
+        ];
+        assert_eq!(asked, expected);
+        assert!(probe.needs_types);
     }
 }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::tokens::{nesting, tokens};
+use super::types::Synonyms;
 
 /// Calls that pass their argument through as a constraint.
 const WRAPPERS: [&str; 3] = [
@@ -156,15 +157,27 @@ fn branches<'t, 'a>(
 }
 
 /// Every name that is declared, anywhere in `text`, as a variable or as giving one.
-pub(super) fn variable_names(text: &str) -> impl Iterator<Item = String> {
-    let (mut is_variable, mut previous) = (false, "");
-    tokens(text).filter_map(move |(token, _)| {
-        let is_name =
-            previous == "predicate" || previous == ":" && std::mem::take(&mut is_variable);
-        is_variable |= matches!(token, "var" | "any");
+pub(super) fn variable_names<'a>(text: &'a str, synonyms: &Synonyms<'a>) -> Vec<String> {
+    let (mut names, mut is_variable, mut previous) = (Vec::new(), false, "");
+    // For each open bracket that starts a record, whether the whole is known to hold a variable.
+    let mut brackets: Vec<Option<bool>> = Vec::new();
+    for (token, _) in tokens(text) {
+        if previous == "predicate" || previous == ":" && std::mem::take(&mut is_variable) {
+            names.push(token.to_owned());
+        }
+        match token {
+            "(" => brackets.push((previous == "record").then_some(is_variable)),
+            ")" => is_variable |= brackets.pop() == Some(Some(true)),
+            ";" => is_variable = false,
+            _ if previous == "type" => {}
+            _ => is_variable |= matches!(token, "var" | "any") || synonyms.holds_variables(token),
+        }
+        if let Some(Some(holds_variable)) = brackets.last_mut() {
+            *holds_variable |= is_variable;
+        }
         previous = token;
-        is_name.then(|| token.to_owned())
-    })
+    }
+    names
 }
 
 /// The `E` of `[E | …]`.
@@ -177,4 +190,17 @@ fn comprehension_body<'t, 'a>(expression: &'t [Token<'a>]) -> Option<&'t [Token<
         .iter()
         .find(|&&at| matches!(inside[at].0, "|" | ":"))?;
     (outermost(expression).len() == 2 && bar > 0 && inside[bar].0 == "|").then(|| &inside[..bar])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn records_and_synonyms_declare_variables_too() {
+        let text = "type Small = var 1..3; int: n; Small: q; var record(int: a, int: b): r;
+            record(int: c): data; record(Small: d, int: e): mixed; array[1..n] of var 1..2: x;";
+        let names = variable_names(text, &Synonyms::new([text]));
+        assert_eq!(names, ["q", "a", "r", "d", "mixed", "x"]);
+    }
 }
