@@ -43,7 +43,8 @@ impl<'a> Filler<'a> {
                 _ => first.len_utf8(),
             };
             let (word, after) = rest.split_at(length);
-            let found = ((in_word(first) || first == '\'') && depth < 8)
+            let is_field = filled.ends_with('.') && !filled.ends_with("..");
+            let found = ((in_word(first) || first == '\'') && !is_field && depth < 8)
                 .then(|| self.value(word.trim_matches('\''), after, member, depth))
                 .flatten();
             let (value, consumed) = found
@@ -64,7 +65,11 @@ impl<'a> Filler<'a> {
         depth: usize,
     ) -> Option<(String, usize)> {
         if let Some((_, value)) = member.bindings.iter().find(|binding| binding.0 == word) {
-            return (!value.contains("X_INTRODUCED")).then(|| (value.clone(), 0));
+            let is_plain = !value.contains("X_INTRODUCED") && field_length(after).is_none();
+            return is_plain.then(|| (value.clone(), 0));
+        }
+        if let Some(found) = self.field(word, after, member, depth) {
+            return Some(found);
         }
         let array = self
             .model
@@ -87,6 +92,39 @@ impl<'a> Filler<'a> {
             inside.len() + 2,
         ))
     }
+
+    /// As [`value`](Self::value), for a field of a tuple or record such as `t[i].start`.
+    fn field(
+        &self,
+        word: &str,
+        after: &str,
+        member: &Member,
+        depth: usize,
+    ) -> Option<(String, usize)> {
+        let (mut name, mut rest) = (word.to_owned(), after);
+        loop {
+            if let Some(length) = field_length(rest) {
+                name += &rest[..length];
+                rest = &rest[length..];
+            } else if let Some(indices) = rest.strip_prefix('[') {
+                let (inside, further) = indices.split_once(']')?;
+                let filled = self.fill_text(inside, member, depth + 1);
+                let indices: Vec<_> = filled.split(',').map(evaluate).collect();
+                name += &format!("[{}]", indices.join(", "));
+                rest = further;
+            } else {
+                let value = self.values.get(&*name).filter(|_| name.contains('.'))?;
+                return Some((value.to_string(), after.len() - rest.len()));
+            }
+        }
+    }
+}
+
+/// The length of the `.start` or `.1` that `text` begins with.
+fn field_length(text: &str) -> Option<usize> {
+    let field = text.strip_prefix('.')?;
+    let length = field.find(|it| !in_word(it)).unwrap_or(field.len());
+    (length > 0).then_some(1 + length)
 }
 
 /// A sum of whole numbers as one number, and anything else as it is.
@@ -113,4 +151,22 @@ fn is_bound_within(text: &str, name: &str) -> bool {
             && !after.starts_with(in_word)
             && (is_generator || before.trim_end().ends_with(':'))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::explain::MemberKind;
+
+    #[test]
+    fn a_field_is_not_taken_for_a_variable_of_the_same_name() {
+        let text = "t[i + 1].i < r.xs[i] + r.i + d.hi + sum(1..i)";
+        let mut member = Member::new(MemberKind::Given, text);
+        member.bindings = vec![("i".into(), "1".into()), ("d".into(), "(hi: 2)".into())];
+        let filler = Filler {
+            model: &Model::new("m"),
+            values: [("t[2].i", "7"), ("r.xs[1]", "8")].into_iter().collect(),
+        };
+        assert_eq!(filler.fill(&member), "7 < 8 + r.i + d.hi + sum(1..1)");
+    }
 }

@@ -1,5 +1,6 @@
 //! Values that the user gives for some or all variables, and what the model makes of them.
 
+mod fields;
 mod fill;
 mod judge;
 mod read;
@@ -80,13 +81,19 @@ impl Assignment {
     pub(super) fn resolve(&self, model: &Model) -> Result<Vec<Given>, Diagnostic> {
         let mut all = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
+        let mut entries = Vec::new();
+        for entry in self
+            .entries
+            .iter()
+            .filter(|entry| !EXTRAS.contains(&entry.name.as_str()))
+        {
+            entries
+                .extend(fields::fields(entry, model).map_err(|error| self.locate(error, entry))?);
+        }
         // A model keeps no record of an empty array.
-        let entries = self.entries.iter().flat_map(|entry| parts(entry, model));
+        let entries = entries.iter().flat_map(|entry| parts(entry, model));
         for entry in &entries
-            .filter(|entry| {
-                !EXTRAS.contains(&entry.name.as_str())
-                    && (!entry.values.is_empty() || target(entry, model).is_ok())
-            })
+            .filter(|entry| !entry.values.is_empty() || target(entry, model).is_ok())
             .collect::<Vec<_>>()
         {
             for given in givens(entry, model).map_err(|error| self.locate(error, entry))? {
@@ -112,7 +119,7 @@ fn parts(entry: &Entry, model: &Model) -> Vec<Entry> {
     let divide = |given: &Value| match given {
         Value::Open => (Value::Open, Value::Open),
         Value::Single(text) if text != ABSENT => (Value::Single("true".into()), given.clone()),
-        Value::Set(_) => (Value::Open, given.clone()),
+        Value::Set(_) | Value::Fields(_) => (Value::Open, given.clone()),
         _ => (Value::Single("false".into()), Value::Open),
     };
     let (occurring, values) = entry.values.iter().map(divide).unzip();
@@ -166,7 +173,7 @@ fn target<'m>(entry: &Entry, model: &'m Model) -> Result<(&'m Array, usize), Dia
         };
         let error = Diagnostic::error(format!("the model has no variable `{}`", entry.name));
         return Err(error
-            .with_note("parameters, tuples and records cannot be given")
+            .with_note("parameters cannot be given, nor tuples in JSON")
             .with_help(help));
     };
     let first = entry

@@ -18,6 +18,8 @@ pub(super) enum Value {
     Single(String),
     /// The ranges of a set.
     Set(Vec<(String, String)>),
+    /// The fields of a record, or those of a tuple under the names 1, 2 and so on.
+    Fields(Vec<Entry>),
 }
 
 /// `name = …` or `name[…] = …`
@@ -122,7 +124,7 @@ fn split(text: &str, separator: char) -> Vec<&str> {
 fn target_of(target: &str, bytes: Range<usize>) -> Entry {
     let indexed = target
         .strip_suffix(']')
-        .and_then(|target| target.split_once('['));
+        .and_then(|target| target.rsplit_once('['));
     let name = indexed
         .map_or(target, |(name, _)| name)
         .trim()
@@ -179,6 +181,21 @@ fn read_value(text: &str, entry: &mut Entry, depth: usize) -> Option<()> {
             depth + 1,
         )?;
         entry.rows.clear();
+    } else if let Some(list) = within(text, "(", ")").filter(|list| list.contains([',', ':'])) {
+        let mut fields = Vec::new();
+        for field in split(list, ',').into_iter().filter(|it| !it.is_empty()) {
+            let position = (fields.len() + 1).to_string();
+            let (name, value) = match split(field, ':')[..] {
+                [name, value] => (name, value),
+                _ => (&*position, field),
+            };
+            let mut field = target_of(name, entry.bytes.clone());
+            read_value(value, &mut field, depth + 1)?;
+            // The list that is its value is no row of an array around it.
+            field.rows.retain(|_| value.starts_with("[|"));
+            fields.push(field);
+        }
+        entry.values.push(Value::Fields(fields));
     } else if text.starts_with('{') || text.contains("..") {
         let parts = text
             .split("union")
@@ -271,6 +288,14 @@ fn json_value(value: &Json, entry: &mut Entry, depth: usize) -> Option<()> {
                     .map(range)
                     .collect::<Option<_>>()?,
             ));
+        }
+        (Json::Object(object), _) if json_single(value).is_none() => {
+            let field = |(name, value): (&String, &Json)| {
+                let mut field = target_of(name, entry.bytes.clone());
+                json_value(value, &mut field, 0).map(|()| field)
+            };
+            let fields = object.iter().map(field).collect::<Option<_>>()?;
+            entry.values.push(Value::Fields(fields));
         }
         _ => entry.values.push(Value::Single(json_single(value)?)),
     }

@@ -219,6 +219,38 @@ fn check_refuses_what_it_cannot_read() {
     }
 }
 
+#[test]
+fn check_takes_tuples_and_records_whole_or_by_field() {
+    // MiniZinc 2.6 has no records, so their fields are named here as a later one would.
+    let text = r#"var 1..9: a; var 1..9: b; var 1..9: c; var 1..9: d;
+        constraint investigator_declares("t[1].at", [], [a]);
+        constraint investigator_declares("t[2].at", [], [b]);
+        constraint investigator_declares("p.1.xs", [1..2], [c, d]);
+        constraint int_lt(b, d);
+        solve satisfy;"#;
+    let folder = folder_with(&[("m.fzn", text)]);
+    let check = |values| ask("check", &folder.path().join("m.fzn"), &["--values", values]);
+    for values in [
+        "t = [(at: 1), (at: 5)]; p = ((xs: [9, 4]),);",
+        "t = [_, (at: 5)]; p.1.xs[2] = 4;",
+        "t[2] = (at: 5); p.1 = (xs: [_, 4]);",
+        r#"{"t": [{"at": 1}, {"at": 5}], "p.1": {"xs": [9, 4]}}"#,
+    ] {
+        let ran = check(values);
+        for blamed in ["t[2].at = 5", "p.1.xs[2] = 4", "violate 1 constraint"] {
+            assert!(ran.output.contains(blamed), "{ran:?}");
+        }
+    }
+    for (values, cause) in [
+        ("t = [(at: 1)]", "`t` takes 2 values"),
+        ("t = [(at: 1), 2]", "`t[2]` takes a tuple or record"),
+        ("t[1] = (ta: 1)", "no variable `t[1].ta`"),
+    ] {
+        let ran = check(values);
+        assert!(ran.code == Some(2) && ran.errors.contains(cause), "{ran:?}");
+    }
+}
+
 const FIELD: &str = "var 0.0..100.0: width;
 var 0.0..100.0: height;
 var 1..5: posts;
