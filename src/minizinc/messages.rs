@@ -156,7 +156,7 @@ impl Message {
             .sources
             .bindings(origin)
             .into_iter()
-            .filter(|(_, value)| !is_made_up(value));
+            .filter(|(_, value)| !is_made_up(value) && *value != "<expression>");
         let known: Vec<_> = known
             .map(|(variable, value)| format!("{variable} = {value}"))
             .collect();

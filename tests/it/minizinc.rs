@@ -124,7 +124,7 @@ fn loop_variables_get_enum_names_only_where_they_are_enums() {
 #[test]
 fn a_loop_over_variables_binds_their_names() {
     let model = open_text(
-        "array[1..2] of var 1..9: x; constraint forall(v in [x[2], x[1] * x[2]])(v != 3);",
+        "array[1..2] of var 1..9: x; constraint forall(v in [x[2], x[1] * x[2]])(v != x[1]);",
     );
     let bindings = suspects(&model).map(|id| model.sources.bindings(model.space().origin(id)));
     assert_eq!(
@@ -309,5 +309,36 @@ fn an_optional_variable_is_named_by_its_two_parts() {
 #[test]
 fn a_constant_that_the_compiler_made_a_variable_goes_by_its_value() {
     let model = open_text("var set of 1..3: s; constraint card(s) = 2;");
-    assert_eq!(variable_names(&model), ["s", "2"]);
+    // MiniZinc 2.6 does that, and 2.10 does not.
+    let names = variable_names(&model);
+    assert!(names == ["s", "2"] || names == ["s"], "{names:?}");
+}
+
+#[test]
+fn a_field_never_goes_by_the_name_of_its_whole_record() {
+    // What MiniZinc 2.10 makes of `var record(1..3: a, 1..3: b): r`, without and with the probe.
+    let fields = r#"
+        var 1..3: X_INTRODUCED_0_ :: output_var :: mzn_path("m.mzn|1|31|1|31|id|r;m.mzn|1|1|1|31|vd;");
+        var 1..3: X_INTRODUCED_1_ :: output_var :: mzn_path("m.mzn|1|31|1|31|id|r;m.mzn|1|1|1|31|vd;");"#;
+    let asked = r#"
+        constraint investigator_declares("r.a", [], [X_INTRODUCED_0_]);
+        constraint investigator_declares("r.b", [], [X_INTRODUCED_1_]);"#;
+    for (items, expected, declared) in [("", ["r #1", "r #2"], 0), (asked, ["r.a", "r.b"], 2)] {
+        let folder = folder_with(&[("m.fzn", format!("{fields}{items} solve satisfy;"))]);
+        let model = open([folder.path().join("m.fzn")]).model;
+        assert_eq!(variable_names(&model), expected);
+        assert_eq!(model.catalog.arrays().len(), declared);
+    }
+}
+
+#[test]
+fn a_warning_gives_no_value_for_a_loop_that_the_compiler_has_left() {
+    let model = open_text(
+        "array[1..2] of var 1..3: x; constraint forall(i in 1..3)(x[i] > 1 \\/ x[1] = 1);",
+    );
+    let warning = model.warnings[0].to_string();
+    assert!(
+        warning.contains("out of bounds") && !warning.contains("<expression>"),
+        "{warning}"
+    );
 }
