@@ -69,7 +69,7 @@ impl ModelArguments {
             for member in &restored.off {
                 console::remark(&format!(
                     "note: the session has switched off `{}`",
-                    member.text
+                    member.full_text(&restored.loaded.model.sources)
                 ));
             }
             self.session.0.get_or_init(|| restored);

@@ -53,7 +53,8 @@ pub(super) struct Witness {
 pub(super) enum Answer {
     /// The part of the set that the refutation used.
     Refuted(Core),
-    /// There is a solution or, where only propagation counts, no failure.
+    /// There is a solution or, where only propagation counts, no failure. A set that does not compile
+    /// alone cannot be a conflict either, and has no witness.
     Holds(Option<Arc<Witness>>),
     Undecided,
 }
@@ -154,7 +155,13 @@ impl Checker {
                 .is_none_or(|it| !matches!(it.venue, Venue::Own(_)));
         let own = match wants_own.then(|| self.compile(set, stop)).transpose() {
             Err(_) if stop.is_requested() => return Ok(Answer::Undecided),
-            Err(error) if must_compile => return Err(error),
+            Err(error) if must_compile && set.len() == self.system.suspects.len() => {
+                return Err(error);
+            }
+            Err(error) if must_compile => {
+                self.system.note_uncompiled(&error);
+                return Ok(Answer::Holds(None));
+            }
             own => own.unwrap_or_default().flatten(),
         };
         let mut paused = match own.or(earlier).map_or_else(|| self.prepare(set, stop), Ok) {
@@ -183,18 +190,28 @@ impl Checker {
         first.saturating_mul(8_u64.saturating_pow(round))
     }
 
-    /// Whether a plain flattening of `set` rejects what a guarded one has given as its solution.
-    /// That happens where the reified form of a predicate says less than the predicate does.
-    pub fn is_disowned(&self, set: &[usize], witness: &Witness, stop: &Stop) -> bool {
-        if !matches!(self.system.ground, Ground::Guarded(_)) {
+    /// Whether a plain flattening of `set` contradicts what a guarded one has answered. That happens
+    /// where the reified form of a predicate says less than the predicate does, and where the source
+    /// asks for the bounds that other constraints give.
+    pub fn is_contradicted(&self, set: &[usize], answer: &Answer, stop: &Stop) -> bool {
+        let (Ground::Guarded(_), Some(compiler)) =
+            (&self.system.ground, &self.system.subject.compiler)
+        else {
             return false;
-        }
-        let facts = fact::of_solution(&witness.model, &witness.space);
+        };
+        let facts = match answer {
+            Answer::Holds(Some(witness)) => fact::of_solution(&witness.model, &witness.space),
+            Answer::Refuted(_) if compiler.reflection().is_some() => self.system.switch(set).facts,
+            _ => return false,
+        };
         let Ok(Some(mut attempt)) = self.plain_attempt(set, &facts, stop) else {
             return false;
         };
         let finding = attempt.search(self.runs(1), false, &mut Experience::new(0), stop);
-        matches!(finding, Finding::Refuted(_))
+        matches!(
+            (answer, finding),
+            (Answer::Holds(_), Finding::Refuted(_)) | (Answer::Refuted(_), Finding::Solved(_))
+        )
     }
 
     fn conclude(&mut self, paused: Paused, finding: Finding) -> Answer {

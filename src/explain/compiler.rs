@@ -37,6 +37,10 @@ pub(crate) trait Compiler: Send + Sync {
         stop: &Stop,
     ) -> Result<Model, Diagnostic>;
 
+    /// A function by which the source asks the compiler about domains, if it calls one. A guarded
+    /// constraint narrows none, so a guarded model may then mean something else.
+    fn reflection(&self) -> Option<&'static str>;
+
     /// Whether this is a bound that variables get when they are declared without one.
     fn is_artificial(&self, bound: i64) -> bool;
 

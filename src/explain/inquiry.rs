@@ -11,7 +11,7 @@ use super::check::{Answer, Checker, Core, Effort, Witness, is_subset, without};
 use super::hitting::{Hitting, Stopped};
 use super::shrink::Shrinking;
 use super::system::System;
-use super::{Conflict, Member, Options, Repair, Report, Subject, Verdict, Wanted};
+use super::{By, Conflict, Member, Options, Repair, Report, Subject, Verdict, Wanted};
 use crate::engine::Stop;
 use crate::source::Diagnostic;
 
@@ -33,7 +33,7 @@ pub struct Inquiry {
 enum Halt {
     Stopped,
     Error(Diagnostic),
-    /// The guarded model has a solution that the plain one rejects.
+    /// The plain model contradicts the guarded one.
     Misled,
 }
 
@@ -169,20 +169,23 @@ impl Inquiry {
         set: &[usize],
         stop: &Stop,
     ) -> Result<Result<Option<Arc<Witness>>, Core>, Halt> {
-        match self.checker.check(set, Effort::Unlimited, stop)? {
+        let answer = self.checker.check(set, Effort::Unlimited, stop)?;
+        if set.len() == self.checker.system.suspects.len() {
+            if self.checker.is_contradicted(set, &answer, stop) {
+                return Err(Halt::Misled);
+            }
+            if stop.is_requested() && matches!(answer, Answer::Holds(_)) {
+                return Err(Halt::Stopped);
+            }
+        }
+        match answer {
             Answer::Refuted(core) => {
                 self.verdict = Verdict::Unsatisfiable;
                 Ok(Err(core))
             }
             Answer::Holds(witness) => {
                 let dropped = without(&self.checker.everything(), set);
-                if let Some(witness) = witness.as_ref().filter(|_| dropped.is_empty()) {
-                    if self.checker.is_disowned(set, witness, stop) {
-                        return Err(Halt::Misled);
-                    }
-                    if stop.is_requested() {
-                        return Err(Halt::Stopped);
-                    }
+                if dropped.is_empty() && self.checker.system.by == By::Search {
                     self.verdict = Verdict::Satisfiable;
                 }
                 if !self
@@ -343,15 +346,18 @@ impl Inquiry {
         {
             least = dropped.len();
             let is_enough = match wanted {
-                Wanted::Count(count) => found.len() >= count,
+                Wanted::Count(count) => report.repairs.len() >= count,
                 Wanted::All => false,
-                Wanted::Smallest => found.first().is_some_and(|first| first.len() < least),
+                Wanted::Smallest => {
+                    (report.repairs.first()).is_some_and(|first| first.members.len() < least)
+                }
             };
             if is_enough {
                 return Ok(());
             }
             match self.decide(&without(&everything, &dropped), stop)? {
                 Ok(_) if dropped.is_empty() => break,
+                Ok(None) if self.checker.system.by == By::Search => found.push(dropped),
                 Ok(witness) => {
                     let solution = witness
                         .map(|it| it.model.data(&it.space))

@@ -182,6 +182,18 @@ impl Member {
         self.inner.last().copied().or(self.span)
     }
 
+    /// Its text and, if it is one part of a predicate, that part's.
+    pub(crate) fn full_text(&self, sources: &Sources) -> String {
+        let inner = self
+            .inner
+            .last()
+            .filter(|_| self.level() == Some(Level::Instance));
+        match inner.and_then(|&span| sources.text(span)) {
+            Some(part) => format!("{} › {}", self.text, one_line(part)),
+            None => self.text.clone(),
+        }
+    }
+
     /// Its bindings as text, such as `n = N1, d = Tue`.
     pub(crate) fn bindings_text(&self) -> String {
         let pairs = self

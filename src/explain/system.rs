@@ -170,6 +170,11 @@ impl System {
             _ if system.is_by_items && grain > Level::Item => system.qualify(ONLY_ITEMS, false),
             _ => {}
         }
+        if let (Ground::Guarded(_), Some(compiler)) = (&system.ground, &subject.compiler) {
+            system.add_notes(compiler.reflection().map(|function| {
+                format!("the model calls `{function}`, which here sees only the declared domains, and not what constraints have made of them")
+            }));
+        }
         let atoms = system.atoms(grain);
         system.check_picks(options, &atoms)?;
         system.sort_out(atoms, options);
@@ -196,6 +201,15 @@ impl System {
     fn qualify(&mut self, note: &str, is_exact: bool) {
         self.notes.push(note.to_owned());
         self.is_exact = is_exact;
+    }
+
+    /// Notes that a subset of the constraints does not compile.
+    pub fn note_uncompiled(&mut self, error: &Diagnostic) {
+        self.is_exact = false;
+        self.add_notes([format!(
+            "the model does not compile without some of its constraints, so they are kept ({})",
+            error.message
+        )]);
     }
 
     pub fn add_notes(&mut self, notes: impl IntoIterator<Item = String>) {

@@ -6,11 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::guard::{blank, constraint_items};
 use super::items::{ItemKind, items};
-use super::leaks::leaking_items;
 use super::passes::Passes;
 use super::rewriting::{Aim, Plan, Rewriting, span_of};
 use super::shelf::Shelved;
 use super::switched::settle;
+use super::trials::{Findings, try_values};
 use super::{Flattened, Input, Loaded, Project, Purpose};
 use crate::engine::Stop;
 use crate::explain::{Compiler, Guarded, Level, Locate, Member, MemberKind, Subject, Variant};
@@ -123,10 +123,10 @@ impl Apart {
                 None => self.unguardable(&loose, by_instance, stop)?,
                 Some((model, shelved)) => {
                     let passes = Passes::new(&model, &shelved.rewriting.sites)?;
-                    let leaking = leaking_items(&passes, stop);
+                    let Findings { leaking, is_whole } = try_values(&passes, stop);
                     if leaking.is_empty() && !stop.is_requested() {
                         return Some(Guarded {
-                            guards: passes.guards(level, &self.items, &self.sources)?,
+                            guards: passes.guards(&is_whole, level, &self.items, &self.sources)?,
                             warnings: shelved.flattened.warnings.clone(),
                             locate: self.locator(shelved, model.clone()),
                             model,
@@ -197,7 +197,13 @@ impl Compiler for Apart {
         if let Some(guarded) = known().get(&level) {
             return guarded.clone();
         }
-        let guarded = self.compile_guarded(level, stop).map(Arc::new);
+        // A loose item may need bounds that only a guarded one gives.
+        let is_usable =
+            |it: &Guarded| it.loose.is_empty() || self.variant(it, &it.loose, stop).is_ok();
+        let guarded = self
+            .compile_guarded(level, stop)
+            .filter(is_usable)
+            .map(Arc::new);
         if guarded.is_some() || !stop.is_requested() {
             known().insert(level, guarded.clone());
         }
@@ -242,6 +248,10 @@ impl Compiler for Apart {
             spans.extend(assigning.filter_map(|item| span_of(&self.sources, index, &item.bytes)));
         }
         spans
+    }
+
+    fn reflection(&self) -> Option<&'static str> {
+        self.project.reflection()
     }
 
     fn is_artificial(&self, bound: i64) -> bool {
@@ -302,8 +312,10 @@ impl Compiler for Apart {
             compiled => compiled?,
         };
         let guards = Passes::new(&model, &shelved.rewriting.sites)
-            .filter(|passes| leaking_items(passes, stop).is_empty())
-            .and_then(|passes| passes.guards(Level::Instance, &self.items, &self.sources))
+            .and_then(|passes| {
+                let found = Some(try_values(&passes, stop)).filter(|it| it.leaking.is_empty())?;
+                passes.guards(&found.is_whole, Level::Instance, &self.items, &self.sources)
+            })
             .ok_or_else(refusal)?;
         let (off, on): (Vec<_>, Vec<_>) =
             guards.into_iter().partition(|guard| is_off(&guard.member));

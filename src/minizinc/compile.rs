@@ -53,21 +53,33 @@ impl Project {
         if self.implies_globals {
             implied::add_implied_forms(&folder).map_err(scratch_error)?;
         }
-        Compilation {
+        let mut compilation = Compilation {
             project: self,
             purpose,
+            keeps_domains: purpose == Purpose::Debug
+                && (self.is_guarded || self.reflection().is_none()),
             output_mode,
             folder,
             solver,
             stop,
+        };
+        match compilation.run() {
+            // A library predicate may insist on bounds that only an earlier constraint gives.
+            Err(_) if compilation.keeps_domains && !self.is_guarded && !stop.is_requested() => {
+                self.write_to(&compilation.folder).map_err(scratch_error)?;
+                compilation.keeps_domains = false;
+                compilation.run()
+            }
+            flattened => flattened,
         }
-        .run()
     }
 }
 
 struct Compilation<'a> {
     project: &'a Project,
     purpose: Purpose,
+    /// Constraints are not folded into the domains of variables.
+    keeps_domains: bool,
     output_mode: Option<&'a str>,
     folder: PathBuf,
     solver: PathBuf,
@@ -157,7 +169,8 @@ impl Compilation<'_> {
         }
         if self.purpose == Purpose::Debug {
             command
-                .args(["-g", "--keep-paths", "--output-paths-to-file"])
+                .args(self.keeps_domains.then_some("-g"))
+                .args(["--keep-paths", "--output-paths-to-file"])
                 .arg(self.folder.join("model.paths"));
         }
         if let Some(probe) = probe {

@@ -11,7 +11,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::items::{Item, ItemKind, items};
-use super::rewriting::{COPY, PREFIX, Plan, Rewriting, Site, Text};
+use super::rewriting::{Aim, COPY, PREFIX, Plan, Rewriting, Site, Text};
 use super::shape::{Shape, Token, Vocabulary, variable_names};
 use super::tokens::tokens;
 use super::types::Synonyms;
@@ -96,6 +96,7 @@ impl Rewriting {
         );
         project.add_items("selectors.mzn", definitions);
         project.implies_globals = true;
+        project.is_guarded = self.plan.aim != Aim::SwitchedOff;
         let mut flattened = project.flatten(Purpose::Debug, stop);
         let said = match &mut flattened {
             Ok(flattened) => &mut flattened.warnings[..],

@@ -21,7 +21,6 @@ mod guard;
 mod implied;
 mod input;
 pub(crate) mod items;
-mod leaks;
 mod library;
 mod load;
 mod messages;
@@ -40,6 +39,7 @@ mod shelf;
 mod stored;
 mod switched;
 mod tokens;
+mod trials;
 mod types;
 
 pub(crate) use flattened::Flattened;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::rewriting::{Site, span_of};
-use crate::engine::Var;
+use crate::engine::{Space, Var};
 use crate::explain::{Guard, Level, Member, MemberKind};
 use crate::flatzinc::{SELECTOR_PREDICATE, is_made_up};
 use crate::int::IntStore;
@@ -19,6 +19,18 @@ pub(super) struct Pass {
     pub selectors: Vec<Var>,
     /// The passes around it from the outermost on, and then itself.
     chain: Vec<usize>,
+    /// There are passes within it.
+    pub has_parts: bool,
+}
+
+impl Pass {
+    pub fn depth(&self) -> usize {
+        self.chain.len()
+    }
+
+    pub fn is_false_in(&self, space: &Space) -> bool {
+        (self.selectors.iter()).any(|&var| space.as_int(var).is_some_and(|x| space.max(x) == 0))
+    }
 }
 
 /// All the passes of one model.
@@ -51,6 +63,7 @@ impl<'a> Passes<'a> {
                     item: 0,
                     selectors: Vec::new(),
                     chain: Vec::new(),
+                    has_parts: false,
                 });
                 all.len() - 1
             });
@@ -63,29 +76,46 @@ impl<'a> Passes<'a> {
                 .filter_map(|node| scopes.get(node).copied())
                 .collect();
             all[at].item = sites[all[all[at].chain[0]].site].item?;
+            if let [.., outer, _] = all[at].chain[..] {
+                all[outer].has_parts = true;
+            }
         }
         Some(Self { model, sites, all })
     }
 
-    fn is_false(&self, pass: &Pass) -> bool {
-        let space = self.model.space();
-        (pass.selectors.iter()).any(|&var| space.as_int(var).is_some_and(|x| space.max(x) == 0))
+    pub fn is_call(&self, pass: &Pass) -> bool {
+        self.sites[pass.site].is_call
     }
 
-    /// The innermost passes, as members of the `items` of the `users` own files.
-    pub fn guards(&self, level: Level, items: &[Member], users: &Sources) -> Option<Vec<Guard>> {
-        let mut is_innermost = vec![true; self.all.len()];
+    /// The innermost passes, as members of the `items` of the `users` own files. A pass that
+    /// `is_whole` stands for all that are within it.
+    pub fn guards(
+        &self,
+        is_whole: &[bool],
+        level: Level,
+        items: &[Member],
+        users: &Sources,
+    ) -> Option<Vec<Guard>> {
+        let mut selectors = vec![None::<Vec<Var>>; self.all.len()];
+        let of_chain = |chain: &[usize]| {
+            chain
+                .iter()
+                .flat_map(|&at| self.all[at].selectors.clone())
+                .collect()
+        };
         for (at, pass) in self.all.iter().enumerate() {
-            let outer = &pass.chain[..pass.chain.len() - 1];
-            // What is false whatever its parts are is at fault itself.
-            if outer.iter().any(|&outer| self.is_false(&self.all[outer])) {
-                is_innermost[at] = false;
-            } else {
-                outer.iter().for_each(|&outer| is_innermost[outer] = false);
+            let whole = pass.chain.iter().copied().find(|&outer| is_whole[outer]);
+            if let Some(own) = whole.or((!pass.has_parts).then_some(at)) {
+                let own_selectors =
+                    selectors[own].get_or_insert_with(|| of_chain(&self.all[own].chain));
+                own_selectors.extend(pass.selectors.iter().filter(|_| own != at));
             }
         }
         let mut guards = Vec::new();
-        for (pass, _) in self.all.iter().zip(is_innermost).filter(|it| it.1) {
+        for (pass, selectors) in self.all.iter().zip(selectors) {
+            let Some(selectors) = selectors else {
+                continue;
+            };
             let whole = items.get(pass.item)?;
             guards.push(Guard {
                 member: match level {
@@ -94,9 +124,7 @@ impl<'a> Passes<'a> {
                 },
                 origin: pass.origin,
                 item: pass.item,
-                selectors: (pass.chain.iter())
-                    .flat_map(|&at| self.all[at].selectors.clone())
-                    .collect(),
+                selectors,
             });
         }
         guards.sort_by_key(|guard| guard.item);

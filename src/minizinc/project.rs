@@ -13,11 +13,28 @@ use serde::{Deserialize, Serialize};
 
 use super::guard::blank;
 use super::shelf::Shelf;
+use super::tokens::tokens;
 use super::{Input, ItemKind, items};
 use crate::source::{Diagnostic, read_text};
 
 /// A model may be made of this many of the user's files.
 const MAX_FILES: usize = 1000;
+
+/// The functions that tell what the compiler knows of a variable.
+const REFLECTION: [&str; 12] = [
+    "lb",
+    "ub",
+    "lb_array",
+    "ub_array",
+    "dom",
+    "dom_array",
+    "dom_bounds_array",
+    "dom_size",
+    "has_bounds",
+    "has_ub_set",
+    "fix",
+    "is_fixed",
+];
 
 /// How a file reaches the compiler.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,6 +88,8 @@ pub struct Project {
     pub(super) include_folders: Vec<PathBuf>,
     /// Globals stay whole also where a Boolean implies them.
     pub(super) implies_globals: bool,
+    /// Its constraints wait for selectors, so none may be folded into a domain.
+    pub(super) is_guarded: bool,
     pub(super) shelf: Arc<Shelf>,
 }
 
@@ -80,6 +99,7 @@ impl Project {
         let mut project = Self {
             files: Vec::new(),
             implies_globals: false,
+            is_guarded: false,
             shelf: Arc::default(),
             definitions: input.definitions.clone(),
             include_folders: input
@@ -168,6 +188,27 @@ impl Project {
             text: text.into(),
             role: Role::Model,
         });
+    }
+
+    /// A function that the model calls to ask the compiler about domains, if there is one. What such
+    /// a model means depends on which constraints the compiler has folded into them by then.
+    pub(super) fn reflection(&self) -> Option<&'static str> {
+        self.files
+            .iter()
+            .filter(|file| !file.is_data())
+            .find_map(|file| {
+                let mut items = items(&file.text)
+                    .into_iter()
+                    .filter(|item| !matches!(item.kind, ItemKind::Output | ItemKind::Solve));
+                items.find_map(|item| {
+                    let words: Vec<_> = tokens(&file.text[item.bytes]).map(|it| it.0).collect();
+                    if words.contains(&"output_only") {
+                        return None;
+                    }
+                    let mut calls = words.windows(2).filter(|pair| pair[1] == "(");
+                    calls.find_map(|call| REFLECTION.into_iter().find(|&name| name == call[0]))
+                })
+            })
     }
 
     /// The name of the main file.

@@ -164,6 +164,7 @@ impl StoredModel {
             definitions: self.definitions.clone(),
             include_folders: self.include_folders.iter().map(place).collect(),
             implies_globals: false,
+            is_guarded: false,
             shelf: Arc::default(),
         };
         let mut sources = Vec::new();

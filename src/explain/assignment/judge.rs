@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::fill::Filler;
 use super::{Assignment, Given};
-use crate::engine::Stop;
+use crate::engine::{Relation, Stop};
 use crate::explain::check::{Answer, Checker, Core, Effort};
 use crate::explain::locate::{Location, locate};
 use crate::explain::shrink::Shrinking;
@@ -22,6 +22,8 @@ use crate::source::Diagnostic;
 const MOST_SHRUNK: usize = 64;
 /// How long search may take to reach the place of a solution.
 const PATIENCE: Duration = Duration::from_secs(5);
+
+const NEAR_FLOATS: &str = "a float stands for the doubles next to it as well, so a strict inequality can pass at its boundary";
 
 /// A constraint that cannot hold with the given values.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,19 +129,28 @@ fn judge_in(
     };
 
     let mut checker = Checker::new(system);
-    match checker.check(&checker.everything(), Effort::Unlimited, stop)? {
+    let answer = checker.check(&checker.everything(), Effort::Unlimited, stop)?;
+    if checker.is_contradicted(&checker.everything(), &answer, stop) {
+        return judge_in(checker.system.without_guards()?, assignment, stop);
+    }
+    match answer {
         Answer::Undecided => return Ok(judgement),
-        Answer::Holds(Some(witness))
-            if checker.is_disowned(&checker.everything(), &witness, stop) =>
-        {
-            return judge_in(checker.system.without_guards()?, assignment, stop);
-        }
         Answer::Holds(_) if stop.is_requested() => return Ok(judgement),
         Answer::Holds(witness) => {
             judgement.verdict = Verdict::Satisfiable;
             judgement.solution = witness
                 .map(|it| it.model.data(&it.space))
                 .unwrap_or_default();
+            let is_real = |given: &Given| {
+                given
+                    .fact
+                    .relations
+                    .iter()
+                    .any(|it| it.0 == Relation::AtLeast)
+            };
+            judgement
+                .notes
+                .extend(givens.iter().any(is_real).then(|| NEAR_FLOATS.into()));
             let may_locate = is_full && checker.system.is_complete;
             judgement.location = may_locate
                 .then(|| find(&checker.system.subject, &givens, &stop.after(PATIENCE)))

@@ -101,7 +101,11 @@ impl Why {
             return format!("why: {headline}\n");
         };
         let (mut excerpt, mut text) = (Excerpt::default(), String::new());
-        for &var in chain.premises.iter().take(MOST_PREMISES) {
+        let shown = || chain.premises.iter().copied().take(MOST_PREMISES);
+        excerpt
+            .notes
+            .extend(shown().filter_map(|var| merger(model, var)));
+        for var in shown() {
             let _ = writeln!(
                 text,
                 "     declared: {} ∈ {}",
@@ -207,6 +211,24 @@ impl Link {
             "fails": self.fails,
         })
     }
+}
+
+/// Says that `var` goes by several declared names, if it does.
+fn merger(model: &Model, var: Var) -> Option<String> {
+    let mut names = Vec::new();
+    for array in model.catalog.arrays() {
+        let positions = (0..).zip(&array.elements).filter(|it| *it.1 == var);
+        names.extend(positions.map(|(position, _)| array.element_name(position)));
+    }
+    let is_merged = names.len() > 1 && !model.space().is_determined(var);
+    names.truncate(MOST_PREMISES);
+    is_merged.then(|| {
+        format!(
+            "these are one variable here, called {}: {}",
+            model.variable(var),
+            names.join(", ")
+        )
+    })
 }
 
 fn declaration(model: &Model, var: Var) -> Option<Span> {

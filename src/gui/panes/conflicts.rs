@@ -111,7 +111,7 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
                 .all(|other| other.members.contains(member));
         let aside = if is_shared { "in all · " } else { "" };
         let remark = format!("{aside}{}", members::remark(desk, member));
-        members::row(ui, desk, member, &members::title(member), &remark);
+        members::row(ui, desk, member, &members::title(desk, member), &remark);
     });
     members::kept(ui, desk);
     declarations(ui, desk, conflict);

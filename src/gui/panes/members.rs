@@ -17,14 +17,12 @@ pub fn place(desk: &Desk, span: Span) -> String {
 }
 
 /// A member's text, with what tells it from the other passes of its loop.
-pub fn title(member: &Member) -> String {
+pub fn title(desk: &Desk, member: &Member) -> String {
+    let text = member.full_text(&desk.case.model.sources);
     let detail = Some(member.bindings_text())
         .filter(|text| !text.is_empty())
         .or(member.meaning.clone());
-    detail.map_or_else(
-        || member.text.clone(),
-        |detail| format!("{}  {{{detail}}}", member.text),
-    )
+    detail.map_or_else(|| text.clone(), |detail| format!("{text}  {{{detail}}}"))
 }
 
 /// What selecting a member selects. An item stands for its propagators, however many they are.
@@ -89,7 +87,13 @@ pub fn row(ui: &mut Ui, desk: &mut Desk, member: &Member, text: &str, remark: &s
 pub fn list(ui: &mut Ui, desk: &mut Desk, members: &[Member]) {
     widgets::rows(ui, members.len(), |ui, at| {
         let member = &members[at];
-        row(ui, desk, member, &title(member), &remark(desk, member));
+        row(
+            ui,
+            desk,
+            member,
+            &title(desk, member),
+            &remark(desk, member),
+        );
     });
 }
 
@@ -173,7 +177,7 @@ pub fn kept(ui: &mut Ui, desk: &mut Desk) {
         if at == 0 {
             widgets::section(ui, "Kept as given");
         }
-        if widgets::row(ui, &title(member), "click to suspect it again", false).clicked() {
+        if widgets::row(ui, &title(desk, member), "click to suspect it again", false).clicked() {
             desk.send(Ask::ToggleKept(Box::new(member.clone())));
         }
     }

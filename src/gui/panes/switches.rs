@@ -63,7 +63,7 @@ fn switch(ui: &mut Ui, desk: &mut Desk, member: &Member) {
         .filter(|_| member.level() == Some(Level::Item));
     let what = name.unwrap_or_else(|| {
         label::shorten(
-            members::title(member).trim_start_matches("constraint "),
+            members::title(desk, member).trim_start_matches("constraint "),
             200,
         )
     });

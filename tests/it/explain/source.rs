@@ -227,3 +227,78 @@ fn no_guard_is_left_in_a_model_without_an_instance() {
     );
     assert_eq!(model.solutions().unwrap().count(), 1);
 }
+
+#[test]
+fn a_call_whose_arguments_can_fail_is_one_instance() {
+    let head = "array[1..3] of var 0..9: start; var 0..3: first; array[1..2] of int: c = [1, 2];
+        predicate early(var int: t) = t >= 0 /\\ t <= 5;
+        predicate small(var 1..2: t) = t >= 0 /\\ start[1] >= 0;";
+    for faulty in ["early(start[first])", "small(first)"] {
+        let text = format!("{head} constraint start[2] > 1 /\\ {faulty}; constraint first = 0;");
+        let conflicts = &data_of_text("conflicts", &text, &["--all"])["conflicts"];
+        assert_eq!(sets(conflicts, "text"), json!([[faulty, "first = 0"]]));
+        assert_eq!(sets(conflicts, "inner"), json!([[null, null]]));
+    }
+    let body = "let { int: k = c[i] } in first >= k /\\ start[1] >= k";
+    let text = format!("{head} constraint forall(i in 1..3)({body});");
+    let conflicts = &data_of_text("conflicts", &text, &["--all"])["conflicts"];
+    assert_eq!(sets(conflicts, "text"), json!([[body]]));
+}
+
+#[test]
+fn a_model_that_asks_for_bounds_means_what_it_does_to_the_compiler() {
+    let cases = [
+        (
+            "forall(i in 1..3)(x[i] <= 3)",
+            "sum(i in 1..3)(ub(x[i]))",
+            "satisfiable",
+        ),
+        (
+            "forall(i in 1..3)(x[i] >= 4)",
+            "sum(i in 1..3)(lb(x[i]))",
+            "unsatisfiable",
+        ),
+    ];
+    for (narrowing, size, status) in cases {
+        let text = format!(
+            "array[1..3] of var 0..9: x; var 0..99: cap;
+            constraint {narrowing}; constraint cap = {size}; constraint cap <= 10;"
+        );
+        assert_eq!(data_of_text("conflicts", &text, &[])["status"], status);
+        assert_eq!(
+            data_of_text("check", &text, &["--values", "x[1] = _"])["status"],
+            status
+        );
+        let solved = ask(
+            "solve",
+            &folder_with(&[("m.mzn", text)]).path().join("m.mzn"),
+            &["-s"],
+        );
+        assert_eq!(
+            solved.output.contains("UNSATISFIABLE"),
+            status == "unsatisfiable"
+        );
+    }
+}
+
+#[test]
+fn a_global_may_take_its_bounds_from_an_earlier_constraint() {
+    let text = "include \"cumulative.mzn\"; array[1..2] of var 0..3: s; array[1..2] of var int: d;
+        constraint forall(i in 1..2)(d[i] >= 3 /\\ d[i] <= 4);
+        constraint cumulative(s, d, [1, 1], 1);
+        constraint s[1] != 1;
+        constraint forall(i in 1..2)(s[i] <= 2);";
+    let report = data_of_text("conflicts", text, &[]);
+    assert_eq!(sets(&report["conflicts"], "line"), json!([[2, 3, 5]]));
+}
+
+#[test]
+fn why_names_the_variables_that_the_compiler_has_merged() {
+    let text = "var 0..5: x; var 0..5: y; constraint x = y; constraint y > 2;";
+    let ran = ask(
+        "why",
+        &folder_with(&[("m.mzn", text)]).path().join("m.mzn"),
+        &["--lost", "x=1"],
+    );
+    assert!(ran.output.contains("one variable here"), "{ran:?}");
+}

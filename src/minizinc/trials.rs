@@ -1,17 +1,18 @@
-//! Finds the items that restrict variables even while their guards are off.
+//! Finds what still restricts variables while every instance is off, by trying some values.
 //!
 //! The compiler posts the body of a function that is marked `promise_total` unconditionally. Not all
-//! such functions are total: `ln(x)` rules out `x = 0`, wherever it stands. An explanation that took
-//! such an item to be off would blame the others for what it does.
+//! such functions are total: `ln(x)` rules out `x = 0`, wherever it stands. Such an item *leaks*: one
+//! of its propagators fails or narrows a declared variable. An explanation that took it to be off
+//! would blame the others for what it does.
 //!
-//! With every guard off, any values of the declared variables must do. So some are tried, and an item
-//! leaks if one of its propagators fails or narrows a declared variable.
+//! A call fails by itself if an argument is undefined, or outside its parameter's domain. That shows
+//! as the call's selector becoming false. The instances in the predicate are then not to blame.
 
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
 
-use super::passes::Passes;
+use super::passes::{Pass, Passes};
 use crate::engine::{Decision, Life, PropagatorId, Relation, Run, Space, Stop, Store, Tracer, Var};
 use crate::int::IntStore;
 use crate::model::{Model, Role};
@@ -31,8 +32,15 @@ enum Try {
     Random(u64),
 }
 
-/// The numbers of the guarded items that are seen to leak.
-pub(super) fn leaking_items(passes: &Passes, stop: &Stop) -> Vec<usize> {
+/// What the trials have shown.
+pub(super) struct Findings {
+    /// The numbers of the guarded items that leak.
+    pub leaking: Vec<usize>,
+    /// For each pass, whether it is to be taken whole, as it can fail whatever its parts do.
+    pub is_whole: Vec<bool>,
+}
+
+pub(super) fn try_values(passes: &Passes, stop: &Stop) -> Findings {
     let (model, sources) = (passes.model, &passes.model.sources);
     let items: FxHashMap<_, _> = (passes.all.iter())
         .map(|pass| (sources.item(pass.origin), pass.item))
@@ -46,30 +54,67 @@ pub(super) fn leaking_items(passes: &Passes, stop: &Stop) -> Vec<usize> {
     };
     let mut root = model.space().clone();
     switch_off(&mut root, None);
-    for &selector in passes.all.iter().flat_map(|pass| &pass.selectors) {
+    let innermost = passes.all.iter().filter(|pass| !pass.has_parts);
+    for &selector in innermost.flat_map(|pass| &pass.selectors) {
         root.commit(Decision::new(selector, Relation::Equal, 0));
     }
     let inputs = inputs(model, &root);
     let tries = [Try::Nothing, Try::Least, Try::Greatest].into_iter();
-    let mut leaking = Vec::new();
+    let is_false = |pass: &Pass| pass.has_parts && pass.is_false_in(model.space());
+    let (mut leaking, mut is_whole) = (Vec::new(), Vec::from_iter(passes.all.iter().map(is_false)));
     for attempt in tries.chain((0..RANDOM_TRIES).map(Try::Random)) {
         loop {
             let mut space = root.clone();
             assign(&mut space, &inputs, attempt);
-            let mut watch = Watch {
-                inputs: &inputs,
-                runs_left: 100 * (root.propagator_ids().len() + 1),
-                culprit: None,
-            };
-            space.status_traced(stop, &mut watch);
-            let Some(item) = watch.culprit.and_then(|id| item_of(&space, id)) else {
+            let Some(item) = offender(&mut space, &inputs, stop).and_then(|id| item_of(&space, id))
+            else {
+                // The declarations of a `let` that fail only for some values have their own guard.
+                for at in failing_passes(passes, &mut space, stop) {
+                    is_whole[at] |= attempt == Try::Nothing || passes.is_call(&passes.all[at]);
+                }
                 break;
             };
             leaking.push(item);
             switch_off(&mut root, Some(item));
         }
     }
-    leaking
+    Findings { leaking, is_whole }
+}
+
+/// Propagates, up to the first propagator that fails or narrows one of the `inputs`.
+fn offender(space: &mut Space, inputs: &[bool], stop: &Stop) -> Option<PropagatorId> {
+    let mut watch = Watch {
+        inputs,
+        runs_left: 100 * (space.propagator_ids().len() + 1),
+        culprit: None,
+    };
+    space.status_traced(stop, &mut watch);
+    watch.culprit
+}
+
+/// The passes with parts that cannot be on in `space`. That shows only once those around them are.
+fn failing_passes(passes: &Passes, space: &mut Space, stop: &Stop) -> Vec<usize> {
+    let mut outer: Vec<_> = (0..passes.all.len())
+        .filter(|&at| passes.all[at].has_parts)
+        .collect();
+    outer.sort_by_key(|&at| passes.all[at].depth());
+    let mut failing = Vec::new();
+    for level in outer.chunk_by(|&a, &b| passes.all[a].depth() == passes.all[b].depth()) {
+        if !space.is_stable() {
+            break;
+        }
+        for &at in level {
+            let pass = &passes.all[at];
+            if pass.is_false_in(space) {
+                failing.push(at);
+            } else {
+                (pass.selectors.iter())
+                    .for_each(|&it| space.commit(Decision::new(it, Relation::Equal, 1)));
+            }
+        }
+        offender(space, &[], stop);
+    }
+    failing
 }
 
 /// For each variable, whether it is declared and no active propagator defines it.
