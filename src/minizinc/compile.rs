@@ -174,7 +174,7 @@ impl Compilation<'_> {
                 .arg(self.folder.join("model.paths"));
         }
         if let Some(probe) = probe {
-            command.arg(self.write(ENUMS_FILE, &probe.enums)?);
+            command.arg(self.write(ENUMS_FILE, &(probe.enums.clone() + &probe.optionals))?);
         }
         self.add_files(&mut command);
         if let Some(probe) = probe {

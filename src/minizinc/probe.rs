@@ -18,11 +18,16 @@ pub(super) const ENUM_MARK: &str = "investigator-enum ";
 
 /// MiniZinc has no `index_set` for an array of more dimensions.
 const MOST_DIMENSIONS: usize = 6;
+/// As `mzn_compiler_version` gives it.
+const VERSION_2_7: u32 = 27_000;
 
 #[derive(Debug, Default)]
 pub(super) struct Probe {
     /// Goes before the model, since the compiler gives up at the first contradiction.
     pub enums: String,
+    /// Goes before the model too, and has each optional variable split into its two parts. If that
+    /// is left until `x[1] = 2`, MiniZinc 2.10 with `-g` fixes `x[1]` but prints it from free parts.
+    pub optionals: String,
     /// Goes after the model, so as not to change the order in which that is flattened.
     pub names: String,
     /// The model has enums or records, which only the types of its declarations can name.
@@ -37,6 +42,16 @@ struct Part {
     value: String,
     /// A string that is its name, such as `t[2].start`.
     label: String,
+}
+
+impl Part {
+    /// An item that says `body` of each pass of the loops.
+    fn constraint(&self, body: &str) -> String {
+        match &*self.loops.join(", ") {
+            "" => format!("constraint {body};\n"),
+            loops => format!("constraint forall({loops})({body});\n"),
+        }
+    }
 }
 
 impl Probe {
@@ -132,10 +147,7 @@ impl Probe {
         };
         let mut declare = |label: &str, elements: &str| {
             let call = format!("{NAMING_PREDICATE}({label}, [{index_sets}], {elements})");
-            let _ = match &*part.loops.join(", ") {
-                "" => writeln!(self.names, "constraint {call};"),
-                loops => writeln!(self.names, "constraint forall({loops})({call});"),
-            };
+            self.names += &part.constraint(&call);
         };
         if !kind.is_optional {
             return declare(label, &elements);
@@ -145,6 +157,9 @@ impl Probe {
             "investigator_element",
             if kind.is_bool { "false" } else { "0" },
         );
+        self.optionals += &part.constraint(&format!(
+            "if mzn_compiler_version() < {VERSION_2_7} then true else let {{ array[int] of var bool: investigator_parts = [occurs({it}) | {it} in {elements}] }} in true endif"
+        ));
         let value = format!(
             "if is_fixed({it}) then if fix(absent({it})) then {zero} else deopt({it}) endif else deopt({it}) endif"
         );
@@ -194,6 +209,13 @@ mod tests {
             r#"declares("p" ++ "." ++ "2", [index_set((p.2))], array1d((p.2)));"#,
         ];
         assert_eq!(asked, expected);
-        assert!(probe.needs_types);
+        assert!(probe.needs_types && probe.optionals.is_empty());
+    }
+
+    #[test]
+    fn optional_variables_are_split_before_any_constraint() {
+        let probe = Probe::of_texts(&["array[1..2] of var opt 0..2: x;"]);
+        let early = probe.optionals.replace("investigator_", "");
+        assert!(early.contains("[occurs(element) | element in array1d(x)]"));
     }
 }

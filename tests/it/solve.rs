@@ -411,6 +411,15 @@ fn minizinc_can_use_the_registered_solver() {
 }
 
 #[test]
+fn an_optional_element_that_is_equated_with_a_constant_has_only_that_value() {
+    let text = "array[1..1] of var opt 0..8: x; constraint x[1] = 8;";
+    // With `-s`, it is compiled as for the debugger.
+    let ran = solve_file("m.mzn", text, &["-a", "-s"]);
+    let values = ran.output.lines().filter(|line| line.starts_with("x ="));
+    assert_eq!(values.collect::<Vec<_>>(), ["x = [8];"], "{ran:?}");
+}
+
+#[test]
 fn statistics_count_the_tree_that_the_debugger_records() {
     use investigator::engine::Stop;
     use investigator::internals::{Explorer, NodeId, Pause, Tree};
