@@ -38,9 +38,9 @@ impl Asking {
     pub fn load(&self, stop: &Stop) -> Result<Option<Loaded>, Diagnostic> {
         let loaded = unless_stopped(self.model.load(Purpose::Debug, stop), stop)?;
         // The compiler's own word on a contradiction names only one side of it.
-        let intact = loaded.iter().filter(|loaded| loaded.collapse.is_none());
-        intact
-            .flat_map(|loaded| &loaded.model.warnings)
+        let warnings = loaded.iter().flat_map(|loaded| &loaded.model.warnings);
+        warnings
+            .filter(|it| !it.message.contains("inconsistency detected"))
             .for_each(console::report);
         Ok(loaded)
     }

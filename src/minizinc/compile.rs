@@ -136,6 +136,9 @@ impl Compilation<'_> {
             files,
             enums,
         };
+        if self.purpose == Purpose::Debug && !self.project.is_guarded {
+            flattened.warnings.extend(self.project.merging_loop());
+        }
         flattened.gather_sources();
         Ok(flattened)
     }

@@ -33,6 +33,7 @@ mod probe;
 mod process;
 mod project;
 mod quirks;
+mod repeats;
 mod rewriting;
 mod shape;
 mod shelf;

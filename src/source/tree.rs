@@ -4,16 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::{File, FileId, Frame, FrameKind, Language, Place, Position, Span, rust};
 
 /// A node in the tree of procedures: where a variable or a propagator came from.
 ///
 /// A parent always sorts before its children.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Origin(u32);
 
 impl Origin {

@@ -302,3 +302,16 @@ fn why_names_the_variables_that_the_compiler_has_merged() {
     );
     assert!(ran.output.contains("one variable here"), "{ran:?}");
 }
+
+#[test]
+fn a_loop_whose_local_variables_the_compiler_merges_is_warned_of() {
+    let text = "array[1..2] of int: limits = [2, 2];
+        array[1..2] of var int: x = [let { var 0..u: t } in t | u in limits];
+        constraint x[1] < x[2];";
+    let folder = folder_with(&[("m.mzn", text)]);
+    let ran = ask("conflicts", &folder.path().join("m.mzn"), &[]);
+    assert!(
+        ran.errors.contains("share their local variables"),
+        "{ran:?}"
+    );
+}
