@@ -3,6 +3,7 @@
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 use std::sync::Arc;
 
+use super::nested::{Nested, with_room};
 use super::{Misuse, Model, Proposition, Role};
 use crate::engine::{Constraint, Space};
 use crate::int::{self, Comparison, IntStore, IntVar, Linear, Term};
@@ -41,7 +42,7 @@ type Builder = dyn Fn(&mut Model) -> Result<IntVar, Misuse> + Send + Sync;
 #[derive(Clone)]
 enum Operand {
     Variable(Int),
-    Built(Arc<Builder>),
+    Built(Nested<Builder>),
 }
 
 /// An integer expression, made with the usual operators from variables, numbers and propositions.
@@ -60,7 +61,7 @@ impl Expression {
         build: impl Fn(&mut Model) -> Result<IntVar, Misuse> + Send + Sync + 'static,
     ) -> Self {
         Self {
-            terms: vec![(1, Operand::Built(Arc::new(build)))],
+            terms: vec![(1, Operand::Built(Nested::new(Arc::new(build))))],
             constant: 0,
         }
     }
@@ -74,7 +75,7 @@ impl Expression {
         let term = |(coefficient, operand): &(i128, Operand)| {
             let var = match operand {
                 Operand::Variable(x) => x.var_in(model)?,
-                Operand::Built(build) => build(model)?,
+                Operand::Built(build) => with_room(|| build(model))?,
             };
             Ok(Term {
                 coefficient: i64::try_from(*coefficient).or(Err(Misuse::TooLarge))?,

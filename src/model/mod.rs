@@ -24,6 +24,7 @@ mod data;
 mod defined;
 mod expression;
 mod globals;
+mod nested;
 mod proposition;
 mod real;
 mod set;

@@ -3,6 +3,7 @@
 use std::ops::{BitAnd, BitOr, Not, RangeInclusive};
 use std::sync::Arc;
 
+use super::nested::{Nested, with_room};
 use super::{Expression, Int, Misuse, Model, Role};
 use crate::engine::Constraint;
 use crate::int::{self, Comparison, Control, IntStore, Linear, Literal, Term};
@@ -13,10 +14,10 @@ type Builder = dyn Fn(&mut Model, Option<Control>) -> Result<Constraint, Misuse>
 enum Form {
     Boolean(Int),
     Comparison(Expression, Comparison),
-    Built(Arc<Builder>),
-    Not(Arc<Proposition>),
+    Built(Nested<Builder>),
+    Not(Nested<Proposition>),
     Any(Vec<Proposition>),
-    Same(Arc<[Proposition; 2]>),
+    Same(Nested<[Proposition; 2]>),
 }
 
 /// Something that holds or does not. Combine propositions with `!`, `&` and `|`.
@@ -32,7 +33,7 @@ impl Proposition {
         + Sync
         + 'static,
     ) -> Self {
-        Self(Form::Built(Arc::new(build)))
+        Self(Form::Built(Nested::new(Arc::new(build))))
     }
 
     /// A proposition called `name` that can only be imposed.
@@ -60,7 +61,7 @@ impl Proposition {
 
     /// This holds exactly when `other` does.
     pub fn iff(self, other: impl Into<Self>) -> Self {
-        Self(Form::Same(Arc::new([self, other.into()])))
+        Self(Form::Same(Nested::new(Arc::new([self, other.into()]))))
     }
 
     /// Posts the propagators that make this hold.
@@ -110,6 +111,10 @@ impl Proposition {
         model: &mut Model,
         control: Option<Control>,
     ) -> Result<Constraint, Misuse> {
+        with_room(|| self.by_form(model, control))
+    }
+
+    fn by_form(&self, model: &mut Model, control: Option<Control>) -> Result<Constraint, Misuse> {
         let literals = |parts: &[Self], model: &mut Model| {
             parts
                 .iter()
@@ -228,11 +233,11 @@ impl Not for Proposition {
 
     fn not(self) -> Self {
         match self.0 {
-            Form::Not(negated) => Arc::unwrap_or_clone(negated),
+            Form::Not(negated) => negated.unwrap_or_clone(),
             Form::Comparison(difference, Comparison::Equal) => difference.differs(0),
             Form::Comparison(difference, Comparison::NotEqual) => difference.equals(0),
             Form::Comparison(difference, Comparison::AtMost) => difference.gt(0),
-            _ => Self(Form::Not(Arc::new(self))),
+            _ => Self(Form::Not(Nested::new(Arc::new(self)))),
         }
     }
 }

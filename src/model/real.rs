@@ -4,6 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, RangeInclusive, Sub};
 use std::sync::Arc;
 
 use super::expression::arithmetic;
+use super::nested::{Nested, with_room};
 use super::{Axis, Expression, Int, Misuse, Model, Proposition, Role};
 use crate::engine::{Constraint, Space};
 use crate::real::{
@@ -135,7 +136,7 @@ type Builder = dyn Fn(&mut Model) -> Result<RealVar, Misuse> + Send + Sync;
 /// ```
 #[derive(Clone, Default)]
 pub struct RealExpression {
-    terms: Vec<(f64, Arc<Builder>)>,
+    terms: Vec<(f64, Nested<Builder>)>,
     constant: f64,
 }
 
@@ -145,7 +146,7 @@ impl RealExpression {
         build: impl Fn(&mut Model) -> Result<RealVar, Misuse> + Send + Sync + 'static,
     ) -> Self {
         Self {
-            terms: vec![(1.0, Arc::new(build))],
+            terms: vec![(1.0, Nested::new(Arc::new(build)))],
             constant: 0.0,
         }
     }
@@ -156,7 +157,7 @@ impl RealExpression {
         }
         self.terms
             .iter()
-            .map(|(coefficient, build)| Ok((*coefficient, build(model)?)))
+            .map(|(coefficient, build)| Ok((*coefficient, with_room(|| build(model))?)))
             .collect()
     }
 

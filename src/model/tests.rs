@@ -110,3 +110,21 @@ fn a_variable_of_another_kind_in_a_clone_is_an_error() {
     let error = model.finish().err().unwrap();
     assert_eq!(error.message, Misuse::ForeignVariable.to_string());
 }
+
+#[test]
+fn expressions_of_every_kind_nest_to_any_depth() {
+    let levels = || 0..30_000;
+    let mut model = Model::new("deep");
+    let x = model.int("x", 3..=3);
+    let (set, real) = (model.set("set", 1..=1), model.real("real", 2.0..=2.0));
+    let greatest = levels().fold(Expression::from(x), |it, _| maximum([it, x.into()]));
+    model.post(greatest.equals(3));
+    let alternating = levels().fold(x.equals(3), |it, _| (it | x.equals(4)) & x.equals(3));
+    model.post(alternating);
+    model.post(levels().fold(x.equals(3), |it, _| it.iff(x.equals(3))));
+    let union = levels().fold(SetExpression::from(set), |it, _| it | set);
+    model.post(union.card().equals(1));
+    let absolute = levels().fold(RealExpression::from(real), |it, _| it.abs());
+    model.post(absolute.le(2.0));
+    assert_eq!(model.solutions().unwrap().count(), 1);
+}

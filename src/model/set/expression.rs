@@ -7,6 +7,7 @@ use super::variable::introduce;
 use super::{Set, SetConstant};
 use crate::engine::Constraint;
 use crate::int::{IntVar, ranges};
+use crate::model::nested::{Nested, with_room};
 use crate::model::{Expression, Misuse, Model, Role};
 use crate::set::{self, SetStore, SetVar};
 
@@ -28,19 +29,19 @@ type Builder = dyn Fn(&mut Model) -> Result<SetVar, Misuse> + Send + Sync;
 /// # Ok::<(), investigator::source::Diagnostic>(())
 /// ```
 #[derive(Clone)]
-pub struct SetExpression(Arc<Builder>);
+pub struct SetExpression(Nested<Builder>);
 
 impl SetExpression {
     /// An expression that `build` makes a variable for.
     pub fn built_by(
         build: impl Fn(&mut Model) -> Result<SetVar, Misuse> + Send + Sync + 'static,
     ) -> Self {
-        Self(Arc::new(build))
+        Self(Nested::new(Arc::new(build)))
     }
 
     /// A variable with the value of this expression.
     pub fn to_var(&self, model: &mut Model) -> Result<SetVar, Misuse> {
-        self.0(model)
+        with_room(|| self.0(model))
     }
 }
 
