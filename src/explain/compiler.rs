@@ -41,9 +41,6 @@ pub(crate) trait Compiler: Send + Sync {
     /// constraint narrows none, so a guarded model may then mean something else.
     fn reflection(&self) -> Option<&'static str>;
 
-    /// A reason why every flattening here may mean something else than the source does.
-    fn caveat(&self) -> Option<Diagnostic>;
-
     /// Whether this is a bound that variables get when they are declared without one.
     fn is_artificial(&self, bound: i64) -> bool;
 

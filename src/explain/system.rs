@@ -175,11 +175,6 @@ impl System {
                 format!("the model calls `{function}`, which here sees only the declared domains, and not what constraints have made of them")
             }));
         }
-        let caveat = subject
-            .compiler
-            .as_ref()
-            .and_then(|compiler| compiler.caveat());
-        system.add_notes(caveat.and_then(|it| Some(format!("{}: {}", it.place?, it.message))));
         let atoms = system.atoms(grain);
         system.check_picks(options, &atoms)?;
         system.sort_out(atoms, options);

@@ -254,10 +254,6 @@ impl Compiler for Apart {
         self.project.reflection()
     }
 
-    fn caveat(&self) -> Option<Diagnostic> {
-        self.project.merging_loop()
-    }
-
     fn is_artificial(&self, bound: i64) -> bool {
         [CUSTOMARY, LIMIT].contains(&bound.abs())
     }

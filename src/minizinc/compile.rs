@@ -58,12 +58,13 @@ impl Project {
             purpose,
             keeps_domains: purpose == Purpose::Debug
                 && (self.is_guarded || self.reflection().is_none()),
+            keeps_paths: purpose == Purpose::Debug,
             output_mode,
             folder,
             solver,
             stop,
         };
-        match compilation.run() {
+        let flattened = match compilation.run() {
             // A library predicate may insist on bounds that only an earlier constraint gives.
             Err(_) if compilation.keeps_domains && !self.is_guarded && !stop.is_requested() => {
                 self.write_to(&compilation.folder).map_err(scratch_error)?;
@@ -71,8 +72,26 @@ impl Project {
                 compilation.run()
             }
             flattened => flattened,
+        }?;
+        let suspect = compilation.keeps_paths.then(|| self.suspect_loop());
+        let Some(warning) = suspect.flatten() else {
+            return Ok(flattened);
+        };
+        compilation.keeps_paths = false;
+        let mut pathless = compilation.run()?;
+        if outline(&pathless) == outline(&flattened) {
+            return Ok(flattened);
         }
+        pathless.warnings.push(warning);
+        Ok(pathless)
     }
+}
+
+/// What changes if variables are merged: how many there are, and whether the model has collapsed.
+fn outline(flattened: &Flattened) -> (usize, bool) {
+    let lines = flattened.flatzinc.lines();
+    let variables = lines.filter(|line| line.starts_with("var ")).count();
+    (variables, flattened.collapse.is_some())
 }
 
 struct Compilation<'a> {
@@ -80,6 +99,7 @@ struct Compilation<'a> {
     purpose: Purpose,
     /// Constraints are not folded into the domains of variables.
     keeps_domains: bool,
+    keeps_paths: bool,
     output_mode: Option<&'a str>,
     folder: PathBuf,
     solver: PathBuf,
@@ -136,9 +156,6 @@ impl Compilation<'_> {
             files,
             enums,
         };
-        if self.purpose == Purpose::Debug && !self.project.is_guarded {
-            flattened.warnings.extend(self.project.merging_loop());
-        }
         flattened.gather_sources();
         Ok(flattened)
     }
@@ -170,9 +187,9 @@ impl Compilation<'_> {
         if let Some(mode) = self.output_mode {
             command.args(["--output-mode", mode]);
         }
-        if self.purpose == Purpose::Debug {
+        command.args(self.keeps_domains.then_some("-g"));
+        if self.keeps_paths {
             command
-                .args(self.keeps_domains.then_some("-g"))
                 .args(["--keep-paths", "--output-paths-to-file"])
                 .arg(self.folder.join("model.paths"));
         }

@@ -11,6 +11,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::items::{Item, ItemKind, items};
+use super::repeats::MERGED;
 use super::rewriting::{Aim, COPY, PREFIX, Plan, Rewriting, Site, Text};
 use super::shape::{Shape, Token, Vocabulary, variable_names};
 use super::tokens::tokens;
@@ -97,7 +98,14 @@ impl Rewriting {
         project.add_items("selectors.mzn", definitions);
         project.implies_globals = true;
         project.is_guarded = self.plan.aim != Aim::SwitchedOff;
-        let mut flattened = project.flatten(Purpose::Debug, stop);
+        let mut flattened = project.flatten(Purpose::Debug, stop).and_then(|flattened| {
+            // Only paths tell which instance a guard belongs to.
+            let is_pathless = flattened.warnings.iter().any(|it| it.message == MERGED);
+            if is_pathless && !self.sites.is_empty() {
+                return Err(Diagnostic::error(MERGED));
+            }
+            Ok(flattened)
+        });
         let said = match &mut flattened {
             Ok(flattened) => &mut flattened.warnings[..],
             Err(error) => std::slice::from_mut(error),

@@ -304,14 +304,40 @@ fn why_names_the_variables_that_the_compiler_has_merged() {
 }
 
 #[test]
-fn a_loop_whose_local_variables_the_compiler_merges_is_warned_of() {
-    let text = "array[1..2] of int: limits = [2, 2];
-        array[1..2] of var int: x = [let { var 0..u: t } in t | u in limits];
-        constraint x[1] < x[2];";
-    let folder = folder_with(&[("m.mzn", text)]);
-    let ran = ask("conflicts", &folder.path().join("m.mzn"), &[]);
-    assert!(
-        ran.errors.contains("share their local variables"),
-        "{ran:?}"
+fn passes_of_a_loop_keep_their_own_variables_though_their_values_are_equal() {
+    for declaration in [
+        "array[1..2] of var 0..2: x = [let { var 0..u: t } in t | u in row(limits, 1)];",
+        "array[1..2] of var 0..2: x; constraint x = [fresh(u) | u in [2, 2]];",
+    ] {
+        let text = format!(
+            "array[1..1, 1..2] of int: limits = [| 2, 2 |];
+            function var int: fresh(int: u) :: no_cse = let {{ var 0..u: t }} in t;
+            {declaration}
+            constraint :: \"rising\" x[1] < x[2];"
+        );
+        let folder = folder_with(&[("m.mzn", &text)]);
+        let ran = ask("conflicts", &folder.path().join("m.mzn"), &[]);
+        assert!(ran.output.contains("There is a solution"), "{ran:?}");
+        let ran = ask("solve", &folder.path().join("m.mzn"), &["-s"]);
+        assert!(ran.output.contains("solutions=1"), "{ran:?}");
+        assert!(ran.errors.contains("without their places"), "{ran:?}");
+
+        let text = text + "constraint :: \"high\" x[1] = 2;";
+        let report = data_of_text("conflicts", &text, &["--all"]);
+        assert_eq!(
+            sets(&report["conflicts"], "name"),
+            json!([["rising", "high"]])
+        );
+    }
+}
+
+#[test]
+fn a_loop_over_distinct_values_keeps_its_places() {
+    let text = "array[1..2] of var int: x = [let { var 0..u: t } in t | u in [1, 2]];
+        constraint forall(i in 1..2)(x[i] > 1);";
+    let report = data_of_text("conflicts", text, &[]);
+    assert_eq!(
+        sets(&report["conflicts"], "bindings"),
+        json!([[{"i": "1"}]])
     );
 }
