@@ -115,7 +115,7 @@ impl Attempt {
         let mut problem = Problem::new(space);
         problem
             .strategy
-            .branch(Automatic::new(&problem.space, vars));
+            .branch(Automatic::new(&problem.space, vars).hasty());
         problem.strategy.restarts = Restarts::Luby(FAILURES_PER_RUN);
         let mut evidence = self.evidence.clone();
         evidence.is_unordered = true;
