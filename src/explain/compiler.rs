@@ -69,6 +69,9 @@ pub(crate) struct Guard {
     pub item: usize,
     /// Its own selectors, and those of everything around it.
     pub selectors: Vec<Var>,
+    /// If it is the declarations of a `let`, a selector that all the parts of that have. None of
+    /// them can be on without the declarations.
+    pub declares_for: Option<Var>,
 }
 
 /// A [`Guarded`] model in which some of the loose items hold.

@@ -8,6 +8,7 @@
 use std::sync::Arc;
 
 use super::check::{Answer, Checker, Core, Effort, Witness, is_subset, without};
+use super::heads;
 use super::hitting::{Hitting, Stopped};
 use super::shrink::Shrinking;
 use super::system::System;
@@ -24,6 +25,8 @@ pub struct Inquiry {
     verdict: Verdict,
     /// The minimal conflicts.
     conflicts: Vec<(Vec<usize>, Conflict)>,
+    /// Minimal sets without a solution that are not reported: see [`heads`].
+    misleading: Vec<Vec<usize>>,
     shrinking: Option<Shrinking>,
     /// Sets whose removal leaves a solution.
     corrections: Vec<Vec<usize>>,
@@ -64,6 +67,7 @@ impl Inquiry {
             checker,
             verdict: Verdict::Unknown,
             conflicts: Vec::new(),
+            misleading: Vec::new(),
             shrinking: None,
             corrections: Vec::new(),
         }
@@ -137,6 +141,10 @@ impl Inquiry {
         report.verdict = self.verdict;
         report.notes.clone_from(&self.checker.system.notes);
         report.exhausted &= self.checker.system.is_exact || self.verdict != Verdict::Unsatisfiable;
+        if !self.misleading.is_empty() && !report.conflicts.is_empty() {
+            report.exhausted = false;
+            report.notes.push(heads::NOTE.to_owned());
+        }
         report.smallest &= self.checker.system.is_exact;
         match outcome {
             Err(Halt::Error(error)) if report.conflicts.is_empty() && report.repairs.is_empty() => {
@@ -160,7 +168,8 @@ impl Inquiry {
     }
 
     fn known_conflicts(&self) -> Vec<Vec<usize>> {
-        self.conflicts.iter().map(|known| known.0.clone()).collect()
+        let reported = self.conflicts.iter().map(|known| &known.0);
+        reported.chain(&self.misleading).cloned().collect()
     }
 
     /// Decides whether `set` holds, however long that takes.
@@ -218,7 +227,7 @@ impl Inquiry {
                 report.exhausted = true;
                 return Ok(());
             };
-            if known.len() >= count {
+            if self.conflicts.len() >= count {
                 return Ok(());
             }
             self.shrinking = self
@@ -250,12 +259,26 @@ impl Inquiry {
             report.conflicts.push(conflict);
             progress(report);
         };
-        show(&self.checker, &shrinking.core, false);
-        shrinking.finish(&mut self.checker, stop, &mut |checker, core| {
-            show(checker, core, false)
-        })?;
-        if !shrinking.is_minimal() {
-            return Err(Halt::Stopped);
+        loop {
+            show(&self.checker, &shrinking.core, false);
+            shrinking.finish(&mut self.checker, stop, &mut |checker, core| {
+                show(checker, core, false)
+            })?;
+            if !shrinking.is_minimal() {
+                return Err(Halt::Stopped);
+            }
+            let set = &shrinking.core.suspects;
+            let Some(truer) = heads::blame_declarations(&mut self.checker, set, stop)? else {
+                break;
+            };
+            self.misleading.push(set.clone());
+            let mut known = self.conflicts.iter();
+            if known.any(|known| is_subset(&known.0, &truer.suspects)) {
+                report.conflicts.truncate(before);
+                self.shrinking = None;
+                return Ok(());
+            }
+            *shrinking = Shrinking::new(truer);
         }
         show(&self.checker, &shrinking.core, self.checker.system.is_exact);
         self.checker.system.note_artificial_bound(&shrinking.core);

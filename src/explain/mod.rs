@@ -31,6 +31,7 @@ mod compiler;
 mod context;
 mod evidence;
 mod fact;
+mod heads;
 mod hitting;
 mod inquiry;
 mod json;

@@ -24,6 +24,8 @@ pub(super) struct Switch {
     pub facts: Vec<Fact>,
     /// Indices into the compiler's items.
     pub items: Vec<usize>,
+    /// See [`Guard::declares_for`](super::Guard::declares_for).
+    pub declares_for: Option<Var>,
 }
 
 impl Switch {
@@ -241,6 +243,7 @@ impl System {
                     let switch = Switch {
                         selectors: guard.selectors.clone(),
                         items: vec![guard.item],
+                        declares_for: guard.declares_for,
                         ..Switch::default()
                     };
                     suspect(linker.link(&guard.member), switch)

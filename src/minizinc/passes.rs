@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::rewriting::{Site, span_of};
+use super::shape::is_head;
 use crate::engine::{Space, Var};
 use crate::explain::{Guard, Level, Member, MemberKind};
 use crate::flatzinc::{SELECTOR_PREDICATE, is_made_up};
@@ -125,10 +126,19 @@ impl<'a> Passes<'a> {
                 origin: pass.origin,
                 item: pass.item,
                 selectors,
+                declares_for: self.let_of(pass, users),
             });
         }
         guards.sort_by_key(|guard| guard.item);
         Some(guards)
+    }
+
+    /// The selector of the `let` whose declarations `pass` stands for, if it does.
+    fn let_of(&self, pass: &Pass, users: &Sources) -> Option<Var> {
+        let (site, outer) = (&self.sites[pass.site], pass.chain.iter().rev().nth(1)?);
+        let text = users.text(span_of(users, site.file, &site.bytes)?)?;
+        let selector = self.all[*outer].selectors.first().copied();
+        selector.filter(|_| text.starts_with("let") && is_head(text))
     }
 
     fn instance(&self, pass: &Pass, whole: &Member, users: &Sources) -> Option<Member> {

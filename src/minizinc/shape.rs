@@ -92,6 +92,13 @@ impl Vocabulary {
     }
 }
 
+/// Whether `text` is the declarations of a `let`, without its body.
+pub(super) fn is_head(text: &str) -> bool {
+    let all: Vec<_> = tokens(text).collect();
+    let outer = outermost(&all).into_iter();
+    outer.map(|at| all[at].0).eq(["let", "{", "}"])
+}
+
 /// The positions of the tokens that no brackets enclose, counting `if … endif` as brackets.
 fn outermost(expression: &[Token]) -> Vec<usize> {
     let mut depth = 0;

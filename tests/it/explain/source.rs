@@ -182,6 +182,24 @@ fn the_declarations_of_a_let_take_the_blame_for_themselves() {
 }
 
 #[test]
+fn no_part_of_a_let_is_listed_for_what_its_declarations_do() {
+    let text = "var 0..9: x; var 0..9: y;
+        constraint let { var 0..3: t; constraint t > y } in t = x /\\ t < 3 /\\ x + y > 0;
+        constraint x > 5;
+        constraint y > 4;";
+    let report = data_of_text("conflicts", text, &["--all"]);
+    assert_eq!(
+        sets(&report["conflicts"], "text"),
+        json!([
+            ["let { var 0..3: t; constraint t > y }", "y > 4"],
+            ["t = x", "x > 5"]
+        ])
+    );
+    assert_eq!(report["exhausted"], false);
+    assert!(report["notes"][0].as_str().unwrap().contains("may hide"));
+}
+
+#[test]
 fn an_index_out_of_range_is_named() {
     let report = data("conflicts", &model("faulty/out-of-range.mzn"), &[]);
     let note = report["notes"][0].as_str().unwrap();
