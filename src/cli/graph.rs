@@ -66,6 +66,7 @@ impl Graph {
     pub fn run(self) -> Outcome {
         let stop = console::begin(None);
         let model = self.model.load(Purpose::Debug, &stop)?.model;
+        model.warnings.iter().for_each(console::report);
         progress::say(|| "drawing the graph".into());
         let interrupted = || Diagnostic::error("stopped before the graph was drawn");
         let steps = self

@@ -339,6 +339,8 @@ fn passes_of_a_loop_keep_their_own_variables_though_their_values_are_equal() {
         let ran = ask("solve", &folder.path().join("m.mzn"), &["-s"]);
         assert!(ran.output.contains("solutions=1"), "{ran:?}");
         assert!(ran.errors.contains("without their places"), "{ran:?}");
+        let ran = ask("graph", &folder.path().join("m.mzn"), &[]);
+        assert!(ran.errors.contains("without their places"), "{ran:?}");
 
         let text = text + "constraint :: \"high\" x[1] = 2;";
         let report = data_of_text("conflicts", &text, &["--all"]);
