@@ -1,4 +1,4 @@
-//! Small random models, against brute force.
+//! Explanations of Rust models: small random ones against brute force, and cycles over huge domains.
 
 use std::collections::BTreeSet;
 

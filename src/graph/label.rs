@@ -370,3 +370,63 @@ pub fn item(item: Item, model: &Model, space: &Space, boxes: &[NamedBox]) -> Str
         Item::Event(_) => "event".into(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Frame;
+
+    #[test]
+    fn a_loop_variable_is_filled_in_only_where_it_is_in_scope() {
+        let mut sources = Sources::new();
+        let file = sources.add_file(
+            "m.mzn",
+            "predicate p(int: i) = x[i] < 3;\nconstraint forall(i in S)(p(i + 1));",
+        );
+        let at = |line, from, to| Span::new(file, (line, from), (line, to));
+        let item = sources.child(Origin::ROOT, Frame::item("", at(2, 1, 35)));
+        let all = sources.child(item, Frame::new(FrameKind::Group, "forall", at(2, 12, 35)));
+        let pass = sources.child(all, Frame::binding("i", "4", at(2, 19, 19)));
+        let call = sources.child(pass, Frame::call("p", at(2, 27, 34)));
+        let body = sources.child(call, Frame::expression("<", at(1, 23, 30)));
+        assert_eq!(in_item(&sources, body), "p(4 + 1)");
+        assert_eq!(instance(&sources, body), "x[i] < 3 {i = 4}");
+        assert_eq!(instance(&sources, pass), "forall(i in S)(p(i + 1)) {i = 4}");
+    }
+
+    #[test]
+    fn a_word_that_may_not_be_the_loop_variable_is_left_alone() {
+        let title = |body: &str| {
+            let mut sources = Sources::new();
+            let file = sources.add_file("m.mzn", format!("constraint forall(i in S)(\n{body}\n);"));
+            let span = |first, last| Span::new(file, (first, 1), (last, 999));
+            let item = sources.child(Origin::ROOT, Frame::item("", span(1, 3)));
+            let pass = sources.child(item, Frame::binding("i", "4", span(1, 1)));
+            let call = sources.child(pass, Frame::call("p", span(2, 2)));
+            instance(&sources, call)
+        };
+        assert_eq!(title("p(x[1..i])"), "p(x[1..4])");
+        assert_eq!(title("p(r[i].i)"), "p(r[i].i) {i = 4}");
+        let shadowed = format!("p([i{} | i in T])", " + 1".repeat(40));
+        assert!(title(&shadowed).starts_with("p([i + 1"));
+    }
+
+    #[test]
+    fn a_long_item_goes_by_its_heading_but_not_by_code_that_is_commented_out() {
+        let title = |comment: &str| {
+            let item = "constraint forall ( i in Tasks, j in after[i] ) % both\n ( start[i] + time[i] <= start[j] );";
+            let mut sources = Sources::new();
+            let file = sources.add_file("m.mzn", format!("int: n;\n{comment}\n%\n{item}"));
+            let item = sources.child(
+                Origin::ROOT,
+                Frame::item("", Span::new(file, (4, 1), (5, 99))),
+            );
+            procedure(&sources, item)
+        };
+        assert_eq!(title("%-- Precedences --"), "% Precedences");
+        assert_eq!(
+            title("% constraint n > 0;"),
+            "forall(i in Tasks, j in after[i]) (start[i] + time[i] <= start[j])"
+        );
+    }
+}
