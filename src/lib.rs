@@ -32,6 +32,7 @@ pub mod int;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+mod learn;
 pub mod minizinc;
 pub mod model;
 pub mod real;

@@ -11,7 +11,7 @@ use crate::engine::Stop;
 use crate::explain::Subject;
 use crate::minizinc::{Input, Loaded, Purpose};
 use crate::model::Model;
-use crate::search::{Problem, Restarts};
+use crate::search::Problem;
 use crate::session::FOREIGN_TREE;
 use crate::session::saved::{self, Restored};
 use crate::source::Diagnostic;
@@ -115,9 +115,7 @@ fn as_saved(session: &Restored) -> Loaded {
 /// Replaces the model's own search by the default one, unless it means to leave variables open.
 fn search_freely(problem: &mut Problem) {
     if let Some(distinct) = problem.distinct.clone() {
-        problem.strategy.branchings.clear();
-        problem.strategy.completion.clear();
-        problem.strategy.restarts = Restarts::Never;
+        problem.strategy.set_free();
         problem.branch_on_the_rest(distinct.iter().copied());
     }
 }

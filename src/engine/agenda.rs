@@ -182,6 +182,11 @@ impl Agenda {
         Batch::of(id, self.costs[id.index()])
     }
 
+    #[inline]
+    pub fn cost(&self, id: PropagatorId) -> Cost {
+        self.costs[id.index()]
+    }
+
     /// How many members of `batch` are active.
     pub fn count_active(&self, batch: Batch) -> usize {
         (self.rows[batch.word as usize].active & batch.members).count_ones() as usize

@@ -165,6 +165,13 @@ impl Experience {
         self.is_blamed.resize(self.weights.len(), false);
     }
 
+    /// Counts one failure against `var`.
+    pub(crate) fn blame(&mut self, var: Var) {
+        if let Some(weight) = self.weights.get_mut(var.index()) {
+            *weight += 1.0;
+        }
+    }
+
     /// Learns from a space that was reached by a choice on `var`, and has been propagated.
     pub(crate) fn learn(&mut self, space: &Space, var: Var) {
         let Some(failure) = space.failure() else {

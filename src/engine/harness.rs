@@ -10,12 +10,15 @@
 //!   that it slept through no event that mattered;
 //! - it is as strong as declared;
 //! - restoring gives back the domains that were saved.
+//!
+//! Then it hands the case to the [harness for learning](crate::learn::harness).
 
 use fastrand::Rng;
 
 use super::{
     Constraint, Decision, PropagatorId, Relation, Snapshot, Space, SpaceStatus, Store, Unnamed, Var,
 };
+use crate::learn::harness::{Asked, Enumerated};
 use crate::source::Origin;
 
 /// How much a propagator promises to prune. It is not held to it when a variable is repeated.
@@ -69,7 +72,7 @@ const MOST_ASSIGNMENTS: usize = 400;
 pub(crate) fn check(draw: impl Fn(&mut Case) -> Subject) {
     let wanted: u64 =
         std::env::var("HARNESS_CASES").map_or(120, |cases| cases.parse().expect("a number"));
-    let mut checked = 0;
+    let (mut checked, mut asked) = (0, Asked::default());
     for seed in 0..wanted * 30 {
         let mut case = Case {
             space: Space::new(),
@@ -91,6 +94,20 @@ pub(crate) fn check(draw: impl Fn(&mut Case) -> Subject) {
             subject.constraint.describe(&Unnamed),
             shown(&space)
         );
+        let values = |is_solution| {
+            let all = assignments
+                .iter()
+                .filter(|it| it.is_solution == is_solution);
+            all.map(|it| &it.values[..]).collect()
+        };
+        let enumerated = Enumerated {
+            space: &space,
+            constraint: subject.constraint.clone(),
+            solutions: values(true),
+            others: values(false),
+            context: &context,
+        };
+        enumerated.check(&mut Rng::with_seed(seed), &mut asked);
         let id = space.post(subject.constraint, Origin::ROOT);
         let open: Vec<Var> = space
             .parameters(id)
@@ -117,6 +134,12 @@ pub(crate) fn check(draw: impl Fn(&mut Case) -> Subject) {
         .visit(&mut space, &assignments.iter().collect::<Vec<_>>());
         checked += 1;
         if checked == wanted {
+            println!(
+                "ASKED {} {} {}",
+                std::thread::current().name().unwrap(),
+                asked.all,
+                asked.in_vain
+            );
             return;
         }
     }

@@ -22,12 +22,15 @@ mod alias;
 mod bits;
 mod branching;
 mod decision;
+mod decomposition;
 mod domain;
 #[cfg(test)]
 pub(crate) mod harness;
+pub(crate) mod history;
 mod layered;
 mod propagate;
 mod propagator;
+mod reason;
 mod reflect;
 mod rewrite;
 mod space;
@@ -44,11 +47,14 @@ pub use agenda::Life;
 pub(crate) use bits::bits;
 pub use branching::{Branching, Choice, Experience};
 pub use decision::{Decision, Relation};
+pub(crate) use decomposition::{Decomposed, Decomposition, Kept, Lit, Parts};
 pub use domain::{Cell, Domain, Names, Snapshot, Unnamed, Var};
 pub use propagate::{Run, Tracer};
 pub use propagator::{
     Constraint, Cost, Failed, Filtered, Narrowed, Parameters, Propagator, PropagatorId, Status,
 };
+pub use reason::{Explained, Reason, Unexplained};
+pub(crate) use reason::{Fact, Supposition};
 pub use reflect::{Key, Reflection};
 pub use rewrite::Rewrite;
 pub use space::{Culprit, Failure, Space, SpaceStatus};

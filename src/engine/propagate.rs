@@ -111,6 +111,21 @@ impl Space {
         }
     }
 
+    /// Runs the next filter, if one waits, and says whether it has left the space unfailed. This is
+    /// for a search that has work of its own between runs: the store keeps every change.
+    #[inline(always)]
+    pub(crate) fn run_next(&mut self) -> Option<(PropagatorId, bool)> {
+        loop {
+            let (cost, mut sweep) = self.store.agenda.cheapest()?;
+            let next = self.store.agenda.next(cost, &mut sweep);
+            self.store.agenda.park(cost, sweep);
+            if let Some(id) = next {
+                self.runs += 1;
+                return Some((id, self.run(id, cost, &mut Untraced).is_none()));
+            }
+        }
+    }
+
     /// Runs one filter, and returns how propagation ends if it does.
     #[inline(always)]
     fn run<T: Tracer + ?Sized>(

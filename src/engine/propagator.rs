@@ -4,7 +4,9 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::subscriptions::Tally;
-use super::{Names, Slot, Store, Var, Wake};
+use super::{
+    Decomposed, Decomposition, Explained, Names, Reason, Slot, Store, Unexplained, Var, Wake,
+};
 
 /// A constraint that is ready to be [posted](super::Space::post).
 ///
@@ -146,6 +148,21 @@ pub trait Propagator: Any + Send + Sync {
 
     /// Removes values that cannot be part of a solution.
     fn filter(&self, store: &mut Store) -> Filtered;
+
+    /// Says why the constraint cannot hold in the domains that `because` shows.
+    ///
+    /// A learning search asks this some time after the filter has failed or narrowed, and only if it
+    /// needs to know. The default gives up, which blames the whole domains of all the parameters. That
+    /// is always right, but teaches search little.
+    fn explain(&self, _because: &mut Reason) -> Explained {
+        Err(Unexplained)
+    }
+
+    /// Gives a learning search clauses and simpler constraints, where it learns more from those.
+    #[doc(hidden)]
+    fn decompose(&self, _parts: &mut Decomposition) -> Decomposed {
+        Decomposed::No
+    }
 
     /// The constraint as a modeller would write it, such as `x < y`.
     fn describe(&self, names: &dyn Names) -> String;

@@ -5,7 +5,10 @@ use std::any::Any;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::{Life, Names, Parameters, Propagator, PropagatorId, Space, Store, Unnamed, Var, Wake};
+use super::{
+    Constraint, Cost, Life, Names, Parameters, Propagator, PropagatorId, Space, Store, Unnamed,
+    Var, Wake,
+};
 use crate::source::Origin;
 
 /// Equal for propagators that impose the same constraint on the same variables.
@@ -57,6 +60,17 @@ impl Space {
     /// The propagator itself, for its name, its text and its cost.
     pub fn propagator(&self, id: PropagatorId) -> &dyn Propagator {
         &*self.propagators[id.index()]
+    }
+
+    /// The propagator, to be posted again in a clone.
+    pub(crate) fn constraint(&self, id: PropagatorId) -> Constraint {
+        self.propagators[id.index()].clone()
+    }
+
+    /// The price of one run of a propagator.
+    #[inline]
+    pub(crate) fn cost(&self, id: PropagatorId) -> Cost {
+        self.store.agenda.cost(id)
     }
 
     /// Where a propagator was posted.

@@ -180,6 +180,13 @@ impl Space {
         self.compact_history();
     }
 
+    /// Leaves only the variables, so that ids start again from 0. No save may be open.
+    pub(crate) fn remove_propagators(&mut self) {
+        (self.propagators, self.origins, self.subscribed) = Default::default();
+        (self.store.agenda, self.store.subscriptions) = Default::default();
+        self.store.rewrites.clear();
+    }
+
     /// Enters the subscriptions of the propagators posted since the last time.
     #[inline]
     pub(super) fn subscribe(&mut self) {
@@ -315,7 +322,7 @@ impl Space {
     }
 
     /// Drops the history that no open save needs.
-    pub(super) fn compact_history(&mut self) {
+    pub(crate) fn compact_history(&mut self) {
         if let Some(save) = self.saves.last() {
             self.store.cells.compact(save.cells);
             self.store.words.compact(save.words);

@@ -163,6 +163,13 @@ impl Store {
         self.cells.history.len()
     }
 
+    /// The change with this [number](Self::changes): its variable, and the cell that it replaced.
+    #[inline(always)]
+    pub(crate) fn change(&self, number: usize) -> (Var, Cell) {
+        let (index, old) = self.cells.history[number];
+        (Var(index), old)
+    }
+
     /// Adds words that are cloned and restored with the space, and returns the first one's address.
     pub fn allocate(&mut self, words: impl IntoIterator<Item = u64>) -> Slot {
         let first = Slot(self.words.values.len() as u32);

@@ -21,8 +21,13 @@ impl Poster<'_> {
             program::Goal::Minimize(objective) => Goal::Minimize(self.objective(objective)?),
             program::Goal::Maximize(objective) => Goal::Maximize(self.objective(objective)?),
         };
+        let warned = self.warnings.len();
         for &annotation in program.values(program.solve.annotations) {
             self.follow(annotation, free);
+        }
+        if free {
+            self.warnings.truncate(warned);
+            self.model.problem.strategy.set_free();
         }
         let declared = program
             .variables
@@ -90,7 +95,9 @@ impl Poster<'_> {
                 Some(())
             }
             ("warm_start", [vars, values]) => self.warm_start(vars, values),
-            _ if free || NOT_FOR_SEARCH.contains(&name) => Some(()),
+            // It would set the precision of its variables.
+            ("float_search", _) if free => Some(()),
+            _ if NOT_FOR_SEARCH.contains(&name) => Some(()),
             ("int_search" | "bool_search", &[vars, variable, value, ..]) => {
                 self.int_search(vars, variable, value)
             }

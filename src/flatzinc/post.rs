@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::NAMING_PREDICATE;
 use super::bounds::Bounds;
 use super::call::Call;
-use super::constraints::{Form, Table, implied};
+use super::constraints::{Form, Table};
 use super::definitions::Definitions;
 use super::output::SolutionForm;
 use super::program::{Constraint, Kind, Program, Slice, Value};
@@ -259,7 +259,7 @@ impl<'p> Poster<'p> {
         if form == Form::Guarded
             && let Some(literal) = call.condition(builtin.arity)?
         {
-            propagator = implied(literal, propagator);
+            propagator = int::guarded(literal, propagator);
             let is_introduced = matches!(arguments[builtin.arity], Value::Variable(index) if self.program.variables[index as usize].introduced);
             role = is_introduced.then_some(Role::Definition(literal.var.var()));
         }

@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use super::{IntStore, IntVar, text};
+use super::{Comparison, IntStore, IntVar, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store,
-    Wake,
+    Constraint, Cost, Decomposed, Decomposition, Failed, Filtered, Names, Narrowed, Parameters,
+    Propagator, Status, Store, Wake,
 };
 
 /// Each of `loads` is the weight of the `items` in that bin. An item is its bin and its weight, and
@@ -105,6 +105,30 @@ impl Bin {
 }
 
 impl BinPacking {
+    /// A sum of literals for each load, and the sum of those, unless they are too large.
+    fn add_sums(&self, parts: &mut Decomposition) -> Option<()> {
+        let mut weights = self.items.iter().map(|item| i64::try_from(item.1).ok());
+        let total = weights.try_fold(0_i64, |total, weight| total.checked_add(weight?))?;
+        parts
+            .affords(self.items.len() as u64 * self.loads.len() as u64)
+            .then_some(())?;
+        let last = self.first.saturating_add(self.loads.len() as i64 - 1);
+        self.items
+            .iter()
+            .for_each(|item| parts.confine(item.0, self.first, last));
+        for (&load, at) in self.loads.iter().zip(0..) {
+            let bin = self.first.saturating_add(at);
+            let packed = self
+                .items
+                .iter()
+                .map(|&(x, weight)| (weight as i64, parts.equals(x, bin)));
+            let packed: Vec<_> = packed.collect();
+            parts.sum(packed, [(-1, load)], Comparison::Equal, 0).ok()?;
+        }
+        let loads = self.loads.iter().map(|&load| (1, load));
+        parts.sum([], loads, Comparison::Equal, total).ok()
+    }
+
     /// Martello and Toth's bound. All bins get the largest capacity, and an item for what is packed
     /// or unusable in them. Then for each size `small`, the items no smaller must fit into the bins
     /// that hold no item too large to share with them.
@@ -221,6 +245,11 @@ impl Propagator for BinPacking {
             bins.resize_with(bins.len().max(self.loads.len()), Bin::default);
             self.filter_with(store, &mut bins[..self.loads.len()])
         })
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        self.add_sums(parts)
+            .map_or(Decomposed::No, |()| Decomposed::Weakly)
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::reified::reify_if;
 use super::{Condition, Control, Formula, IntStore, Literal};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Failed, Filtered, Lit, Names, Parameters,
+    Propagator, Status, Store, Wake,
 };
 
 /// At least one of `literals` is true. Domain consistent.
@@ -59,6 +60,10 @@ fn joined(literals: impl Iterator<Item = Literal>, names: &dyn Names, operator: 
         .join(operator)
 }
 
+fn lits(literals: &[Literal], parts: &mut Decomposition) -> Vec<Lit> {
+    literals.iter().map(|&it| parts.truth(it)).collect()
+}
+
 struct Clause<L>(L);
 
 impl<L: AsRef<[Literal]> + Send + Sync + 'static> Propagator for Clause<L> {
@@ -96,6 +101,11 @@ impl<L: AsRef<[Literal]> + Send + Sync + 'static> Propagator for Clause<L> {
         }
         store.make_true(open.ok_or(Failed)?)?;
         Ok(Status::Entailed)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let literals = lits(self.0.as_ref(), parts);
+        parts.control_clause(&literals, None)
     }
 
     fn describe(&self, names: &dyn Names) -> String {
@@ -148,6 +158,11 @@ impl<L: AsRef<[Literal]> + Send + Sync + 'static> Condition for Clause<L> {
         (!literals.is_empty())
             .then(|| joined(literals.iter().map(|&literal| !literal), names, " ∧ "))
     }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        let literals = lits(self.0.as_ref(), parts);
+        parts.control_clause(&literals, Some(control))
+    }
 }
 
 struct Parity {
@@ -185,6 +200,14 @@ impl Propagator for Parity {
             None => {}
         }
         Ok(Status::Entailed)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let mut literals = lits(&self.literals, parts);
+        let last = literals.pop().unwrap_or(Lit::FALSE);
+        let others = (literals.into_iter()).fold(Lit::FALSE, |odd, next| parts.xor(odd, next));
+        parts.equate(last, others.signed(!self.odd));
+        Decomposed::Fully
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -9,11 +9,13 @@ use std::sync::Arc;
 
 use super::assignment::Assignment;
 use super::subset::Subset;
-use super::{Consistency, IntStore, IntVar, ranges, text};
+use super::{Comparison, Consistency, IntStore, IntVar, Overflow, ranges, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
-    Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Failed, Filtered, Names, Narrowed, Parameters,
+    Propagator, Slot, Status, Store, Wake,
 };
+
+use crate::source::Origin;
 
 /// How often a value occurs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -177,6 +179,39 @@ impl Cardinality {
         Ok(())
     }
 
+    /// A sum of literals for each value, and the sum of those.
+    fn add_sums(&self, parts: &mut Decomposition) -> Result<(), Overflow> {
+        let (total, mut counts) = (self.vars.len() as i64, vec![None; self.values.len()]);
+        for &(index, occurrences) in &self.cover {
+            let count = match occurrences {
+                Occurrences::Exactly(x) => x,
+                Occurrences::Between(least, most) if least.max(0) <= most.min(total) => parts
+                    .store
+                    .new_int(least.max(0), most.min(total), Origin::ROOT),
+                Occurrences::Between(..) => {
+                    parts.clause([]);
+                    return Ok(());
+                }
+            };
+            let takers = self
+                .vars
+                .iter()
+                .map(|&x| (1, parts.equals(x, self.values[index])));
+            let takers: Vec<_> = takers.collect();
+            parts.sum(takers, [(-1, count)], Comparison::Equal, 0)?;
+            counts[index] = Some((1, count));
+        }
+        for &x in self.vars.iter().filter(|_| self.is_closed) {
+            parts.forbid(x, &ranges::complement(&self.ranges));
+        }
+        let is_covered = |&x: &IntVar| self.is_closed || parts.store.is_within(x, &self.ranges);
+        let comparison = match self.vars.iter().all(is_covered) {
+            true => Comparison::Equal,
+            false => Comparison::AtMost,
+        };
+        parts.sum([], counts.into_iter().flatten(), comparison, total)
+    }
+
     fn filter_with(&self, store: &mut Store, scratch: &mut Scratch) -> Filtered {
         let before = store.changes();
         self.tally(store, scratch)?;
@@ -254,6 +289,14 @@ impl Propagator for Cardinality {
 
     fn filter(&self, store: &mut Store) -> Filtered {
         store.with_scratch(|store, scratch| self.filter_with(store, scratch))
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let size = self.vars.len() as u64 * self.cover.len() as u64;
+        match parts.affords(size) && self.add_sums(parts).is_ok() {
+            true => Decomposed::Weakly,
+            false => Decomposed::No,
+        }
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::linear::merge_aliases;
 use super::{Comparison, Condition, Control, Formula, IntStore, IntVar, LIMIT, Linear, reify};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Filtered, Names, Parameters,
+    Propagator, Reason, Status, Store, Wake,
 };
 
 /// `x ≤ y + offset`, bounds consistent.
@@ -52,6 +53,14 @@ impl Pair {
         Linear::new([(1, self.x), (-1, self.y)], comparison, self.offset)
     }
 
+    /// Why `x` and `y + offset` are certain to be equal.
+    fn explain_equality(self, because: &mut Reason) -> Explained {
+        let value = because.min(self.x);
+        because.equal(self.x, value);
+        because.equal(self.y, value - self.offset);
+        Ok(())
+    }
+
     fn wake(self, parameters: &mut Parameters, wake: Wake) {
         parameters.add_all(&[self.x, self.y], wake);
     }
@@ -74,6 +83,10 @@ macro_rules! compared_by {
 
         fn meaning(&self) -> Option<Box<dyn Any>> {
             Formula::Linear(self.0.linear($comparison)).boxed()
+        }
+
+        fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+            self.0.linear($comparison).decompose(parts, None)
         }
 
         fn on_alias(&self, store: &mut Store) -> Filtered {
@@ -99,6 +112,10 @@ impl Propagator for LessEqual {
         store.remove_below(y, store.min(x) - offset)?;
         Ok(Status::entailed_if(store.max(x) <= store.min(y) + offset))
     }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        because.exceeds(self.0.x, self.0.y, self.0.offset)
+    }
 }
 
 impl Condition for LessEqual {
@@ -123,6 +140,14 @@ impl Condition for LessEqual {
     fn parameters_both_ways(&self, parameters: &mut Parameters) {
         self.0.wake(parameters, Wake::Bounds);
     }
+
+    fn explain_negation(&self, because: &mut Reason) -> Explained {
+        because.exceeds(self.0.y, self.0.x, -self.0.offset - 1)
+    }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        (self.0.linear(Comparison::AtMost)).decompose(parts, Some(control))
+    }
 }
 
 struct Equal(Pair);
@@ -142,6 +167,10 @@ impl Propagator for Equal {
         Ok(Status::entailed_if(
             store.is_fixed(x) && store.value(y) == Some(store.min(x) - offset),
         ))
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        because.differ(self.0.x, self.0.y, self.0.offset)
     }
 }
 
@@ -169,6 +198,14 @@ impl Condition for Equal {
     fn describe_negation(&self, names: &dyn Names) -> Option<String> {
         Some(NotEqual(self.0).describe(names))
     }
+
+    fn explain_negation(&self, because: &mut Reason) -> Explained {
+        self.0.explain_equality(because)
+    }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        (self.0.linear(Comparison::Equal)).decompose(parts, Some(control))
+    }
 }
 
 struct NotEqual(Pair);
@@ -189,6 +226,10 @@ impl Propagator for NotEqual {
             _ => return Ok(Status::Fixpoint),
         }
         Ok(Status::Entailed)
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        self.0.explain_equality(because)
     }
 }
 

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::subset::Subset;
-use super::{IntStore, IntVar, text};
+use super::{Comparison, Control, IntStore, IntVar, equal_reified, text};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Filtered, Names, Narrowed, Parameters, Propagator,
+    Slot, Status, Store, Wake,
 };
 
 /// How a number of occurrences relates to a variable.
@@ -168,6 +169,30 @@ impl Propagator for Count {
             None => self
                 .filter_while_value_is_open(store)
                 .map(|()| Status::Unfinished),
+        }
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let value = parts.store.value(self.value);
+        let (sign, comparison) = match self.quota {
+            Quota::Exactly(_) => (1, Comparison::Equal),
+            Quota::AtLeast(_) => (-1, Comparison::AtMost),
+            Quota::AtMost(_) => (1, Comparison::AtMost),
+        };
+        let mut counts = |&x: &IntVar| match value {
+            Some(value) => parts.equals(x, value),
+            None => parts.always(|parts| {
+                let is_equal = parts.fresh();
+                let control = Control::Iff(parts.boolean(is_equal));
+                parts.post(equal_reified(x, self.value, 0, control));
+                is_equal
+            }),
+        };
+        let counted: Vec<_> = self.vars.iter().map(|x| (sign, counts(x))).collect();
+        match parts.sum(counted, [(-sign, self.quota.var())], comparison, 0) {
+            Err(_) => Decomposed::No,
+            Ok(()) if value.is_some() => Decomposed::Fully,
+            Ok(()) => Decomposed::Weakly,
         }
     }
 

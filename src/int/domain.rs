@@ -95,6 +95,17 @@ pub(super) fn size(store: &Store, cell: Cell) -> u64 {
     (cell.high - cell.low) as u64 + 1 - missing
 }
 
+/// The holes that one change has made between the `new` bounds, as bits from the lower one. `None` if
+/// it may have made some in a wide domain, whose cell does not show them.
+#[inline(always)]
+pub(crate) fn new_holes(old: Cell, new: Cell) -> Option<u64> {
+    if is_narrow(old) {
+        Some(new.rest & !(old.rest >> (new.low - old.low)))
+    } else {
+        ((old.low, old.high) != (new.low, new.high)).then_some(0)
+    }
+}
+
 /// The cell for new bounds, both of which are in the domain.
 #[inline(always)]
 fn with_bounds(store: &Store, cell: Cell, low: i64, high: i64) -> Cell {

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use super::domain::FEW_WINDOWS;
 use super::ranges;
+use super::table::rows_as_clauses;
 use super::{IntStore, IntVar, text};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake, bits,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Filtered, Names, Narrowed, Parameters,
+    Propagator, Reason, Status, Store, Wake, bits,
 };
 
 /// `values[index] = result`, where the first value has the index `first`. Domain consistent.
@@ -43,6 +45,8 @@ trait Item: Copy + Send + Sync + 'static {
     fn add_values(self, store: &Store, ranges: &mut Vec<(i64, i64)>);
     /// Filters `self = result`.
     fn equate(self, store: &mut Store, result: IntVar) -> Narrowed;
+    /// Why it is not `result`.
+    fn differ(self, because: &mut Reason, result: IntVar) -> Explained;
     fn describe(items: &[Self], names: &dyn Names) -> String;
     fn constants(items: &[Self]) -> Vec<i64>;
 }
@@ -74,6 +78,12 @@ impl Item for i64 {
 
     fn equate(self, store: &mut Store, result: IntVar) -> Narrowed {
         store.fix(result, self)
+    }
+
+    fn differ(self, because: &mut Reason, result: IntVar) -> Explained {
+        because.require(!because.contains(result, self))?;
+        because.not_equal(result, self);
+        Ok(())
     }
 
     fn describe(items: &[Self], _names: &dyn Names) -> String {
@@ -112,6 +122,10 @@ impl Item for IntVar {
     fn equate(self, store: &mut Store, result: IntVar) -> Narrowed {
         store.keep_shared(result, self, 0)?;
         store.keep_shared(self, result, 0)
+    }
+
+    fn differ(self, because: &mut Reason, result: IntVar) -> Explained {
+        because.differ(self, result, 0)
     }
 
     fn describe(items: &[Self], names: &dyn Names) -> String {
@@ -240,6 +254,59 @@ impl<T: Item> Propagator for Element<T> {
         };
         self.items[(index - self.first) as usize].equate(store, self.result)?;
         Ok(Status::entailed_if(store.is_fixed(self.result)))
+    }
+
+    /// Each index is gone, or has an item that is not the result.
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let Self {
+            first,
+            index,
+            result,
+            ..
+        } = *self;
+        let last = first.saturating_add(self.items.len() as i64 - 1);
+        let item = |at: i64| self.items[(at - first) as usize];
+        if let Some(at) = because
+            .value(index)
+            .filter(|at| (first..=last).contains(at))
+        {
+            because.equal(index, at);
+            return item(at).differ(because, result);
+        }
+        let free = because.free_bounds(index);
+        for at in free.0.max(first)..=free.1.min(last) {
+            if because.contains(index, at) {
+                item(at).differ(because, result)?;
+                continue;
+            }
+            // An item that was never a candidate needs no word on its index.
+            let known = because.facts.len();
+            let is_free = because.attempt(|because| {
+                item(at).differ(because, result)?;
+                because.require(because.facts.len() == known)
+            });
+            if is_free.is_err() {
+                because.not_equal(index, at);
+            }
+        }
+        Ok(())
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let store = &*parts.store;
+        let indexed =
+            (self.items.iter().zip(0..)).map(|(item, at)| (item, self.first.saturating_add(at)));
+        let indexed = indexed.filter(|it| store.contains(self.index, it.1));
+        let row = |(item, at): (&T, i64)| {
+            let (low, high) = item.bounds(store);
+            (low == high).then_some([at, low])
+        };
+        let rows: Option<Vec<_>> = indexed.map(row).collect();
+        match rows.filter(|rows| parts.affords(4 * rows.len() as u64)) {
+            Some(rows) => rows_as_clauses(parts, &[self.index, self.result], rows.as_flattened()),
+            None => return Decomposed::No,
+        }
+        Decomposed::Fully
     }
 
     fn describe(&self, names: &dyn Names) -> String {

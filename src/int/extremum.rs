@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::{Formula, IntStore, IntVar, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store,
-    Wake,
+    Constraint, Cost, Explained, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Reason,
+    Status, Store, Wake,
 };
 
 /// `result` is the greatest of `vars`. Bounds consistent. With none, this always fails.
@@ -103,6 +103,32 @@ impl<V: AsRef<[IntVar]> + Send + Sync + 'static, const GREATEST: bool> Propagato
         Ok(Status::entailed_if(
             low == high && (least == low || candidates == 1),
         ))
+    }
+
+    /// A variable goes beyond the result, or none reaches it.
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let (vars, result) = (self.vars.as_ref(), self.result);
+        let turn = |(low, high): (i64, i64)| if GREATEST { (low, high) } else { (-high, -low) };
+        let (low, high) = turn(because.bounds(result));
+        let mut most = i64::MIN;
+        for &x in vars {
+            let own = turn(because.bounds(x));
+            if own.0 > high {
+                let (above, below) = if GREATEST { (x, result) } else { (result, x) };
+                return because.exceeds(above, below, 0);
+            }
+            most = most.max(own.1);
+        }
+        let cut = (most + 1).max(turn(because.free_bounds(result)).0);
+        because.require(cut <= low)?;
+        if GREATEST {
+            because.at_least(result, cut);
+            vars.iter().for_each(|&x| because.at_most(x, cut - 1));
+        } else {
+            because.at_most(result, -cut);
+            vars.iter().for_each(|&x| because.at_least(x, 1 - cut));
+        }
+        Ok(())
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -7,8 +7,8 @@ use super::ranges::full_words;
 use super::size::{TooManyPairs, check_pairs};
 use super::{Consistency, IntStore, IntVar, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
-    Store, Wake, bits,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Narrowed,
+    Parameters, Propagator, Reason, Slot, Status, Store, Unexplained, Wake, bits,
 };
 
 /// `forward[i] = j` exactly when `backward[j] = i`. Each array comes with its first index.
@@ -59,6 +59,36 @@ impl Side {
     fn confine(&self, store: &mut Store, other: &Self) -> Narrowed {
         let last = other.first.saturating_add(other.vars.len() as i64 - 1);
         (self.vars.iter()).try_for_each(|&x| store.keep_between(x, other.first, last))
+    }
+
+    fn indexed(&self) -> impl Iterator<Item = (i64, IntVar)> {
+        let indices = (0..).map(|at| self.first.saturating_add(at));
+        indices.zip(self.vars.iter().copied())
+    }
+
+    /// A variable here has only values whose partners in `other` cannot lead back.
+    fn explain(&self, because: &mut Reason, other: &Self) -> Explained {
+        let is_stuck = |(index, x): (i64, IntVar)| {
+            if !because.is_narrowed(x) && because.supposed.is_some() {
+                return false;
+            }
+            let stuck = because.attempt(|because| {
+                for (value, partner) in other.indexed() {
+                    if because.contains(x, value) {
+                        because.require(!because.contains(partner, index))?;
+                        because.not_equal(partner, index);
+                    } else {
+                        because.not_equal(x, value);
+                    }
+                }
+                Ok(())
+            });
+            stuck.is_ok()
+        };
+        self.indexed()
+            .any(is_stuck)
+            .then_some(())
+            .ok_or(Unexplained)
     }
 
     /// Tells `other` what has changed here.
@@ -132,6 +162,40 @@ impl Propagator for Inverse {
         } else {
             Status::Unfinished
         })
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let [forward, backward] = &self.sides;
+        if forward.vars.len() != backward.vars.len() {
+            return Ok(());
+        }
+        (forward.explain(because, backward))
+            .or_else(|_| backward.explain(because, forward))
+            .or_else(|_| self.distinct.as_ref().ok_or(Unexplained)?.explain(because))
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let [forward, backward] = &self.sides;
+        let count = forward.vars.len();
+        if count != backward.vars.len() || !parts.affords((count * count) as u64) {
+            return Decomposed::No;
+        }
+        for (own, other) in [(forward, backward), (backward, forward)] {
+            let last = other.first.saturating_add(count as i64 - 1);
+            own.vars
+                .iter()
+                .for_each(|&x| parts.confine(x, other.first, last));
+        }
+        for (i, x) in forward.indexed() {
+            for (j, y) in backward.indexed() {
+                let (there, back) = (parts.equals(x, j), parts.equals(y, i));
+                parts.equate(there, back);
+            }
+        }
+        match self.distinct {
+            Some(_) => Decomposed::Weakly,
+            None => Decomposed::Fully,
+        }
     }
 
     fn describe(&self, names: &dyn Names) -> String {

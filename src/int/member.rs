@@ -5,7 +5,8 @@ use std::any::Any;
 use super::reified::reify_if;
 use super::{Condition, Control, Formula, IntStore, IntVar, LIMIT, ranges, text};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Parameters, Propagator, Relation, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Filtered, Names, Parameters, Propagator, Relation,
+    Status, Store, Wake,
 };
 
 /// `x` lies in one of the inclusive `ranges`. With none, this is the constraint that always fails.
@@ -99,6 +100,11 @@ impl<const HOLDS: bool> Propagator for Is<HOLDS> {
         self.impose(store, HOLDS)
     }
 
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let literal = parts.equals(self.x, self.value);
+        parts.control(literal.signed(HOLDS), None)
+    }
+
     fn describe(&self, names: &dyn Names) -> String {
         self.text(names, HOLDS)
     }
@@ -139,6 +145,11 @@ impl<const HOLDS: bool> Condition for Is<HOLDS> {
     fn describe_negation(&self, names: &dyn Names) -> Option<String> {
         Some(self.text(names, !HOLDS))
     }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        let literal = parts.equals(self.x, self.value);
+        parts.control(literal.signed(HOLDS), Some(control))
+    }
 }
 
 /// `x ≤ bound`, or with `HOLDS` false its negation.
@@ -175,6 +186,11 @@ impl<const HOLDS: bool> Propagator for AtMost<HOLDS> {
     #[inline]
     fn filter(&self, store: &mut Store) -> Filtered {
         self.impose(store, HOLDS)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let literal = parts.at_most(self.x, self.bound);
+        parts.control(literal.signed(HOLDS), None)
     }
 
     fn describe(&self, names: &dyn Names) -> String {
@@ -214,6 +230,11 @@ impl<const HOLDS: bool> Condition for AtMost<HOLDS> {
     fn parameters_both_ways(&self, parameters: &mut Parameters) {
         self.parameters(parameters);
     }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        let literal = parts.at_most(self.x, self.bound);
+        parts.control(literal.signed(HOLDS), Some(control))
+    }
 }
 
 struct Within {
@@ -238,6 +259,11 @@ impl Propagator for Within {
     fn filter(&self, store: &mut Store) -> Filtered {
         store.keep_ranges(self.x, &self.inside)?;
         Ok(Status::Entailed)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        parts.forbid(self.x, &self.outside);
+        Decomposed::Fully
     }
 
     fn describe(&self, names: &dyn Names) -> String {
@@ -278,6 +304,44 @@ impl Condition for Within {
 
     fn parameters_both_ways(&self, parameters: &mut Parameters) {
         self.parameters(parameters);
+    }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        /// With up to this many values, having none of those outside is seen as being inside.
+        const FEW: u64 = 64;
+        let x = self.x;
+        if parts.store.size(x) <= FEW {
+            let values = parts.store.values(x);
+            let (inside, outside): (Vec<_>, Vec<_>) =
+                values.partition(|&value| ranges::contains(&self.inside, value));
+            // A single value on either side has a literal already.
+            if let ([only], _) | (_, [only]) = (&inside[..], &outside[..]) {
+                let literal = parts.equals(x, *only);
+                return parts.control(literal.signed(inside == [*only]), Some(control));
+            }
+        }
+        let (low, high) = parts.store.bounds(x);
+        let is_met = |range: &&(i64, i64)| range.0 <= high && low <= range.1;
+        if let [&(from, to)] = self.inside.iter().filter(is_met).collect::<Vec<_>>()[..] {
+            let beyond = [!parts.at_least(x, from), !parts.at_most(x, to)];
+            if let Control::Iff(literal) = control
+                && (from <= low || high <= to)
+            {
+                return parts.control_clause(&beyond, Some(Control::Iff(!literal)));
+            }
+        }
+        parts.both_ways(Some(control), |parts, holds| {
+            let (ruled_out, allowed) = match holds {
+                true => (&self.outside, &self.inside),
+                false => (&self.inside, &self.outside),
+            };
+            parts.forbid(x, ruled_out);
+            if parts.store.size(x) <= FEW {
+                let mut values = parts.value_literals(x);
+                values.retain(|it| ranges::contains(allowed, it.0));
+                parts.clause(values.into_iter().map(|it| it.1));
+            }
+        })
     }
 }
 

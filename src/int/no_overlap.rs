@@ -12,9 +12,11 @@ use std::sync::Arc;
 
 use super::{Formula, IntStore, IntVar, LIMIT, Task, scheduling, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
-    Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Failed, Filtered, Lit, Names, Narrowed,
+    Parameters, Propagator, Slot, Status, Store, Wake,
 };
+
+use crate::source::Origin;
 
 /// A rectangle with its sides along the axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -245,6 +247,49 @@ impl Propagator for NoOverlap {
 
     fn filter(&self, store: &mut Store) -> Filtered {
         store.with_scratch(|store, shapes| self.filter_with(store, shapes))
+    }
+
+    /// Literals for the ways to part each pair, and a time-table along each axis.
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        if !parts.affords(4 * (self.rectangles.len() as u64).pow(2)) {
+            return Decomposed::No;
+        }
+        let axes = |it: &Rectangle| [(it.x, it.width), (it.y, it.height)];
+        for (at, first) in self.rectangles.iter().map(axes).enumerate() {
+            for second in self.rectangles[..at].iter().map(axes) {
+                let ([a, b], [c, d]) = (first, second);
+                let is_void = [a, b, c, d].map(|(_, size)| match self.is_strict {
+                    true => Lit::FALSE,
+                    false => parts.equals(size, 0),
+                });
+                if parts
+                    .one_precedes(&[[a, c], [c, a], [b, d], [d, b]], &is_void)
+                    .is_err()
+                {
+                    return Decomposed::No;
+                }
+            }
+        }
+        for along in 0..2 {
+            let (all, store) = (self.rectangles.iter().map(axes), &mut *parts.store);
+            let across = all.clone().map(|it| it[1 - along]);
+            let low = across.clone().map(|it| store.min(it.0)).min();
+            let high = across.map(|it| store.max(it.0) + store.max(it.1)).max();
+            let room = high.zip(low).map(|(high, low)| high.saturating_sub(low));
+            if let Some(room @ 1..=LIMIT) = room
+                && all.clone().flatten().all(|it| store.min(it.1) >= 0)
+            {
+                let task = |it: [(IntVar, IntVar); 2]| Task {
+                    start: it[along].0,
+                    duration: it[along].1,
+                    demand: it[1 - along].1,
+                };
+                let room = store.new_int(room, room, Origin::ROOT);
+                let shared = scheduling::time_table(store, &Vec::from_iter(all.map(task)), room);
+                parts.keep(shared);
+            }
+        }
+        Decomposed::Weakly
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{IntStore, IntVar, text};
+use super::{Comparison, IntStore, IntVar, Linear, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, Slot, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Failed, Filtered, Lit, Names, Parameters,
+    Propagator, Slot, Status, Store, Wake,
 };
 
 /// `left` comes before `right` in a dictionary, where a prefix comes first. Domain consistent.
@@ -102,6 +103,25 @@ impl Propagator for Lex {
         }
     }
 
+    /// While all before is equal, a pair must be in order.
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let mut is_tied = Lit::TRUE;
+        for (&x, &y) in self.left.iter().zip(&self.right) {
+            let order = |gap: i64| Linear::new([(1, x), (-1, y)], Comparison::AtMost, -gap);
+            let (Ok(is_in_order), Ok(is_less)) = (parts.holds(order(0)), parts.holds(order(1)))
+            else {
+                return Decomposed::No;
+            };
+            parts.clause([!is_tied, is_in_order]);
+            is_tied = parts.all(&[is_tied, !is_less]);
+        }
+        let lengths = self.left.len().cmp(&self.right.len());
+        if lengths.is_gt() || lengths.is_eq() && self.is_strict {
+            parts.clause([!is_tied]);
+        }
+        Decomposed::Fully
+    }
+
     fn describe(&self, names: &dyn Names) -> String {
         format!(
             "{}({}, {})",
@@ -147,6 +167,16 @@ impl Propagator for Precede {
             return Ok(Status::entailed_if(store.is_fixed(x)));
         }
         Ok(Status::Entailed)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let mut has_occurred = Lit::FALSE;
+        for &x in &self.vars {
+            let [is_earlier, is_later] = [self.earlier, self.later].map(|it| parts.equals(x, it));
+            parts.clause([!is_later, has_occurred]);
+            has_occurred = parts.any(&[has_occurred, is_earlier]);
+        }
+        Decomposed::Fully
     }
 
     fn describe(&self, names: &dyn Names) -> String {

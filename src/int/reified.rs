@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::{Formula, IntStore, Literal};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Filtered, Names, Parameters,
+    Propagator, Reason, Status, Store, Unexplained, Wake,
 };
 
 /// How a literal governs a condition.
@@ -34,6 +35,17 @@ pub trait Condition: Propagator {
 
     /// Filters for the negation of the constraint.
     fn refute(&self, store: &mut Store) -> Filtered;
+
+    /// As [`explain`](Propagator::explain), for the negation: why the constraint is certain to hold.
+    fn explain_negation(&self, _because: &mut Reason) -> Explained {
+        Err(Unexplained)
+    }
+
+    /// As [`decompose`](Propagator::decompose), under the control of a literal.
+    #[doc(hidden)]
+    fn decompose_reified(&self, _parts: &mut Decomposition, _control: Control) -> Decomposed {
+        Decomposed::No
+    }
 
     /// The parameters, with every change that matters to the constraint, its negation or its truth.
     fn parameters_both_ways(&self, parameters: &mut Parameters);
@@ -94,6 +106,21 @@ impl<C: Condition> Propagator for Reified<C> {
             },
         }
         Ok(Status::Entailed)
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let literal = self.control.literal();
+        if because.truth(literal) == Some(true) {
+            because.is_true(literal);
+            return self.condition.explain(because);
+        }
+        because.require(self.control == Control::Iff(literal))?;
+        because.is_true(!literal);
+        self.condition.explain_negation(because)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        self.condition.decompose_reified(parts, self.control)
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -12,6 +12,12 @@ pub const LIMIT: i64 = (1 << 62) - 1;
 pub struct IntVar(pub(super) Var);
 
 impl IntVar {
+    /// `var`, which is known to be an integer or a Boolean.
+    #[inline(always)]
+    pub(crate) fn assumed(var: Var) -> Self {
+        Self(var)
+    }
+
     /// The same variable, as the engine knows it.
     #[inline(always)]
     pub fn var(self) -> Var {

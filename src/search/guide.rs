@@ -21,6 +21,20 @@ pub struct Statistics {
     pub restarts: u64,
 }
 
+impl Statistics {
+    /// The work of two searches together.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            nodes: self.nodes + other.nodes,
+            failures: self.failures + other.failures,
+            solutions: self.solutions + other.solutions,
+            propagations: self.propagations + other.propagations,
+            peak_depth: self.peak_depth.max(other.peak_depth),
+            restarts: self.restarts + other.restarts,
+        }
+    }
+}
+
 /// How far the branchings have come on the way to a node.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cursor {

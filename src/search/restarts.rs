@@ -27,7 +27,7 @@ pub enum Restarts {
 
 impl Restarts {
     /// The failures allowed to run number `run`, counted from 0.
-    pub(super) fn allowance(self, run: u64) -> u64 {
+    pub(crate) fn allowance(self, run: u64) -> u64 {
         match self {
             Self::Never => u64::MAX,
             Self::Constant(scale) => scale.max(1).saturating_mul(1 << (run / 1000).min(63)),

@@ -96,6 +96,14 @@ impl Search {
             .map_or(self.guide.statistics, Team::statistics)
     }
 
+    /// Looks only for solutions that are better than `best`, which another search has found.
+    pub(crate) fn improve_on(&mut self, best: i64) {
+        let Guide { goal, bound, .. } = &mut self.guide;
+        if bound.is_none_or(|own| goal.prefers(best, own.value)) {
+            *bound = goal.better_than(best);
+        }
+    }
+
     /// What has been learned. Swap it in and out to carry it from one search to a similar one.
     pub(crate) fn experience_mut(&mut self) -> &mut Experience {
         &mut self.guide.experience

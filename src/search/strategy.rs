@@ -40,6 +40,15 @@ impl Goal {
             .map(|var| Decision::new(var, relation, best))
     }
 
+    /// Whether an objective of `value` is better than one of `other`.
+    pub(crate) fn prefers(self, value: i64, other: i64) -> bool {
+        match self {
+            Self::Satisfy => false,
+            Self::Minimize(_) => value < other,
+            Self::Maximize(_) => value > other,
+        }
+    }
+
     /// The objective's value in a solution. If it was left open, as a real is, its best remaining value.
     pub fn value_in(self, solution: &Space) -> Option<i64> {
         let var = self.objective()?;
@@ -74,12 +83,37 @@ pub struct Strategy {
     pub seed: u64,
     /// Code to run at each fixpoint.
     pub hooks: Vec<Hook>,
+    /// The branchings and restarts that the model itself asked for, once others have been added.
+    own: Option<(Vec<Arc<dyn Branching>>, Restarts)>,
 }
 
 impl Strategy {
     /// Adds a branching after the others.
     pub fn branch(&mut self, branching: impl Branching + 'static) {
         self.branchings.push(Arc::new(branching));
+    }
+
+    /// The branchings that the model itself asks for.
+    pub(crate) fn own_branchings(&self) -> &[Arc<dyn Branching>] {
+        self.own.as_ref().map_or(&self.branchings, |own| &own.0)
+    }
+
+    /// The restarts that the model itself asks for.
+    pub(crate) fn own_restarts(&self) -> Restarts {
+        self.own.as_ref().map_or(self.restarts, |own| own.1)
+    }
+
+    fn note_own(&mut self) {
+        self.own = Some((self.own_branchings().to_vec(), self.own_restarts()));
+    }
+
+    /// Leaves plain search with no branching and no restarts. A learning search still has the model's
+    /// own to take turns with.
+    pub(crate) fn set_free(&mut self) {
+        self.note_own();
+        self.branchings.clear();
+        self.completion.clear();
+        self.restarts = Restarts::Never;
     }
 
     /// Propagates and runs the hooks until neither has more to do.
@@ -129,6 +163,14 @@ impl Problem {
         }
     }
 
+    /// The variables that tell solutions apart.
+    pub(crate) fn distinct_variables(&self) -> Vec<Var> {
+        let all = || self.space.variables().collect();
+        self.distinct
+            .as_ref()
+            .map_or_else(all, |vars| vars.to_vec())
+    }
+
     /// Adds branchings that leave no variable open: the default search on `distinct`, the variables that
     /// tell solutions apart, then on the objective, then on all the rest. A strategy that had no
     /// branching of its own also gets restarts.
@@ -140,6 +182,7 @@ impl Problem {
             strategy,
             distinct: kept,
         } = self;
+        strategy.note_own();
         let distinct = kept.insert(distinct.into_iter().collect()).iter().copied();
         let objective = goal.objective();
         let (reals, discrete): (Vec<Var>, Vec<Var>) = distinct

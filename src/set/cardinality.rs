@@ -2,10 +2,10 @@
 
 use super::bounds::update;
 use super::elements::Elements;
-use super::filter::{Outcome, SetCondition, SetFilter, build, build_reified};
+use super::filter::{Outcome, SetCondition, SetFilter, build, build_reified, require};
 use super::{SetStore, SetVar};
-use crate::engine::{Constraint, Cost, Names, Parameters, Status, Store, Wake};
-use crate::int::{Control, IntStore, IntVar};
+use crate::engine::{Constraint, Cost, Decomposition, Lit, Names, Parameters, Status, Store, Wake};
+use crate::int::{Control, IntStore, IntVar, equal};
 
 /// `count = |set|`
 pub fn cardinality(set: SetVar, count: IntVar) -> Constraint {
@@ -58,6 +58,13 @@ impl SetFilter for Cardinality {
         Ok(Status::entailed_if(least == most))
     }
 
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        parts.unfold([self.set])?;
+        let size = parts.size(self.set);
+        parts.post(equal(size, self.count, 0));
+        Some(())
+    }
+
     fn describe(&self, names: &dyn Names) -> String {
         format!(
             "{} = |{}|",
@@ -93,6 +100,10 @@ impl SetFilter for Between {
     fn filter<E: Elements>(&self, store: &mut Store) -> Outcome {
         store.keep_cardinality(self.set, self.least, self.most)?;
         Ok(Status::Entailed)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        require(self, parts)
     }
 
     fn describe(&self, names: &dyn Names) -> String {
@@ -131,5 +142,15 @@ impl SetCondition for Between {
 
     fn describe_negation(&self, names: &dyn Names) -> String {
         format!("¬({})", self.describe(names))
+    }
+
+    fn literal(&self, parts: &mut Decomposition) -> Option<Lit> {
+        parts.unfold([self.set])?;
+        let size = parts.size(self.set);
+        let bounds = [
+            parts.at_least(size, self.least),
+            parts.at_most(size, self.most),
+        ];
+        Some(parts.all(&bounds))
     }
 }

@@ -2,10 +2,12 @@
 
 use super::bounds::{Bounds, Fault};
 use super::elements::Elements;
-use super::filter::{Negated, Outcome, SetCondition, SetFilter, build, build_reified, watch};
+use super::filter::{
+    Negated, Outcome, SetCondition, SetFilter, build, build_reified, require, watch,
+};
 use super::operators::Projectors;
 use super::{LIMIT, SetVar, generated};
-use crate::engine::{Constraint, Cost, Names, Parameters, Status, Store};
+use crate::engine::{Constraint, Cost, Decomposition, Lit, Names, Parameters, Status, Store};
 use crate::int::{Control, text};
 
 /// `x ≠ y`
@@ -45,6 +47,8 @@ trait Relation: Send + Sync + 'static {
     fn truth<E: Elements>(&self, x: &Bounds<E>, y: &Bounds<E>) -> Option<bool>;
     fn impose<E: Elements>(&self, store: &mut Store, sets: &[SetVar; 2]) -> Outcome;
     fn refute<E: Elements>(&self, x: &mut Bounds<E>, y: &mut Bounds<E>) -> Outcome;
+    /// The literal for it, given whether each set has each element, from the least up.
+    fn literal(&self, parts: &mut Decomposition, elements: &[[Lit; 2]]) -> Lit;
 }
 
 struct Pair<R>([SetVar; 2], R);
@@ -89,6 +93,10 @@ impl<R: Relation> SetFilter for Pair<R> {
         self.1.impose::<E>(store, &self.0)
     }
 
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        require(self, parts)
+    }
+
     fn describe(&self, names: &dyn Names) -> String {
         self.text(names, self.1.words()[1])
     }
@@ -107,6 +115,14 @@ impl<R: Relation> SetCondition for Pair<R> {
 
     fn describe_negation(&self, names: &dyn Names) -> String {
         self.text(names, self.1.words()[2])
+    }
+
+    fn literal(&self, parts: &mut Decomposition) -> Option<Lit> {
+        let elements = parts.elements(&self.0)?.into_iter();
+        let elements: Vec<_> = elements
+            .map(|it| self.0.map(|set| parts.has(set, it)))
+            .collect();
+        Some(self.1.literal(parts, &elements))
     }
 }
 
@@ -141,6 +157,11 @@ impl Relation for Equal {
         }
         Ok(Status::entailed_if(!fixed.can_equal(other)))
     }
+
+    fn literal(&self, parts: &mut Decomposition, elements: &[[Lit; 2]]) -> Lit {
+        let differences: Vec<_> = elements.iter().map(|&[x, y]| parts.xor(x, y)).collect();
+        !parts.any(&differences)
+    }
 }
 
 struct Subset;
@@ -173,6 +194,11 @@ impl Relation for Subset {
             Some(_) => {}
         }
         Ok(Status::entailed_if(self.truth(x, y) == Some(false)))
+    }
+
+    fn literal(&self, parts: &mut Decomposition, elements: &[[Lit; 2]]) -> Lit {
+        let extras: Vec<_> = elements.iter().map(|&[x, y]| parts.all(&[x, !y])).collect();
+        !parts.any(&extras)
     }
 }
 
@@ -258,5 +284,28 @@ impl Relation for Order {
 
     fn refute<E: Elements>(&self, x: &mut Bounds<E>, y: &mut Bounds<E>) -> Outcome {
         self.opposite().narrow(y, x)
+    }
+
+    /// Goes down from the greatest element, with what is known of all the greater ones.
+    fn literal(&self, parts: &mut Decomposition, elements: &[[Lit; 2]]) -> Lit {
+        let (mut is_before, mut goes_on) = (Lit::constant(!self.strict), [Lit::FALSE; 2]);
+        for &[x, y] in elements.iter().rev() {
+            let here = parts.fresh();
+            let cases = [
+                ([x, y], is_before),
+                ([!x, !y], is_before),
+                ([x, !y], goes_on[1]),
+                ([!x, y], !goes_on[0]),
+            ];
+            for ([x, y], outcome) in cases {
+                parts.always(|parts| {
+                    parts.clause([!x, !y, !here, outcome]);
+                    parts.clause([!x, !y, here, !outcome]);
+                });
+            }
+            is_before = here;
+            goes_on = [parts.any(&[goes_on[0], x]), parts.any(&[goes_on[1], y])];
+        }
+        is_before
     }
 }

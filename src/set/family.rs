@@ -4,8 +4,8 @@ use super::SetVar;
 use super::bounds::{Bounds, Fault, update};
 use super::elements::Elements;
 use super::filter::{Outcome, SetFilter, build, unfinished_unless, watch};
-use crate::engine::{Constraint, Cost, Names, Parameters, Store};
-use crate::int::text;
+use crate::engine::{Constraint, Cost, Decomposition, Names, Parameters, Store};
+use crate::int::{Comparison, text};
 
 /// `whole` is the union of `parts`.
 pub fn union_of(parts: &[SetVar], whole: SetVar) -> Constraint {
@@ -155,6 +155,37 @@ impl SetFilter for Cover {
             possible.twice.is_empty()
         };
         Ok(unfinished_unless(store, changes, entailed))
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        let elements = parts.elements(&Vec::from_iter(self.sets()))?;
+        for &element in &elements {
+            let holders: Vec<_> = self
+                .parts
+                .iter()
+                .map(|&set| parts.has(set, element))
+                .collect();
+            if self.disjoint {
+                parts
+                    .sum(holders.iter().map(|&it| (1, it)), [], Comparison::AtMost, 1)
+                    .ok()?;
+            }
+            if let Some(whole) = self.whole {
+                let (any, whole) = (parts.any(&holders), parts.has(whole, element));
+                parts.equate(any, whole);
+            }
+        }
+        if !self.disjoint {
+            return Some(());
+        }
+        let mut sizes: Vec<_> = self.parts.iter().map(|&set| (1, parts.size(set))).collect();
+        sizes.extend(self.whole.map(|whole| (-1, parts.size(whole))));
+        match self.whole {
+            Some(_) => parts.sum([], sizes, Comparison::Equal, 0).ok(),
+            None => parts
+                .sum([], sizes, Comparison::AtMost, elements.len() as i64)
+                .ok(),
+        }
     }
 
     fn describe(&self, names: &dyn Names) -> String {

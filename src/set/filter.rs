@@ -8,7 +8,8 @@ use super::bounds::Fault;
 use super::elements::Elements;
 use super::layout::{Layout, with_elements};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Filtered, Lit, Names, Parameters, Propagator,
+    Status, Store, Wake,
 };
 use crate::int::{Condition, Control, reify};
 
@@ -27,6 +28,10 @@ pub(super) trait SetFilter: Send + Sync + 'static {
     fn constants(&self) -> Vec<i64> {
         Vec::new()
     }
+    /// Adds clauses and sums that say the same, unless it gives `None`.
+    fn decompose(&self, _parts: &mut Decomposition) -> Option<()> {
+        None
+    }
 }
 
 /// As [`Condition`]. Its parameters' events must serve the negation and the truth too.
@@ -34,6 +39,8 @@ pub(super) trait SetCondition: SetFilter {
     fn truth<E: Elements>(&self, store: &Store) -> Option<bool>;
     fn refute<E: Elements>(&self, store: &mut Store) -> Outcome;
     fn describe_negation(&self, names: &dyn Names) -> String;
+    /// A literal that is true exactly when it holds, unless its sets are too large.
+    fn literal(&self, parts: &mut Decomposition) -> Option<Lit>;
 }
 
 /// The layout that can hold all of a filter's sets.
@@ -71,6 +78,13 @@ pub(super) fn watch(parameters: &mut Parameters, sets: impl Iterator<Item = SetV
     sets.for_each(|set| parameters.add(set, Wake::Any));
 }
 
+/// Decomposes a condition that must hold.
+pub(super) fn require(condition: &impl SetCondition, parts: &mut Decomposition) -> Option<()> {
+    let literal = condition.literal(parts)?;
+    parts.clause([literal]);
+    Some(())
+}
+
 struct Typed<F, E>(F, PhantomData<E>);
 
 impl<F: SetFilter, E: Elements> Propagator for Typed<F, E> {
@@ -91,6 +105,12 @@ impl<F: SetFilter, E: Elements> Propagator for Typed<F, E> {
         self.0
             .filter::<E>(store)
             .map_err(|fault| fault.report(store))
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        self.0
+            .decompose(parts)
+            .map_or(Decomposed::No, |()| Decomposed::Fully)
     }
 
     fn describe(&self, names: &dyn Names) -> String {
@@ -120,6 +140,11 @@ impl<F: SetCondition, E: Elements> Condition for Typed<F, E> {
     fn describe_negation(&self, names: &dyn Names) -> Option<String> {
         Some(self.0.describe_negation(names))
     }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        let literal = self.0.literal(parts);
+        literal.map_or(Decomposed::No, |it| parts.control(it, Some(control)))
+    }
 }
 
 /// The negation of a condition.
@@ -146,6 +171,10 @@ impl<F: SetCondition> SetFilter for Negated<F> {
         self.1.refute::<E>(store)
     }
 
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        require(self, parts)
+    }
+
     fn describe(&self, names: &dyn Names) -> String {
         self.1.describe_negation(names)
     }
@@ -162,5 +191,9 @@ impl<F: SetCondition> SetCondition for Negated<F> {
 
     fn describe_negation(&self, names: &dyn Names) -> String {
         self.1.describe(names)
+    }
+
+    fn literal(&self, parts: &mut Decomposition) -> Option<Lit> {
+        Some(!self.1.literal(parts)?)
     }
 }

@@ -2,11 +2,13 @@
 
 use super::bounds::Bounds;
 use super::elements::Elements;
-use super::filter::{Negated, Outcome, SetCondition, SetFilter, build, build_reified};
+use super::filter::{Negated, Outcome, SetCondition, SetFilter, build, build_reified, require};
 use super::store::decide;
 use super::{SetStore, SetVar};
-use crate::engine::{Constraint, Cost, Names, Parameters, Relation, Status, Store, Wake};
-use crate::int::{Control, IntStore, IntVar, Literal, text};
+use crate::engine::{
+    Constraint, Cost, Decomposition, Lit, Names, Parameters, Relation, Status, Store, Wake,
+};
+use crate::int::{Control, IntStore, IntVar, Literal, ranges, text};
 
 /// `element ∈ set` for a constant, reified if there is a `control`.
 pub fn has(set: SetVar, element: i64, control: Option<Control>) -> Constraint {
@@ -67,6 +69,10 @@ impl SetFilter for Has {
         Ok(Status::Entailed)
     }
 
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        require(self, parts)
+    }
+
     fn describe(&self, names: &dyn Names) -> String {
         self.text(names, Relation::Contains)
     }
@@ -85,6 +91,11 @@ impl SetCondition for Has {
 
     fn describe_negation(&self, names: &dyn Names) -> String {
         self.text(names, Relation::Excludes)
+    }
+
+    fn literal(&self, parts: &mut Decomposition) -> Option<Lit> {
+        parts.unfold([self.set])?;
+        Some(parts.has(self.set, self.element))
     }
 }
 
@@ -143,6 +154,10 @@ impl SetFilter for Member {
         self.finish::<E>(store, true)
     }
 
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        require(self, parts)
+    }
+
     fn describe(&self, names: &dyn Names) -> String {
         self.text(names, Relation::Contains)
     }
@@ -172,6 +187,25 @@ impl SetCondition for Member {
 
     fn describe_negation(&self, names: &dyn Names) -> String {
         self.text(names, Relation::Excludes)
+    }
+
+    fn literal(&self, parts: &mut Decomposition) -> Option<Lit> {
+        let (elements, is_in) = (parts.elements(&[self.set])?, parts.fresh());
+        let mut ways = Vec::new();
+        for element in elements {
+            let both = [parts.equals(self.x, element), parts.has(self.set, element)];
+            ways.push(parts.all(&both));
+            parts.always(|parts| parts.clause([!is_in, !both[0], both[1]]));
+        }
+        let (any, beyond) = (
+            parts.any(&ways),
+            ranges::complement(&parts.store.upper_bound(self.set)),
+        );
+        parts.always(|parts| {
+            parts.equate(is_in, any);
+            parts.under(is_in, |parts| parts.forbid(self.x, &beyond));
+        });
+        Some(is_in)
     }
 }
 
@@ -216,6 +250,15 @@ impl SetFilter for Members {
             }
         }
         Ok(Status::entailed_if(entailed))
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        parts.unfold([self.set])?;
+        for &(element, literal) in &self.members {
+            let (has, literal) = (parts.has(self.set, element), parts.truth(literal));
+            parts.equate(has, literal);
+        }
+        Some(())
     }
 
     fn describe(&self, names: &dyn Names) -> String {

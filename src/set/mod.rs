@@ -30,6 +30,7 @@ mod bounds;
 mod branch;
 mod cardinality;
 mod compare;
+mod decomposition;
 mod domain;
 mod elements;
 mod family;

@@ -7,7 +7,7 @@ use super::family::Tally;
 use super::filter::{Outcome, SetFilter, build, unfinished_unless, watch};
 use super::generated::Equal;
 use super::operators::Projectors;
-use crate::engine::{Constraint, Cost, Names, Parameters, Store, Wake};
+use crate::engine::{Constraint, Cost, Decomposition, Lit, Names, Parameters, Store, Wake};
 use crate::int::{IntStore, IntVar, text};
 
 /// `result = sets[index]`, where the first of `sets` has the index `first`.
@@ -101,6 +101,30 @@ impl SetFilter for Element {
         let entailed = all_fixed && result.is_fixed();
         result.save(store)?;
         Ok(unfinished_unless(store, changes, entailed))
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Option<()> {
+        let elements = parts.elements(&Vec::from_iter(self.sets()))?;
+        let indices = self.array.first..=self.array.last();
+        parts.confine(self.index, *indices.start(), *indices.end());
+        let choices: Vec<_> = indices
+            .map(|at| (parts.equals(self.index, at), self.array.at(at)))
+            .collect();
+        for (element, is_in) in elements
+            .into_iter()
+            .flat_map(|it| [(it, true), (it, false)])
+        {
+            let (result, mut ways) = (parts.has(self.result, element).signed(is_in), Vec::new());
+            for &(is_chosen, set) in &choices {
+                let own = parts.has(set, element).signed(is_in);
+                parts.clause([!is_chosen, !own, result]);
+                ways.extend((own != Lit::FALSE).then_some(is_chosen));
+            }
+            if ways.len() < choices.len() {
+                parts.clause(ways.into_iter().chain([!result]));
+            }
+        }
+        Some(())
     }
 
     fn describe(&self, names: &dyn Names) -> String {

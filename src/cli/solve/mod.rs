@@ -16,9 +16,10 @@ use super::progress;
 use crate::engine::{Space, Stop, Var};
 use crate::graph::label::count;
 use crate::int::lemmas;
+use crate::learn::{Portfolio, Steering};
 use crate::minizinc::{Loaded, Purpose};
 use crate::real::RealStore;
-use crate::search::{self, Goal, Search};
+use crate::search::{self, Goal};
 use crate::source::Diagnostic;
 use crate::symbolic::Pass;
 
@@ -47,9 +48,12 @@ pub(super) struct Solve {
     #[arg(short = 'i', long)]
     intermediate: bool,
 
-    /// Ignore the model's search annotations
+    /// Learn from failures, and search in whatever order works best
     #[arg(short = 'f', long = "free-search")]
     free: bool,
+    /// Learn from failures, and search as the model's annotations say
+    #[arg(long, conflicts_with = "passes")]
+    learn: bool,
 
     /// Print statistics
     #[arg(short = 's', long)]
@@ -115,7 +119,7 @@ impl Solve {
         let stop = console::begin(self.time_limit);
         let purpose = if self.free {
             Purpose::SolveFreely
-        } else if self.statistics && self.model.input().is_minizinc() {
+        } else if self.statistics && !self.learn && self.model.input().is_minizinc() {
             // The statistics should count the tree that the window shows.
             Purpose::Debug
         } else {
@@ -152,12 +156,22 @@ impl Solve {
             .collect();
         let goal = problem.goal;
         let loading = began.elapsed();
-        // A pass must see the root before it fails, to count what it found there.
-        if passes.is_empty() {
-            lemmas::propagate_past_cycles(&mut problem.space, &stop);
-        }
+        let search = if self.free || self.learn {
+            let steering = if self.free {
+                Steering::Free
+            } else {
+                Steering::Model
+            };
+            Portfolio::learning(problem, steering, self.threads, self.wanted(goal) > 1)
+        } else {
+            // A pass must see the root before it fails, to count what it found there.
+            if passes.is_empty() {
+                lemmas::propagate_past_cycles(&mut problem.space, &stop);
+            }
+            Portfolio::plain(problem, self.threads)
+        };
         // The process is about to end, and freeing a large space takes time.
-        let mut search = ManuallyDrop::new(Search::new(problem).with_threads(self.threads));
+        let mut search = ManuallyDrop::new(search);
         let mut writer = Writer::new(&loaded);
         let verdict = self.search(&mut search, goal, &mut writer, &stop, began)?;
 
@@ -199,20 +213,24 @@ impl Solve {
         Ok(loaded)
     }
 
+    /// How many solutions to look for.
+    fn wanted(&self, goal: Goal) -> u64 {
+        match self.count {
+            Some(count @ 1..) => count,
+            None if !self.all && goal.objective().is_none() => 1,
+            _ => u64::MAX,
+        }
+    }
+
     fn search(
         &self,
-        search: &mut Search,
+        search: &mut Portfolio,
         goal: Goal,
         writer: &mut Writer,
         stop: &Stop,
         began: Instant,
     ) -> Result<Verdict, Abort> {
-        let optimises = goal.objective().is_some();
-        let wanted = match self.count {
-            Some(count @ 1..) => count,
-            None if !self.all && !optimises => 1,
-            _ => u64::MAX,
-        };
+        let (optimises, wanted) = (goal.objective().is_some(), self.wanted(goal));
         let prints_each = !optimises || self.all || self.intermediate || self.count.is_some();
         let mut verdict = Verdict::default();
         let mut best = None;

@@ -6,8 +6,9 @@ use std::time::Duration;
 use crate::cli::console::{self, Abort};
 use crate::cli::progress::Apart;
 use crate::engine::{Space, Stop};
+use crate::learn::Portfolio;
 use crate::minizinc::Loaded;
-use crate::search::{self, Search, Statistics};
+use crate::search::{self, Statistics};
 
 /// How long the model's `output` may take over the last solution, once search has been stopped.
 const GRACE: Duration = Duration::from_secs(5);
@@ -44,7 +45,11 @@ impl<'a> Writer<'a> {
     }
 
     /// Searches on. Solutions that come thick and fast share a write, but none waits for long.
-    pub fn advance(&mut self, search: &mut Search, stop: &Stop) -> Result<search::Outcome, Abort> {
+    pub fn advance(
+        &mut self,
+        search: &mut Portfolio,
+        stop: &Stop,
+    ) -> Result<search::Outcome, Abort> {
         const PATIENCE: Duration = Duration::from_millis(20);
         if !self.output.buffer().is_empty() {
             let waiting = self.waiting.get_or_insert_with(|| stop.after(PATIENCE));

@@ -12,7 +12,6 @@ mod set;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use self::guards::implied;
 use super::call::Call;
 use super::refusal::Refusal;
 use crate::engine::Constraint;

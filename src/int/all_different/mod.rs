@@ -5,16 +5,17 @@
 
 mod bounds;
 mod domain;
+mod explain;
 
 use std::any::Any;
 use std::sync::Arc;
 
 use super::subset::Subset;
 use super::variable::has_repeat;
-use super::{Consistency, Formula, IntStore, IntVar, ranges, text};
+use super::{Comparison, Consistency, Formula, IntStore, IntVar, ranges, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store,
-    Wake,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Narrowed,
+    Parameters, Propagator, Reason, Status, Store, Wake,
 };
 
 /// No two of `vars` are equal. Every strength removes a fixed variable's value from the others.
@@ -146,6 +147,46 @@ impl Distinct {
         })
     }
 
+    /// Adds clauses that remove the value of a fixed variable from the others, unless that takes too
+    /// many. If there is no value to spare, it also adds that each is taken.
+    pub fn decompose(&self, parts: &mut Decomposition) -> bool {
+        /// A value that more variables can take is left to a sum.
+        const MOST_PAIRED: usize = 24;
+        const WIDEST: u64 = 8;
+        let sizes = self.vars.iter().map(|&x| parts.store.size(x));
+        let size = sizes.fold(0, u64::saturating_add);
+        let count = self.vars.len() as u64;
+        if size > WIDEST * count * count
+            || !parts.affords(size.saturating_mul(count.min(MOST_PAIRED as u64)))
+        {
+            return false;
+        }
+        let mut takers: Vec<_> = self
+            .vars
+            .iter()
+            .flat_map(|&x| parts.value_literals(x))
+            .collect();
+        takers.sort_unstable();
+        let by_value = || takers.chunk_by(|a, b| a.0 == b.0);
+        let is_tight = self.shared.is_empty() && by_value().count() <= self.vars.len();
+        for takers in by_value().filter(|it| !ranges::contains(&self.shared, it[0].0)) {
+            if is_tight {
+                parts.clause(takers.iter().map(|it| it.1));
+            }
+            if takers.len() > MOST_PAIRED {
+                // A sum of ones cannot overflow.
+                let _ = parts.sum(takers.iter().map(|it| (1, it.1)), [], Comparison::AtMost, 1);
+                continue;
+            }
+            for (at, first) in takers.iter().enumerate() {
+                takers[..at]
+                    .iter()
+                    .for_each(|second| parts.clause([!first.1, !second.1]));
+            }
+        }
+        true
+    }
+
     /// Removes every value that is in no solution. Fixed values must have been removed, which left
     /// `open` variables.
     pub fn remove_unmatched_values(&self, store: &mut Store, open: usize) -> Narrowed {
@@ -203,6 +244,21 @@ impl Propagator for AllDifferent {
             }
         }
         Ok(Status::Unfinished)
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        if self.has_repeat {
+            return Ok(());
+        }
+        self.distinct.explain(because)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        match self.distinct.decompose(parts) {
+            false => Decomposed::No,
+            true if self.consistency == Consistency::Value => Decomposed::Fully,
+            true => Decomposed::Weakly,
+        }
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::explain::misses_result;
 use super::interval::{keep, keep_magnitude, magnitude};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Explained, Filtered, Names, Parameters, Propagator, Reason, Status, Store,
+    Wake,
 };
 use crate::int::{IntStore, IntVar, text};
 
@@ -40,6 +42,10 @@ impl Propagator for Absolute {
         } else {
             Status::Unfinished
         })
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        misses_result(because, [self.x, self.x, self.y], |x, _| magnitude(x))
     }
 
     fn describe(&self, names: &dyn Names) -> String {

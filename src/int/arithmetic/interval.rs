@@ -5,6 +5,9 @@ use crate::int::{IntStore, IntVar};
 
 pub(super) type Interval = (i64, i64);
 
+/// An interval with no value.
+pub(super) const NOTHING: Interval = (i64::MAX, i64::MIN);
+
 /// The negative and the positive part of an interval, where it has them.
 #[inline]
 pub(super) fn signed_parts((low, high): Interval) -> impl Iterator<Item = Interval> {
@@ -28,9 +31,7 @@ pub(super) fn corners(a: Interval, b: Interval, value: impl Fn(i64, i64) -> i64)
 /// The smallest interval around all of these, which is empty if there are none.
 #[inline]
 pub(super) fn join(intervals: impl Iterator<Item = Interval>) -> Interval {
-    intervals.fold((i64::MAX, i64::MIN), |all, next| {
-        (all.0.min(next.0), all.1.max(next.1))
-    })
+    intervals.fold(NOTHING, |all, next| (all.0.min(next.0), all.1.max(next.1)))
 }
 
 #[inline]

@@ -4,6 +4,7 @@
 //! a propagator of that.
 
 mod absolute;
+mod explain;
 mod interval;
 mod power;
 mod product;
@@ -12,12 +13,15 @@ mod quotient;
 mod tests;
 
 pub use self::absolute::absolute;
+use self::interval::Interval;
 pub use self::power::power;
 pub use self::product::times;
 pub use self::quotient::{divide, modulo};
+use super::table::rows_as_clauses;
 use super::{IntStore, IntVar, text};
 use crate::engine::{
-    Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake,
+    Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Narrowed, Parameters,
+    Propagator, Reason, Status, Store, Wake,
 };
 
 /// A function of two integers.
@@ -27,6 +31,9 @@ trait Operator: Send + Sync + 'static {
 
     /// The result, unless it is undefined or too large for any variable.
     fn apply(x: i64, y: i64) -> Option<i64>;
+
+    /// An interval around all results, for operands that are each negative, zero or positive.
+    fn image(x: Interval, y: Interval) -> Interval;
 
     /// One round of narrowing for `x ∘ y = z`.
     fn narrow(store: &mut Store, x: IntVar, y: IntVar, z: IntVar) -> Narrowed;
@@ -67,6 +74,38 @@ impl<O: Operator> Propagator for Operation<O> {
         }
         O::narrow(store, x, y, z)?;
         Ok(Status::Unfinished)
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        explain::misses_result(because, self.vars, O::image)
+    }
+
+    /// With few pairs of operands, it is a table.
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        const MOST_ROWS: u64 = 16;
+        const MOST_OF_ONE_OPERAND: u64 = 256;
+        let ([x, y, _], store) = (self.vars, &*parts.store);
+        let rows = store.size(x).saturating_mul(store.size(y));
+        let is_unary = store.is_fixed(x) || store.is_fixed(y);
+        if rows
+            > if is_unary {
+                MOST_OF_ONE_OPERAND
+            } else {
+                MOST_ROWS
+            }
+            || !parts.affords(8 * rows)
+        {
+            return Decomposed::No;
+        }
+        let store = &*parts.store;
+        let pairs = store
+            .values(x)
+            .flat_map(|a| store.values(y).map(move |b| (a, b)));
+        let rows: Vec<_> = pairs
+            .filter_map(|(a, b)| Some([a, b, O::apply(a, b)?]))
+            .collect();
+        rows_as_clauses(parts, &self.vars, rows.as_flattened());
+        Decomposed::Fully
     }
 
     fn describe(&self, names: &dyn Names) -> String {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::interval::{keep_magnitude, magnitude};
+use super::interval::{Interval, NOTHING, corners, keep_magnitude, magnitude};
 use super::{Operation, Operator};
 use crate::engine::{Constraint, Narrowed, Store};
 use crate::int::{IntStore, IntVar};
@@ -39,6 +39,22 @@ impl Power {
 impl Operator for Power {
     const NAME: &str = "power";
     const SYMBOL: &str = "^";
+
+    fn image(x: Interval, y: Interval) -> Interval {
+        if y.0 < 0 {
+            return if x.0 == 0 {
+                NOTHING
+            } else {
+                (-i64::from(x.0 < 0), 1)
+            };
+        }
+        let (low, high) = corners(magnitude(x), y, Self::saturating);
+        match () {
+            () if x.0 >= 0 || y.0 == y.1 && y.0 % 2 == 0 => (low, high),
+            () if y.0 == y.1 => (-high, -low),
+            () => (-high, high),
+        }
+    }
 
     fn apply(x: i64, y: i64) -> Option<i64> {
         if y >= 0 {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::interval::{Interval, corners, join, keep, keep_magnitude, magnitude, signed_parts};
+use super::interval::{
+    Interval, NOTHING, corners, join, keep, keep_magnitude, magnitude, signed_parts,
+};
 use super::{Operation, Operator};
 use crate::engine::{Constraint, Narrowed, Store};
 use crate::int::{IntStore, IntVar};
@@ -56,6 +58,10 @@ impl Operator for Times {
     const NAME: &str = "times";
     const SYMBOL: &str = "·";
 
+    fn image(x: Interval, y: Interval) -> Interval {
+        corners(x, y, i64::saturating_mul)
+    }
+
     fn apply(x: i64, y: i64) -> Option<i64> {
         x.checked_mul(y)
     }
@@ -77,6 +83,15 @@ struct Square;
 impl Operator for Square {
     const NAME: &str = "times";
     const SYMBOL: &str = "·";
+
+    fn image(x: Interval, y: Interval) -> Interval {
+        // The operands are one variable, so they have one sign.
+        if x.0.signum() == y.0.signum() {
+            corners(x, y, i64::saturating_mul)
+        } else {
+            NOTHING
+        }
+    }
 
     fn apply(x: i64, y: i64) -> Option<i64> {
         x.checked_mul(y)

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::interval::{Interval, corners, join, keep, keep_magnitude, magnitude, signed_parts};
+use super::interval::{
+    Interval, NOTHING, corners, join, keep, keep_magnitude, magnitude, signed_parts,
+};
 use super::{Operation, Operator};
 use crate::engine::{Constraint, Narrowed, Store};
 use crate::int::{IntStore, IntVar, LIMIT};
@@ -22,6 +24,14 @@ struct Divide;
 impl Operator for Divide {
     const NAME: &str = "divide";
     const SYMBOL: &str = "div";
+
+    fn image(x: Interval, y: Interval) -> Interval {
+        if y.0 == 0 {
+            NOTHING
+        } else {
+            corners(x, y, |a, b| a / b)
+        }
+    }
 
     fn apply(x: i64, y: i64) -> Option<i64> {
         x.checked_div(y)
@@ -74,6 +84,17 @@ struct Modulo;
 impl Operator for Modulo {
     const NAME: &str = "modulo";
     const SYMBOL: &str = "mod";
+
+    fn image(x: Interval, y: Interval) -> Interval {
+        let ((first, last), (least, most)) = (magnitude(x), magnitude(y));
+        let (low, high) = match () {
+            () if most == 0 => return NOTHING,
+            () if last < least => (first, last),
+            () if least == most && first / most == last / most => (first % most, last % most),
+            () => (0, last.min(most - 1)),
+        };
+        if x.0 < 0 { (-high, -low) } else { (low, high) }
+    }
 
     fn apply(x: i64, y: i64) -> Option<i64> {
         x.checked_rem(y)

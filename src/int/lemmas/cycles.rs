@@ -28,28 +28,51 @@ const MOST_INEQUALITIES: usize = 4096;
 pub(crate) struct Watch {
     calm_runs: u64,
     fruitless_looks: u32,
+    is_impatient: bool,
     changes: Vec<(PropagatorId, Var)>,
 }
 
 impl Watch {
+    /// One that goes on looking often, for a search that pays for each step with memory.
+    pub fn impatient() -> Self {
+        Self {
+            is_impatient: true,
+            ..Self::default()
+        }
+    }
+
     fn patience(&self) -> u64 {
-        PATIENCE << self.fruitless_looks.min(14)
+        PATIENCE
+            << self
+                .fruitless_looks
+                .min(if self.is_impatient { 8 } else { 14 })
+    }
+
+    /// Notes that a propagation has ended.
+    #[inline]
+    pub fn calm_down(&mut self) {
+        self.calm_runs = 0;
+        self.changes.clear();
     }
 
     /// Whether it is time to ask for a [`lemma`](Self::lemma).
     #[inline]
     pub fn sees_circles(&mut self, run: Run<'_>) -> bool {
         if run.result().is_err() {
-            self.calm_runs = 0;
-            self.changes.clear();
+            self.calm_down();
             return false;
         }
+        self.observe(run.propagator(), run.narrowed())
+    }
+
+    /// As [`sees_circles`](Self::sees_circles), for a run that has not failed.
+    #[inline(always)]
+    pub fn observe(&mut self, id: PropagatorId, narrowed: impl Iterator<Item = Var>) -> bool {
         self.calm_runs += 1;
         if self.calm_runs < self.patience() {
             return false;
         }
-        self.changes
-            .extend(run.narrowed().map(|var| (run.propagator(), var)));
+        self.changes.extend(narrowed.map(|var| (id, var)));
         self.is_due()
     }
 
@@ -83,7 +106,6 @@ impl Tracer for Watch {
 /// space, so this is not for a search whose nodes are to be replayed.
 ///
 /// It leaves a space with no huge domain alone, so that its counts are those of plain search.
-#[cfg(feature = "cli")]
 pub(crate) fn propagate_past_cycles(space: &mut Space, stop: &crate::engine::Stop) {
     use crate::engine::SpaceStatus::Interrupted;
     const HUGE: u64 = 1 << 30;

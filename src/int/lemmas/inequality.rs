@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::Lemma;
 use crate::engine::{
-    Cost, Failed, Filtered, Names, Parameters, Propagator, PropagatorId, Space, Status, Store, Wake,
+    Cost, Explained, Failed, Filtered, Names, Parameters, Propagator, PropagatorId, Reason, Space,
+    Status, Store, Wake,
 };
-use crate::int::{Comparison, Formula, IntStore, IntVar, Linear, Literal};
+use crate::int::{Comparison, Control, Formula, IntStore, IntVar, Linear, Literal};
 
 /// If all `conditions` are true, `Σ coefficient · var ≤ bound`.
 #[derive(Clone)]
@@ -36,9 +37,15 @@ fn union<T: Ord + Copy>(a: &[T], b: &[T]) -> Vec<T> {
 impl Inequality {
     /// Those that a propagator imposes in the present domains.
     pub fn all_of(space: &Space, id: PropagatorId) -> impl Iterator<Item = Self> {
-        let all = space
-            .meaning::<Formula>(id)
-            .map(|formula| formula.inequalities());
+        let (mut formula, mut guards) = (space.meaning::<Formula>(id), Vec::new());
+        while let Some(Formula::Reified(inner, Control::If(guard))) = &formula
+            && !matches!(**inner, Formula::Linear(_))
+        {
+            guards.push(*guard);
+            formula = Some(Formula::clone(inner));
+        }
+        let is_on = guards.iter().all(|&it| space.truth(it) == Some(true));
+        let all = formula.filter(|_| is_on).map(|it| it.inequalities());
         (all.into_iter().flatten())
             .filter(|(guard, _)| guard.is_none_or(|guard| space.truth(guard) == Some(true)))
             .map(move |(guard, linear)| {
@@ -50,7 +57,7 @@ impl Inequality {
                 Self {
                     terms,
                     bound: linear.constant,
-                    conditions: guard.into_iter().collect(),
+                    conditions: guards.iter().copied().chain(guard).collect(),
                     premises: vec![id],
                 }
             })
@@ -141,6 +148,12 @@ impl Propagator for Inequality {
             .copied()
             .chain(self.conditions.iter().map(|literal| literal.var));
         Ok(Status::entailed_if(vars.all(|x| store.is_fixed(x))))
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        (self.conditions.iter()).for_each(|&literal| because.is_true(literal));
+        let terms = self.terms.iter().map(|(&x, &coefficient)| (coefficient, x));
+        crate::int::linear::exceeds(because, terms, self.bound)
     }
 
     fn describe(&self, names: &dyn Names) -> String {

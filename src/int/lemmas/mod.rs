@@ -11,7 +11,6 @@ mod sums;
 mod tests;
 
 pub(crate) use self::cycles::Watch;
-#[cfg(feature = "cli")]
 pub(crate) use self::cycles::propagate_past_cycles;
 pub(crate) use self::sums::shared_sums;
 use crate::engine::{Constraint, PropagatorId};

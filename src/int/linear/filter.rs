@@ -5,12 +5,13 @@
 
 use std::any::Any;
 
-use super::merge_aliases;
 use super::sums::{Number, Sum};
+use super::{explain, merge_aliases};
 use crate::engine::{
-    Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake,
+    Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Narrowed, Parameters,
+    Propagator, Reason, Status, Store, Wake,
 };
-use crate::int::{Comparison, Condition, Formula, IntStore, Linear, Term};
+use crate::int::{Comparison, Condition, Control, Formula, IntStore, Linear, Term};
 
 /// Keeps `term` within `slack` of its least value, or with `from_least` false of its greatest.
 #[inline(always)]
@@ -61,6 +62,10 @@ macro_rules! described_by_linear {
 
         fn meaning(&self) -> Option<Box<dyn Any>> {
             Formula::Linear(self.linear()).boxed()
+        }
+
+        fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+            self.linear().decompose(parts, None)
         }
 
         fn on_alias(&self, store: &mut Store) -> Filtered {
@@ -129,6 +134,10 @@ impl<S: Sum> Propagator for Inequality<S> {
     fn filter(&self, store: &mut Store) -> Filtered {
         self.impose(store, true)
     }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        explain::above(because, self.sum.terms(), self.constant.into())
+    }
 }
 
 impl<S: Sum> Condition for Inequality<S> {
@@ -145,6 +154,14 @@ impl<S: Sum> Condition for Inequality<S> {
 
     fn parameters_both_ways(&self, parameters: &mut Parameters) {
         wake_all(&self.sum, parameters, Wake::Bounds);
+    }
+
+    fn explain_negation(&self, because: &mut Reason) -> Explained {
+        explain::below(because, self.sum.terms(), self.constant.into() + 1)
+    }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        self.linear().decompose(parts, Some(control))
     }
 }
 
@@ -248,6 +265,15 @@ impl<S: Sum, const HOLDS: bool> Propagator for Equation<S, HOLDS> {
             self.make_unequal(store)
         }
     }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let explain = if HOLDS {
+            explain::apart
+        } else {
+            explain::meets
+        };
+        explain(because, self.sum.terms(), self.constant.into())
+    }
 }
 
 impl<S: Sum, const HOLDS: bool> Condition for Equation<S, HOLDS> {
@@ -268,5 +294,18 @@ impl<S: Sum, const HOLDS: bool> Condition for Equation<S, HOLDS> {
 
     fn parameters_both_ways(&self, parameters: &mut Parameters) {
         wake_all(&self.sum, parameters, Wake::Bounds);
+    }
+
+    fn explain_negation(&self, because: &mut Reason) -> Explained {
+        let explain = if HOLDS {
+            explain::meets
+        } else {
+            explain::apart
+        };
+        explain(because, self.sum.terms(), self.constant.into())
+    }
+
+    fn decompose_reified(&self, parts: &mut Decomposition, control: Control) -> Decomposed {
+        self.linear().decompose(parts, Some(control))
     }
 }

@@ -1,5 +1,7 @@
 //! Linear constraints: choosing the cheapest filter that cannot overflow.
 
+mod clauses;
+mod explain;
 mod filter;
 mod plus;
 mod sums;
@@ -11,6 +13,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::explain::exceeds;
 use self::filter::{Equation, Inequality};
 use self::plus::Plus;
 use self::sums::{Long, Short, Sum, Wide};

@@ -3,8 +3,11 @@
 use std::any::Any;
 
 use super::filter::described_by_linear;
-use super::merge_aliases;
-use crate::engine::{Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake};
+use super::{explain, merge_aliases};
+use crate::engine::{
+    Cost, Decomposed, Decomposition, Explained, Filtered, Names, Parameters, Propagator, Reason,
+    Status, Store, Wake,
+};
 use crate::int::{Comparison, Formula, IntStore, IntVar, Linear, Term};
 
 /// `x + y = z + offset`, bounds consistent.
@@ -70,5 +73,11 @@ impl Propagator for Plus {
             return Ok(Status::Unfinished);
         }
         Ok(Status::entailed_if(a.0 == a.1 && b.0 == b.1))
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let terms = [(1, self.x), (1, self.y), (-1, self.z)];
+        let terms = terms.map(|(coefficient, var)| Term { coefficient, var });
+        explain::apart(because, &terms, self.offset.into())
     }
 }

@@ -10,8 +10,10 @@ use std::sync::Arc;
 use super::sums::Wide;
 use super::{LONGEST_SHORT, NARROW, Overflow};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Parameters,
+    Propagator, Reason, Status, Store, Wake,
 };
+use crate::int::table::rows_as_clauses;
 use crate::int::{Comparison, IntStore, Linear, Term};
 
 /// The most combinations to try in one run, and the widest domain to keep a bit a value for.
@@ -131,6 +133,26 @@ fn mark_solutions(store: &Store, terms: &[Open], sum: i64, marks: &mut [u64]) ->
 }
 
 impl Supported {
+    /// The rows of a table that says the same, if there is room for one.
+    fn solutions(&self, parts: &mut Decomposition) -> Option<Vec<i64>> {
+        const MOST_ROWS: u64 = 4096;
+        let (last, others) = self.terms.split_last()?;
+        let sizes = others.iter().map(|term| parts.store.size(term.var));
+        let count = sizes.fold(1, u64::saturating_mul);
+        (count <= MOST_ROWS && parts.affords(3 * count * self.terms.len() as u64)).then_some(())?;
+        let mut rows = vec![(self.constant, Vec::new())];
+        for term in others {
+            let extended = rows.iter().flat_map(|(rest, row)| {
+                let values = parts.store.values(term.var);
+                values.map(move |it| (rest - term.coefficient * it, [row, &[it][..]].concat()))
+            });
+            rows = extended.collect();
+        }
+        let whole = rows.into_iter().filter(|it| it.0 % last.coefficient == 0);
+        let cells = whole.flat_map(|(rest, row)| row.into_iter().chain([rest / last.coefficient]));
+        Some(cells.collect())
+    }
+
     /// Lists the open terms. Returns what they add up to and the words that their marks need, unless
     /// they are too large.
     fn list_open(&self, store: &Store, open: &mut Vec<Open>) -> Option<(i64, usize)> {
@@ -193,6 +215,20 @@ impl Propagator for Supported {
                 open.iter().all(|it| store.is_fixed(it.term.var)),
             ))
         })
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        self.bounds.explain(because)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let Some(cells) = self.solutions(parts) else {
+            parts.post(self.bounds.clone());
+            return Decomposed::Weakly;
+        };
+        let vars: Vec<_> = self.terms.iter().map(|term| term.var).collect();
+        rows_as_clauses(parts, &vars, &cells);
+        Decomposed::Fully
     }
 
     fn describe(&self, names: &dyn Names) -> String {

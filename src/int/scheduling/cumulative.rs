@@ -7,10 +7,10 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Undecided, Window, energy, sequence};
+use super::{Undecided, Window, energy, explain, sequence};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store,
-    Wake,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Narrowed,
+    Parameters, Propagator, Reason, Status, Store, Wake,
 };
 use crate::int::subset::Subset;
 use crate::int::{Formula, IntStore, IntVar, text};
@@ -36,6 +36,21 @@ pub fn cumulative(store: &mut Store, tasks: &[Task], capacity: IntVar) -> Constr
         tasks: tasks.into(),
         capacity,
         relevant: Subset::full(store, tasks.len()),
+        has_dearer_rules: true,
+    })
+}
+
+/// As [`cumulative`], by time-table alone. That is what a learning search does best with.
+pub(in crate::int) fn time_table(
+    store: &mut Store,
+    tasks: &[Task],
+    capacity: IntVar,
+) -> Constraint {
+    Arc::new(Cumulative {
+        tasks: tasks.into(),
+        capacity,
+        relevant: Subset::full(store, tasks.len()),
+        has_dearer_rules: false,
     })
 }
 
@@ -43,6 +58,7 @@ struct Cumulative {
     tasks: Box<[Task]>,
     capacity: IntVar,
     relevant: Subset,
+    has_dearer_rules: bool,
 }
 
 /// A time during which the compulsory parts add up to one height, which is not 0.
@@ -274,7 +290,7 @@ impl Cumulative {
         for (task, window) in &scratch.open {
             task.fit(store, window, &scratch.steps, capacity)?;
         }
-        if store.changes() == before {
+        if self.has_dearer_rules && store.changes() == before {
             scratch.apply_dearer_rules(store, capacity)?;
         }
         if store.changes() != before {
@@ -310,6 +326,16 @@ impl Propagator for Cumulative {
             return Ok(Status::Entailed);
         }
         store.with_scratch(|store, scratch| self.filter_with(store, scratch))
+    }
+
+    fn explain(&self, because: &mut Reason) -> Explained {
+        explain::cumulative(because, &self.tasks, self.capacity)
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        let lighter = time_table(parts.store, &self.tasks, self.capacity);
+        parts.keep(lighter);
+        Decomposed::Weakly
     }
 
     fn describe(&self, names: &dyn Names) -> String {

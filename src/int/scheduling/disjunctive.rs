@@ -3,12 +3,15 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Undecided, Window, sequence};
+use super::{Task, Undecided, Window, sequence, time_table};
 use crate::engine::{
-    Constraint, Cost, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake,
+    Constraint, Cost, Decomposed, Decomposition, Filtered, Lit, Names, Narrowed, Parameters,
+    Propagator, Status, Store, Wake,
 };
 use crate::int::subset::Subset;
-use crate::int::{Formula, IntStore, IntVar, text};
+use crate::int::{Formula, IntStore, IntVar, LIMIT, text};
+
+use crate::source::Origin;
 
 /// No two `tasks`, each a start and a duration, overlap. No duration is negative, and a task that
 /// takes no time can be anywhere.
@@ -138,6 +141,46 @@ impl Propagator for Disjunctive {
                 || undecided.overlaps(store, start, duration)
         });
         Ok(Status::entailed_if(undecided.is_nothing()))
+    }
+
+    /// A literal for the order of each pair or, where that is too many, a time-table.
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        self.tasks
+            .iter()
+            .for_each(|task| parts.confine(task.1, 0, LIMIT));
+        if !parts.affords(2 * (self.tasks.len() as u64).pow(2)) {
+            if self.is_strict && self.tasks.iter().any(|task| parts.store.min(task.1) <= 0) {
+                return Decomposed::No;
+            }
+            let one = parts.store.new_int(1, 1, Origin::ROOT);
+            let task = |&(start, duration): &_| Task {
+                start,
+                duration,
+                demand: one,
+            };
+            let lighter = time_table(
+                parts.store,
+                &Vec::from_iter(self.tasks.iter().map(task)),
+                one,
+            );
+            parts.keep(lighter);
+            return Decomposed::Weakly;
+        }
+        for (at, &first) in self.tasks.iter().enumerate() {
+            for &second in &self.tasks[..at] {
+                let is_void = [first, second].map(|task| match self.is_strict {
+                    true => Lit::FALSE,
+                    false => parts.at_most(task.1, 0),
+                });
+                if parts
+                    .one_precedes(&[[first, second], [second, first]], &is_void)
+                    .is_err()
+                {
+                    return Decomposed::No;
+                }
+            }
+        }
+        Decomposed::Weakly
     }
 
     fn describe(&self, names: &dyn Names) -> String {

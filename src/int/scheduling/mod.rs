@@ -6,16 +6,17 @@
 mod cumulative;
 mod disjunctive;
 mod energy;
+mod explain;
 mod sequence;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-pub(super) use self::cumulative::narrow_starts;
 pub use self::cumulative::{Task, cumulative};
+pub(super) use self::cumulative::{narrow_starts, time_table};
 pub use self::disjunctive::{disjunctive, disjunctive_strict};
-use super::{IntStore, IntVar};
-use crate::engine::{Narrowed, Store};
+use super::{Comparison, IntStore, IntVar, Linear, Overflow};
+use crate::engine::{Decomposition, Lit, Narrowed, Store};
 
 /// A task at its shortest and lightest.
 #[derive(Clone, Copy, Debug)]
@@ -122,5 +123,47 @@ impl Undecided {
 
     fn is_nothing(self) -> bool {
         self.0 > self.1
+    }
+}
+
+impl Decomposition<'_> {
+    /// In one of the `pairs` of a start and a size, the first ends before the second starts, `unless`
+    /// one of those literals is true.
+    pub(super) fn one_precedes(
+        &mut self,
+        pairs: &[[(IntVar, IntVar); 2]],
+        unless: &[Lit],
+    ) -> Result<(), Overflow> {
+        let store = &*self.store;
+        let is_certain = |[(start, size), (next, _)]: &[(IntVar, IntVar); 2]| {
+            store.max(*start) + store.max(*size) <= store.min(*next)
+        };
+        if pairs.iter().any(is_certain) {
+            return Ok(());
+        }
+        let is_possible = |[(start, size), (next, _)]: &&[(IntVar, IntVar); 2]| {
+            store.min(*start) + store.min(*size) <= store.max(*next)
+        };
+        let precedence = |&[(start, size), (next, _)]: &[(IntVar, IntVar); 2]| {
+            Linear::new([(1, start), (1, size), (-1, next)], Comparison::AtMost, 0)
+        };
+        let mut ways: Vec<_> = pairs.iter().filter(is_possible).map(precedence).collect();
+        let mut clause = unless.to_vec();
+        clause.retain(|&literal| literal != Lit::FALSE);
+        if clause.is_empty() && ways.len() == 2 {
+            // One literal chooses between the two ways.
+            let (choice, mut result) = (self.fresh(), Ok(()));
+            for (literal, way) in [choice, !choice].into_iter().zip(ways.drain(..)) {
+                self.under(literal, |parts| {
+                    result = result.and(parts.linear(way, None))
+                });
+            }
+            return result;
+        }
+        for way in ways {
+            clause.push(self.holds(way)?);
+        }
+        self.clause(clause);
+        Ok(())
     }
 }

@@ -5,17 +5,21 @@
 //! values that have no row left. Each value has its rows as bits too, so both steps go a word at a
 //! time. A column with very many values is read row by row instead, which keeps memory linear.
 
+mod clauses;
 mod rows;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
+pub(super) use self::clauses::rows_as_clauses;
 use self::rows::{Rows, Sparse};
 use super::ranges::{self, full_words};
 use super::variable::has_repeat;
 use super::{IntStore, IntVar, LIMIT, text};
 use crate::engine::{
-    Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Slot, Status,
-    Store, Wake, bits,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Narrowed,
+    Parameters, Propagator, Reason, Slot, Status, Store, Unexplained, Wake, bits,
 };
 
 /// A column that needs more sets of rows than this has none.
@@ -338,6 +342,36 @@ impl Propagator for InTable {
                 store.with_scratch(|store, live: &mut Sparse| self.filter_with(store, live, words))
             }
         }
+    }
+
+    /// Each row has a value that is gone. One that is blamed already comes first.
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let mut blamed = FxHashSet::default();
+        for row in 0..self.table.rows {
+            let cells =
+                (self.vars.iter().enumerate()).map(|(at, &x)| (x, self.table.cell(row, at)));
+            let is_free = |(x, value)| {
+                let (low, high) = because.free_bounds(x);
+                value < low || value > high || blamed.contains(&(x, value))
+            };
+            if !cells.clone().any(is_free) {
+                let gone = cells
+                    .clone()
+                    .find(|&(x, value)| !because.contains(x, value));
+                let (x, value) = gone.ok_or(Unexplained)?;
+                because.not_equal(x, value);
+                blamed.insert((x, value));
+            }
+        }
+        Ok(())
+    }
+
+    fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
+        if self.vars.is_empty() || !parts.affords(self.table.cells.len() as u64) {
+            return Decomposed::No;
+        }
+        rows_as_clauses(parts, &self.vars, &self.table.cells);
+        Decomposed::Fully
     }
 
     fn describe(&self, names: &dyn Names) -> String {
