@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use investigator::engine::{
-    Cost, Filtered, Names, Parameters, Propagator, Status, Stop, Store, Wake,
+    Cost, Explained, Filtered, Names, Parameters, Propagator, Reason, Status, Stop, Store, Wake,
 };
 use investigator::int::{IntStore, IntVar};
 use investigator::model::{Int, Model, Proposition};
@@ -35,6 +35,14 @@ impl Propagator for LessEqual {
         Ok(Status::entailed_if(
             store.max(self.x) <= store.min(self.y) + self.offset,
         ))
+    }
+
+    /// This is optional. It tells a learning search which two bounds clash.
+    fn explain(&self, because: &mut Reason) -> Explained {
+        let least = because.min(self.x);
+        because.at_least(self.x, least);
+        because.at_most(self.y, least - self.offset - 1);
+        Ok(())
     }
 
     fn describe(&self, names: &dyn Names) -> String {

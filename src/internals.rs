@@ -4,6 +4,7 @@ pub use crate::explain::trace::Trace;
 pub use crate::graph::{Filter, Item, View};
 #[cfg(feature = "gui")]
 pub use crate::gui::window::Window;
+pub use crate::learn::rechecked_solutions;
 pub use crate::minizinc::flattened::Flattened;
 pub use crate::minizinc::items::items;
 pub use crate::search::explorer::{Explorer, Pause};

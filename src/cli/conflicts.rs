@@ -1,5 +1,6 @@
 //! `investigator conflicts`: which constraints cannot hold together.
 
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
@@ -8,8 +9,10 @@ use super::arguments::ModelArguments;
 use super::console::{self, Outcome};
 use super::progress;
 use super::question::{Question, advise};
-use crate::explain::{Report, Wanted};
+use crate::explain::{Inquiry, Report, Wanted};
 use crate::graph::label::count;
+use crate::session::saved::write_whole;
+use crate::source::{Diagnostic, Sources};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,6 +21,8 @@ Examples:
                                                Every minimal set of whole items
   investigator conflicts roster.mzn --keep 'night cover' --keep 12
                                                Take two constraints as given
+  investigator conflicts roster.mzn week.dzn --extract bug.mzn
+                                               Write a model with only the members
   investigator conflicts example:money --node 0
                                                Why a subtree has no solution
 
@@ -32,6 +37,10 @@ pub(super) struct Conflicts {
     /// Print how long compiling and searching took
     #[arg(short = 's', long)]
     statistics: bool,
+
+    /// Write the first conflict to FILE, as a MiniZinc model that takes the same data
+    #[arg(long, value_name = "FILE")]
+    extract: Option<PathBuf>,
 }
 
 impl Conflicts {
@@ -40,15 +49,20 @@ impl Conflicts {
         Self {
             question: Question::plain(model),
             statistics: false,
+            extract: None,
         }
     }
 
     pub fn run(self) -> Outcome {
         let (question, began) = (self.question, Instant::now());
         let stop = console::begin(question.asking.time_limit);
-        let (opened, inquiry) = question.begin(&stop)?;
+        let (opened, mut inquiry) = question.begin(&stop)?;
         let (sources, colour) = (opened.sources(), console::wants_colour(&std::io::stdout()));
         let compiled = began.elapsed();
+        if let (Some(path), Ok(inquiry)) = (&self.extract, &inquiry) {
+            inquiry.check_extractable()?;
+            check_target(path, sources)?;
+        }
         let wanted = question.wanted().unwrap_or(Wanted::Count(1));
 
         let (mut printed, mut written) = (0, Ok(()));
@@ -71,9 +85,9 @@ impl Conflicts {
                 printed += 1;
             }
         };
-        let report = match inquiry {
-            Ok(mut inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
-            Err(report) => report,
+        let report = match &mut inquiry {
+            Ok(inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
+            Err(report) => report.clone(),
         };
         written?;
         if self.statistics {
@@ -94,6 +108,44 @@ impl Conflicts {
         };
         console::answer(&rest, &stop)?;
         advise(&report);
-        Ok(opened.conclude(report.verdict, &report.notes))
+        let code = opened.conclude(report.verdict, &report.notes);
+        if let Some(path) = &self.extract {
+            extract(inquiry.as_ref().ok(), &report, path)?;
+        }
+        Ok(code)
     }
+}
+
+/// Refuses a file that cannot be written, or must not be, before the work is done.
+fn check_target(path: &Path, sources: &Sources) -> Result<(), Diagnostic> {
+    let refusal = |cause| Diagnostic::error(format!("cannot write {}: {cause}", path.display()));
+    let own = path.canonicalize().ok();
+    let mut read = sources
+        .files()
+        .map(|(_, file)| Path::new(file.name()).canonicalize().ok());
+    match path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+    {
+        Some(folder) if !folder.is_dir() => Err(refusal("its folder does not exist")),
+        _ if path.is_dir() => Err(refusal("it is a folder")),
+        _ if own.is_some() && read.any(|it| it == own) => {
+            Err(refusal("it is one of the model's own files"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn extract(inquiry: Option<&Inquiry>, report: &Report, path: &Path) -> Result<(), Diagnostic> {
+    let Some((inquiry, conflict)) = inquiry.zip(report.conflicts.first()) else {
+        console::remark(&format!(
+            "note: with no conflict, {} was not written",
+            path.display()
+        ));
+        return Ok(());
+    };
+    progress::say(|| "extracting the conflict".into());
+    write_whole(path, &inquiry.extract(conflict)?)?;
+    console::remark(&format!("wrote the conflict to {}", path.display()));
+    Ok(())
 }

@@ -10,8 +10,9 @@ use super::console;
 use super::node::NodePath;
 use crate::engine::Stop;
 use crate::explain::{By, Inquiry, Options, Pick, Report, Verdict, Wanted};
+use crate::learn::{Portfolio, Steering};
 use crate::minizinc::Purpose;
-use crate::search::{self, Search};
+use crate::search;
 use crate::source::Diagnostic;
 
 /// How long a model may take to compile before it is also solved on the side.
@@ -116,7 +117,9 @@ impl Question {
                 .then(|| input.load(Purpose::Solve, &over).ok())
                 .flatten();
             let is_solved = loaded.is_some_and(|loaded| {
-                Search::new(loaded.model.problem).advance(&over) == search::Outcome::Solution
+                let mut search =
+                    Portfolio::learning(loaded.model.problem, Steering::Free, 1, false);
+                search.advance(&over) == search::Outcome::Solution
             });
             is_solved.then(|| over.request()).is_some()
         };

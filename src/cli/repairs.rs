@@ -1,11 +1,18 @@
 //! `investigator repairs`: which constraints to drop.
 
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
 use clap::Args;
 
-use super::console::{self, Outcome};
+use super::console::{self, Abort, Outcome};
 use super::progress;
 use super::question::{Question, advise};
-use crate::explain::{Report, Wanted};
+use crate::engine::Stop;
+use crate::explain::{Repair, Report, Wanted};
+use crate::graph::label::count;
+use crate::source::Sources;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,6 +25,8 @@ Exit code: 0 if there is a solution as it is, 1 if there is none, 3 if that is n
 
 /// How many repairs are given unless more are asked for.
 const USUAL: usize = 3;
+/// How long the best repair so far is held back, in the hope of a proof that it is the smallest.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Args, Debug)]
 #[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
@@ -34,25 +43,45 @@ impl Repairs {
         let (sources, colour) = (opened.sources(), console::wants_colour(&std::io::stdout()));
 
         progress::say(|| "looking for repairs".into());
-        let mut written = Ok(());
+        let printer = Mutex::new(Printer {
+            sources,
+            colour,
+            stop: &stop,
+            printed: 0,
+            provisional: None,
+            written: Ok(()),
+        });
+        let printer = || printer.lock().unwrap_or_else(PoisonError::into_inner);
         let mut stream = |report: &Report| {
-            if let Some(repair) = report
-                .repairs
-                .last()
-                .filter(|_| !question.asking.json && written.is_ok())
-            {
-                written = console::answer(&repair.render(sources, colour), &stop);
+            progress::say(|| match report.repairs.last().filter(|it| it.provisional) {
+                Some(it) => format!(
+                    "down to {}; Ctrl-C prints the best so far",
+                    count(it.members.len(), "member")
+                ),
+                None => "looking for repairs".into(),
+            });
+            if !question.asking.json {
+                printer().take(report);
             }
         };
+        let wanted = question.wanted().unwrap_or(Wanted::Count(USUAL));
         let report = match inquiry {
-            Ok(mut inquiry) => inquiry.repairs(
-                question.wanted().unwrap_or(Wanted::Count(USUAL)),
-                &stop,
-                &mut stream,
-            )?,
+            Ok(mut inquiry) => std::thread::scope(|scope| {
+                let (_working, over) = channel::<()>();
+                scope.spawn(move || {
+                    let mut patience = PATIENCE;
+                    while over.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
+                        patience *= if printer().print_provisional() { 4 } else { 1 };
+                    }
+                });
+                inquiry.repairs(wanted, &stop, &mut stream)
+            })?,
             Err(report) => report,
         };
-        written?;
+        if !question.asking.json {
+            printer().finish(&report);
+        }
+        std::mem::replace(&mut printer().written, Ok(()))?;
         let text = if question.asking.json {
             report.repairs_json(sources)
         } else {
@@ -61,5 +90,52 @@ impl Repairs {
         console::answer(&text, &stop)?;
         advise(&report);
         Ok(opened.conclude(report.verdict, &report.notes))
+    }
+}
+
+/// Prints each settled repair at once, and a provisional one only on request.
+struct Printer<'a> {
+    sources: &'a Sources,
+    colour: bool,
+    stop: &'a Stop,
+    /// How many settled repairs have been printed.
+    printed: usize,
+    /// The latest provisional repair, unless it has been printed.
+    provisional: Option<Repair>,
+    written: Result<(), Abort>,
+}
+
+impl Printer<'_> {
+    fn take(&mut self, report: &Report) {
+        while let Some(repair) = report
+            .repairs
+            .get(self.printed)
+            .filter(|it| !it.provisional)
+        {
+            self.print(repair);
+            self.printed += 1;
+        }
+        self.provisional = report.repairs.get(self.printed).cloned();
+    }
+
+    /// Prints the provisional repair of the last report, unless that has been done.
+    fn finish(&mut self, report: &Report) {
+        if report.repairs.last().is_some_and(|it| it.provisional) {
+            self.print_provisional();
+        }
+    }
+
+    /// Says whether there was one.
+    fn print_provisional(&mut self) -> bool {
+        self.provisional
+            .take()
+            .inspect(|it| self.print(it))
+            .is_some()
+    }
+
+    fn print(&mut self, repair: &Repair) {
+        if self.written.is_ok() {
+            self.written = console::answer(&repair.render(self.sources, self.colour), self.stop);
+        }
     }
 }

@@ -99,12 +99,14 @@ pub(crate) struct Parts {
     pub clauses: Vec<Lit>,
     pub equivalences: Vec<(Lit, Lit)>,
     pub filters: Vec<Kept>,
-    /// Literals that only switch constraints on, and so are best tried false.
-    pub guards: Vec<Lit>,
+    /// The literals to try last, from the last on. Their variables only switch constraints on or off.
+    pub optional: Vec<Lit>,
     /// The Boolean of the store that was made for a variable here.
     pub booleans: FxHashMap<usize, Var>,
     /// The variable that was made for the size of a set.
     pub sizes: FxHashMap<Var, Var>,
+    /// The variable that was made for a sum of coefficients times variables.
+    pub sums: FxHashMap<Vec<(i64, Var)>, Var>,
 }
 
 impl<'a> Decomposition<'a> {
@@ -117,6 +119,7 @@ impl<'a> Decomposition<'a> {
             },
             guard: Lit::TRUE,
             is_minimal: false,
+
             room: ROOM,
         }
     }

@@ -18,7 +18,7 @@ use fastrand::Rng;
 use super::{
     Constraint, Decision, PropagatorId, Relation, Snapshot, Space, SpaceStatus, Store, Unnamed, Var,
 };
-use crate::learn::harness::{Asked, Enumerated};
+use crate::learn::harness::Enumerated;
 use crate::source::Origin;
 
 /// How much a propagator promises to prune. It is not held to it when a variable is repeated.
@@ -72,7 +72,7 @@ const MOST_ASSIGNMENTS: usize = 400;
 pub(crate) fn check(draw: impl Fn(&mut Case) -> Subject) {
     let wanted: u64 =
         std::env::var("HARNESS_CASES").map_or(120, |cases| cases.parse().expect("a number"));
-    let (mut checked, mut asked) = (0, Asked::default());
+    let mut checked = 0;
     for seed in 0..wanted * 30 {
         let mut case = Case {
             space: Space::new(),
@@ -100,14 +100,14 @@ pub(crate) fn check(draw: impl Fn(&mut Case) -> Subject) {
                 .filter(|it| it.is_solution == is_solution);
             all.map(|it| &it.values[..]).collect()
         };
+        let bare = space.clone();
         let enumerated = Enumerated {
-            space: &space,
+            space: &bare,
             constraint: subject.constraint.clone(),
             solutions: values(true),
             others: values(false),
             context: &context,
         };
-        enumerated.check(&mut Rng::with_seed(seed), &mut asked);
         let id = space.post(subject.constraint, Origin::ROOT);
         let open: Vec<Var> = space
             .parameters(id)
@@ -129,17 +129,12 @@ pub(crate) fn check(draw: impl Fn(&mut Case) -> Subject) {
             random,
             id,
             strength,
-            context,
+            context: context.clone(),
         }
         .visit(&mut space, &assignments.iter().collect::<Vec<_>>());
+        enumerated.check(&mut Rng::with_seed(seed));
         checked += 1;
         if checked == wanted {
-            println!(
-                "ASKED {} {} {}",
-                std::thread::current().name().unwrap(),
-                asked.all,
-                asked.in_vain
-            );
             return;
         }
     }

@@ -145,11 +145,6 @@ impl History {
     }
 
     #[inline(always)]
-    pub fn root_bound(&self, var: Var, side: Side) -> i64 {
-        self.records[var.index()].root[side as usize]
-    }
-
-    #[inline(always)]
     pub fn root_bounds(&self, var: Var) -> (i64, i64) {
         let [low, high] = self.records[var.index()].root;
         (low, -high)

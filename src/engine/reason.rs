@@ -80,19 +80,17 @@ impl<'a> Reason<'a> {
         result
     }
 
-    /// Asks `propagator`, and says whether its own explanation would do.
-    pub(crate) fn ask(&mut self, propagator: &dyn Propagator) -> bool {
+    /// Asks `propagator`. If it has no explanation that will do, all its domains are blamed.
+    pub(crate) fn ask(&mut self, propagator: &dyn Propagator) {
         let whole = self.attempt(|because| propagator.explain(because));
         let by_values = |_| self.attempt(|because| because.value_by_value(propagator));
-        let is_own = whole.or_else(by_values).is_ok();
-        if !is_own {
+        if whole.or_else(by_values).is_err() {
             // The filter has judged the domains as they were, so nothing is supposed here.
             self.supposed = None;
             for &(var, _) in Parameters::default().read(propagator) {
                 self.whole_domain(var);
             }
         }
-        is_own
     }
 
     /// States all that was known of a variable of any kind.

@@ -45,7 +45,19 @@ pub(crate) trait Compiler: Send + Sync {
     fn is_artificial(&self, bound: i64) -> bool;
 
     /// The model with only these of its [`items`](Self::items). Places stay as they are.
-    fn with_items(&self, items: &[usize], stop: &Stop) -> Result<Model, Diagnostic>;
+    fn with_items(&self, items: &[usize], stop: &Stop) -> Result<Arc<Model>, Diagnostic>;
+
+    /// The source as one text, with only these `items` and, if `parts` are given, only the instances
+    /// that have those selectors.
+    fn extract(
+        &self,
+        items: &[usize],
+        parts: Option<(&Guarded, &[Var])>,
+        stop: &Stop,
+    ) -> Result<String, Diagnostic>;
+
+    /// The model that such a text makes of the same data.
+    fn with_text(&self, text: &str, stop: &Stop) -> Result<Model, Diagnostic>;
 }
 
 /// A model in which no constraint holds until its selectors are made true.

@@ -1,22 +1,33 @@
 //! What to say of a conflict besides its members: the declarations that it leans on, and warnings.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
-use super::check::Core;
+use super::flattening::Flattening;
 use super::member::{declaration_around, one_line};
-use super::system::{Ground, System};
+use super::oracle::evidence::Support;
+use super::system::{Separation, System};
 use super::{Declaration, Level, Member};
-use crate::engine::Var;
+use crate::engine::{Stop, Var};
 use crate::int::IntStore;
 use crate::source::{Diagnostic, Span};
 
 /// So many of the compiler's warnings are passed on for one answer.
 const MOST_WARNINGS: usize = 3;
 
+/// How long it may take to find the declarations of a conflict.
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
+
 impl System {
-    /// The domains and definitions that the refutation of `core` used.
-    pub fn declarations(&self, core: &Core) -> Vec<Declaration> {
-        let (model, space) = (&core.model, core.model.space());
+    /// The domains and definitions that a refutation of `core` uses. If one of them has a bound that the
+    /// user never declared, that is noted.
+    pub fn declarations(&self, core: &[usize]) -> Vec<Declaration> {
+        let Some((flattening, support)) = self.support(core) else {
+            return Vec::new();
+        };
+        self.note_artificial_bound(&flattening, &support);
+        let (model, space) = (&flattening.model, flattening.model.space());
         let declared = |var: Var| match model.catalog.place(var) {
             // A constant is shared by whatever has its value.
             Some((array, _)) if !space.is_determined(var) => {
@@ -24,12 +35,10 @@ impl System {
             }
             _ => [space.variable_origin(var); 2],
         };
-        let vars = space
-            .variables()
-            .filter(|var| core.grounds.vars[var.index()]);
+        let vars = space.variables().filter(|var| support.vars[var.index()]);
         let propagators = space
             .propagator_ids()
-            .filter(|id| core.grounds.propagators[id.index()]);
+            .filter(|id| support.propagators[id.index()]);
         let origins = vars
             .flat_map(declared)
             .chain(propagators.map(|id| space.origin(id)));
@@ -37,7 +46,8 @@ impl System {
             .filter_map(|origin| declaration_around(&model.sources, origin))
             .collect();
         let locate = |span| {
-            core.locate
+            flattening
+                .locate
                 .as_ref()
                 .map_or(Some(span), |locate| locate(span))
         };
@@ -58,17 +68,31 @@ impl System {
             .collect()
     }
 
+    /// Notes it if a refutation of `core` uses a bound that the user never declared.
+    pub fn note_artificial_bounds(&self, core: &[usize]) {
+        if let Some((flattening, support)) = self.support(core) {
+            self.note_artificial_bound(&flattening, &support);
+        }
+    }
+
+    fn support(&self, core: &[usize]) -> Option<(Arc<Flattening>, Support)> {
+        // This is also wanted once time has run out.
+        let stop = Stop::new().after(PATIENCE);
+        let flattening = self
+            .flattening(&self.loose_items(core.iter().copied()), &stop)
+            .ok()?;
+        let support = flattening.support(core, &stop);
+        Some((flattening, support))
+    }
+
     /// The items that fix elements of the arrays that the members name. The compiler puts such values
     /// in place of the elements, so no refutation shows that it has used them.
-    fn assignments(&self, core: &Core) -> Vec<Span> {
+    fn assignments(&self, core: &[usize]) -> Vec<Span> {
         let Some(compiler) = &self.subject.compiler else {
             return Vec::new();
         };
         let sources = &self.subject.model().sources;
-        let members = core
-            .suspects
-            .iter()
-            .map(|&suspect| &self.suspects[suspect].member);
+        let members = core.iter().map(|&suspect| &self.suspects[suspect].member);
         let texts = members.flat_map(|member| {
             let inner = member.inner.iter().filter_map(|&span| sources.text(span));
             inner.chain([member.text.as_str()])
@@ -85,13 +109,13 @@ impl System {
             .collect()
     }
 
-    /// Notes that the refutation of `core` may rest on a bound that the user never declared, if so.
-    pub fn note_artificial_bound(&mut self, core: &Core) {
-        let (compiler, space) = (self.subject.compiler.as_ref(), core.model.space());
-        let note = core.grounds.wide.iter().find_map(|&var| {
+    /// Notes that a refutation may rest on a bound that the user never declared, if so.
+    fn note_artificial_bound(&self, flattening: &Flattening, support: &Support) {
+        let (compiler, space) = (self.subject.compiler.as_ref(), flattening.model.space());
+        let note = support.wide.iter().find_map(|&var| {
             let (compiler, (low, high)) = (compiler?, space.bounds(space.as_int(var)?));
             let bound = [high, low].into_iter().find(|&bound| compiler.is_artificial(bound))?;
-            let place = core.model.catalog.place(var);
+            let place = flattening.model.catalog.place(var);
             let name = place.map_or("a variable".into(), |(array, _)| format!("`{}`", array.name));
             Some(format!(
                 "this may rest on an artificial bound: {name} is unbounded, and was kept within ±{}",
@@ -102,8 +126,8 @@ impl System {
     }
 
     /// Notes what the compiler has said of these members, and which of them could not be divided.
-    pub fn note_members<'a>(&mut self, members: impl Iterator<Item = &'a Member> + Clone) {
-        let Ground::Guarded(guarded) = &self.ground else {
+    pub fn note_members<'a>(&self, members: impl Iterator<Item = &'a Member> + Clone) {
+        let Separation::Guards(guarded) = &self.separation else {
             return;
         };
         let sources = &self.subject.model().sources;

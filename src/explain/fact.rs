@@ -39,31 +39,24 @@ impl Place {
 /// Something that is told of one variable.
 #[derive(Clone, Debug)]
 pub(super) struct Fact {
-    /// The variable in the system's own model.
     pub var: Var,
     pub place: Option<Place>,
     pub relations: Vec<(Relation, i64)>,
 }
 
 impl Fact {
-    pub fn tell(&self, var: Var, space: &mut Space) {
-        for &(relation, value) in &self.relations {
-            space.commit(Decision::new(var, relation, value));
-        }
+    pub fn decisions(&self) -> impl Iterator<Item = Decision> {
+        let relations = self.relations.iter();
+        relations.map(|&(relation, value)| Decision::new(self.var, relation, value))
     }
-}
 
-/// Tells a space of `model` those of the `facts` whose variables it has, and gives these. Only a
-/// flattening that has collapsed lacks one.
-pub(super) fn tell_by_place(facts: &[Fact], model: &Model, space: &mut Space) -> Vec<Var> {
-    let mut told = Vec::new();
-    for fact in facts {
-        if let Some(var) = fact.place.as_ref().and_then(|place| place.var_in(model)) {
-            fact.tell(var, space);
-            told.push(var);
-        }
+    /// The same fact in another flattening. Only one that has collapsed lacks the variable.
+    pub fn moved_to(&self, model: &Model) -> Option<Self> {
+        Some(Self {
+            var: self.place.as_ref()?.var_in(model)?,
+            ..self.clone()
+        })
     }
-    told
 }
 
 /// What a `solution` of `model` says of each declared variable.

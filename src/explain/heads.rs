@@ -5,19 +5,21 @@
 
 use rustc_hash::FxHashMap;
 
-use super::check::{Answer, Checker, Core, Effort, without};
+use super::decide::EASY;
+use super::oracle::{Answer, Oracle};
+use super::sets::without;
 use crate::engine::{Stop, Var};
 use crate::source::Diagnostic;
 
 pub(super) const NOTE: &str = "the declarations of a `let` are in a conflict, which may hide further conflicts of the constraints within it";
 
-/// A refutation of the minimal `set` with some member exchanged for the declarations around it.
+/// A core of the minimal `set` with some member exchanged for the declarations around it.
 pub(super) fn blame_declarations(
-    checker: &mut Checker,
+    oracle: &mut Oracle,
     set: &[usize],
     stop: &Stop,
-) -> Result<Option<Core>, Diagnostic> {
-    let suspects = &checker.system.suspects;
+) -> Result<Option<Vec<usize>>, Diagnostic> {
+    let suspects = &oracle.system().suspects;
     let mut users = FxHashMap::<Var, Vec<usize>>::default();
     for &member in set {
         for &selector in &suspects[member].switch.selectors {
@@ -34,7 +36,7 @@ pub(super) fn blame_declarations(
     for (member, head) in exchanges.collect::<Vec<_>>() {
         let mut other = without(set, &[member]);
         other.insert(other.partition_point(|&it| it < head), head);
-        if let Answer::Refuted(core) = checker.check(&other, Effort::Round(1), stop)? {
+        if let Answer::Core(core) = oracle.check(&other, 4 * EASY, stop)? {
             return Ok(Some(core));
         }
     }

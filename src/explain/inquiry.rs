@@ -7,12 +7,14 @@
 
 use std::sync::Arc;
 
-use super::check::{Answer, Checker, Core, Effort, Witness, is_subset, without};
+use super::decide::decide;
 use super::heads;
 use super::hitting::{Hitting, Stopped};
-use super::shrink::Shrinking;
+use super::oracle::{Aim, Answer, Budget, Oracle};
+use super::refine::{Draft, Refinement};
+use super::sets::{is_subset, without};
 use super::system::System;
-use super::{By, Conflict, Member, Options, Repair, Report, Subject, Verdict, Wanted};
+use super::{By, Conflict, Options, Report, Subject, Verdict, Wanted};
 use crate::engine::Stop;
 use crate::source::Diagnostic;
 
@@ -21,19 +23,23 @@ use crate::source::Diagnostic;
 /// Each method works until it has what is wanted or `stop` is requested, shows `progress` every
 /// improvement, and returns the report. Asking again carries on.
 pub struct Inquiry {
-    checker: Checker,
-    verdict: Verdict,
+    pub(super) system: Arc<System>,
+    pub(super) oracle: Oracle,
+    pub(super) verdict: Verdict,
     /// The minimal conflicts.
-    conflicts: Vec<(Vec<usize>, Conflict)>,
+    pub(super) conflicts: Vec<(Vec<usize>, Conflict)>,
     /// Minimal sets without a solution that are not reported: see [`heads`].
     misleading: Vec<Vec<usize>>,
-    shrinking: Option<Shrinking>,
-    /// Sets whose removal leaves a solution.
-    corrections: Vec<Vec<usize>>,
+    /// The conflict that is on its way to being minimal.
+    refinement: Option<Refinement>,
+    /// Sets whose removal leaves a solution. None includes another.
+    pub(super) corrections: Vec<Vec<usize>>,
+    /// The work that the last subset took to [decide](Self::decide).
+    pub(super) price: Budget,
 }
 
 /// Why work ended early.
-enum Halt {
+pub(super) enum Halt {
     Stopped,
     Error(Diagnostic),
     /// The plain model contradicts the guarded one.
@@ -52,33 +58,25 @@ impl From<Diagnostic> for Halt {
     }
 }
 
-type Progress<'a> = &'a mut dyn FnMut(&Report);
+pub(super) type Progress<'a> = &'a mut dyn FnMut(&Report);
 
 impl Inquiry {
     /// Cuts the model into suspects. For a compiled model, this may run the compiler.
     pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
-        Ok(Self::of_checker(Checker::new(System::new(
-            subject, options, stop,
-        )?)))
+        Ok(Self::of_system(System::new(subject, options, stop)?.into()))
     }
 
-    pub(super) fn of_checker(checker: Checker) -> Self {
+    pub(super) fn of_system(system: Arc<System>) -> Self {
         Self {
-            checker,
+            oracle: Oracle::of_suspects(&system, Aim::Witnesses),
+            system,
             verdict: Verdict::Unknown,
             conflicts: Vec::new(),
             misleading: Vec::new(),
-            shrinking: None,
+            refinement: None,
             corrections: Vec::new(),
+            price: 0,
         }
-    }
-
-    /// Looks for the first conflict within `set`.
-    pub(super) fn start_from(&mut self, set: &[usize], stop: &Stop) -> Result<(), Diagnostic> {
-        if let Answer::Refuted(core) = self.checker.check(set, Effort::Unlimited, stop)? {
-            (self.verdict, self.shrinking) = (Verdict::Unsatisfiable, Some(Shrinking::new(core)));
-        }
-        Ok(())
     }
 
     /// Finds minimal conflicts.
@@ -117,35 +115,33 @@ impl Inquiry {
         mut work: impl FnMut(&mut Self, &mut Report) -> Result<(), Halt>,
     ) -> Result<Report, Diagnostic> {
         loop {
-            let mut report = self.blank_report();
+            let mut report = Report {
+                verdict: self.verdict,
+                by: self.system.by,
+                notes: self.system.notes(),
+                ..Report::default()
+            };
             match work(self, &mut report) {
-                Err(Halt::Misled) => {
-                    *self = Self::of_checker(Checker::new(self.checker.system.without_guards()?))
-                }
+                Err(Halt::Misled) => *self = Self::of_system(self.system.without_guards()?.into()),
                 outcome => return self.close(report, outcome),
             }
         }
     }
 
-    fn blank_report(&self) -> Report {
-        let System { by, notes, .. } = &self.checker.system;
-        Report {
-            verdict: self.verdict,
-            by: *by,
-            notes: notes.clone(),
-            ..Report::default()
-        }
-    }
-
     fn close(&self, mut report: Report, outcome: Result<(), Halt>) -> Result<Report, Diagnostic> {
         report.verdict = self.verdict;
-        report.notes.clone_from(&self.checker.system.notes);
-        report.exhausted &= self.checker.system.is_exact || self.verdict != Verdict::Unsatisfiable;
+        report.notes = self.system.notes();
+        let shown = self
+            .refinement
+            .as_ref()
+            .filter(|_| report.conflicts.iter().any(|it| !it.minimal));
+        report.notes.extend(shown.and_then(|it| it.draft().note()));
+        report.exhausted &= self.system.is_exact() || self.verdict != Verdict::Unsatisfiable;
         if !self.misleading.is_empty() && !report.conflicts.is_empty() {
             report.exhausted = false;
             report.notes.push(heads::NOTE.to_owned());
         }
-        report.smallest &= self.checker.system.is_exact;
+        report.smallest &= self.system.is_exact();
         match outcome {
             Err(Halt::Error(error)) if report.conflicts.is_empty() && report.repairs.is_empty() => {
                 Err(error)
@@ -167,59 +163,73 @@ impl Inquiry {
         }
     }
 
-    fn known_conflicts(&self) -> Vec<Vec<usize>> {
+    /// The suspects of a conflict of the latest report.
+    pub(super) fn suspects_of(&self, conflict: &Conflict) -> Vec<usize> {
+        let known = self.conflicts.iter().find(|known| known.1 == *conflict);
+        (known.map(|known| known.0.clone()))
+            .or_else(|| Some(self.refinement.as_ref()?.draft().suspects()))
+            .unwrap_or_else(|| self.system.everything())
+    }
+
+    pub(super) fn known_conflicts(&self) -> Vec<Vec<usize>> {
         let reported = self.conflicts.iter().map(|known| &known.0);
         reported.chain(&self.misleading).cloned().collect()
     }
 
-    /// Decides whether `set` holds, however long that takes.
-    fn decide(
-        &mut self,
-        set: &[usize],
-        stop: &Stop,
-    ) -> Result<Result<Option<Arc<Witness>>, Core>, Halt> {
-        let answer = self.checker.check(set, Effort::Unlimited, stop)?;
-        if set.len() == self.checker.system.suspects.len() {
-            if self.checker.is_contradicted(set, &answer, stop) {
-                return Err(Halt::Misled);
-            }
-            if stop.is_requested() && matches!(answer, Answer::Holds(_)) {
-                return Err(Halt::Stopped);
-            }
+    /// Decides whether `set` holds, however long that takes. The answer is never "not yet".
+    pub(super) fn decide(&mut self, set: &[usize], stop: &Stop) -> Result<Answer, Halt> {
+        let before = self.oracle.spent();
+        let answer = decide(&mut self.oracle, set, stop)?;
+        self.price = self.oracle.spent() - before;
+        let is_whole = set.len() == self.system.suspects.len();
+        if is_whole && self.system.is_contradicted(&answer, stop) {
+            return Err(Halt::Misled);
         }
-        match answer {
-            Answer::Refuted(core) => {
-                self.verdict = Verdict::Unsatisfiable;
-                Ok(Err(core))
-            }
-            Answer::Holds(witness) => {
-                let dropped = without(&self.checker.everything(), set);
-                if dropped.is_empty() && self.checker.system.by == By::Search {
+        match &answer {
+            Answer::Core(_) => self.verdict = Verdict::Unsatisfiable,
+            Answer::Holds(..) if is_whole && stop.is_requested() => return Err(Halt::Stopped),
+            Answer::Holds(holding, _) => {
+                if is_whole && self.system.by == By::Search {
                     self.verdict = Verdict::Satisfiable;
                 }
-                if !self
-                    .corrections
-                    .iter()
-                    .any(|known| is_subset(known, &dropped))
-                {
-                    self.corrections.push(dropped);
-                }
-                Ok(Ok(witness))
+                self.note_holding(holding);
             }
-            Answer::Undecided => Err(Halt::Stopped),
+            Answer::NotYet => return Err(Halt::Stopped),
+        }
+        Ok(answer)
+    }
+
+    /// Notes that the rest of the suspects is a correction.
+    pub(super) fn note_holding(&mut self, holding: &[usize]) {
+        let dropped = without(&self.system.everything(), holding);
+        if !self
+            .corrections
+            .iter()
+            .any(|known| is_subset(known, &dropped))
+        {
+            self.corrections.retain(|known| !is_subset(&dropped, known));
+            self.corrections.push(dropped);
         }
     }
 
-    fn enumerate(
+    /// Looks for the next conflict within `set`.
+    pub(super) fn start_from(&mut self, set: &[usize], stop: &Stop) -> Result<(), Halt> {
+        if let Answer::Core(core) = self.decide(set, stop)? {
+            self.refinement = Some(Refinement::new(&self.system, set, &core, self.price));
+        }
+        Ok(())
+    }
+
+    pub(super) fn enumerate(
         &mut self,
         count: usize,
         report: &mut Report,
         stop: &Stop,
         progress: Progress,
     ) -> Result<(), Halt> {
-        let everything = self.checker.everything();
+        let everything = self.system.everything();
         loop {
-            self.finish_shrinking(report, stop, progress)?;
+            self.finish_conflict(report, stop, progress)?;
             let known = self.known_conflicts();
             let Some(dropped) =
                 Hitting::new(everything.len(), &known, &self.corrections, stop).minimal()?
@@ -230,185 +240,65 @@ impl Inquiry {
             if self.conflicts.len() >= count {
                 return Ok(());
             }
-            self.shrinking = self
-                .decide(&without(&everything, &dropped), stop)?
-                .err()
-                .map(Shrinking::new);
+            self.start_from(&without(&everything, &dropped), stop)?;
         }
     }
 
-    /// Makes the core at hand minimal. It is in the report all along.
-    fn finish_shrinking(
+    /// Makes the conflict at hand minimal. It is in the report all along.
+    pub(super) fn finish_conflict(
         &mut self,
         report: &mut Report,
         stop: &Stop,
         progress: Progress,
     ) -> Result<(), Halt> {
-        let Some(shrinking) = &mut self.shrinking else {
+        let (Some(refinement), system) = (&mut self.refinement, &self.system) else {
             return Ok(());
         };
         report.verdict = self.verdict;
         let before = report.conflicts.len();
-        let mut show = |checker: &Checker, core: &Core, minimal: bool| {
+        let mut show = |draft: &Draft, is_last: bool| {
             let conflict = Conflict {
-                members: members(checker, &core.suspects),
-                declarations: checker.system.declarations(core),
-                minimal,
+                members: draft.members(system),
+                declarations: if is_last {
+                    system.declarations(&draft.suspects())
+                } else {
+                    Vec::new()
+                },
+                minimal: is_last && draft.is_final() && system.is_exact(),
             };
             report.conflicts.truncate(before);
             report.conflicts.push(conflict);
+            report.notes = system.notes();
+            report.notes.extend(draft.note());
             progress(report);
         };
-        loop {
-            show(&self.checker, &shrinking.core, false);
-            shrinking.finish(&mut self.checker, stop, &mut |checker, core| {
-                show(checker, core, false)
-            })?;
-            if !shrinking.is_minimal() {
-                return Err(Halt::Stopped);
+        let set = loop {
+            show(refinement.draft(), false);
+            let outcome = refinement.run(stop, &mut |draft| show(draft, false));
+            if !refinement.draft().is_final() {
+                show(refinement.draft(), true);
+                return Err(outcome.err().map_or(Halt::Stopped, Halt::Error));
             }
-            let set = &shrinking.core.suspects;
-            let Some(truer) = heads::blame_declarations(&mut self.checker, set, stop)? else {
-                break;
+            let set = refinement.draft().suspects();
+            let Some(truer) = heads::blame_declarations(&mut self.oracle, &set, stop)? else {
+                break set;
             };
-            self.misleading.push(set.clone());
-            let mut known = self.conflicts.iter();
-            if known.any(|known| is_subset(&known.0, &truer.suspects)) {
+            self.misleading.push(set);
+            if self
+                .conflicts
+                .iter()
+                .any(|known| is_subset(&known.0, &truer))
+            {
                 report.conflicts.truncate(before);
-                self.shrinking = None;
+                self.refinement = None;
                 return Ok(());
             }
-            *shrinking = Shrinking::new(truer);
-        }
-        show(&self.checker, &shrinking.core, self.checker.system.is_exact);
-        self.checker.system.note_artificial_bound(&shrinking.core);
-        self.checker
-            .system
-            .note_members(report.conflicts[before].members.iter());
-        self.conflicts.push((
-            shrinking.core.suspects.clone(),
-            report.conflicts[before].clone(),
-        ));
-        self.shrinking = None;
+            *refinement = Refinement::new(system, &truer, &truer, 0);
+        };
+        show(refinement.draft(), true);
+        system.note_members(report.conflicts[before].members.iter());
+        self.conflicts.push((set, report.conflicts[before].clone()));
+        self.refinement = None;
         Ok(())
     }
-
-    /// A conflict hits every correction. So a smallest set that does so is either a smallest
-    /// conflict, or it holds, and grows into a correction that it does not hit.
-    fn smallest(
-        &mut self,
-        report: &mut Report,
-        stop: &Stop,
-        progress: Progress,
-    ) -> Result<(), Halt> {
-        self.enumerate(1, report, stop, progress)?;
-        let (everything, mut least) = (self.checker.everything(), 0);
-        loop {
-            report
-                .conflicts
-                .sort_by_key(|conflict| conflict.members.len());
-            report.conflicts.truncate(1);
-            report.exhausted &= self.conflicts.len() <= 1;
-            let Some(best) = report
-                .conflicts
-                .first()
-                .map(|conflict| conflict.members.len())
-            else {
-                return Ok(());
-            };
-            let candidate =
-                Hitting::new(everything.len(), &self.corrections, &[], stop).smallest(least)?;
-            let Some(candidate) = candidate.filter(|candidate| candidate.len() < best) else {
-                report.smallest = true;
-                return Ok(());
-            };
-            least = candidate.len();
-            match self.decide(&candidate, stop)? {
-                Ok(_) => self.grow(candidate, stop)?,
-                Err(core) => {
-                    self.shrinking = Some(Shrinking::new(core));
-                    self.finish_shrinking(report, stop, &mut |_| {})?;
-                }
-            }
-        }
-    }
-
-    /// Adds to a set that holds whatever easily can be, and notes the rest as a correction.
-    fn grow(&mut self, mut holding: Vec<usize>, stop: &Stop) -> Result<(), Halt> {
-        let everything = self.checker.everything();
-        let mut runs = vec![without(&everything, &holding)];
-        while let Some(mut run) = runs.pop() {
-            let mut larger = [&holding[..], &run].concat();
-            larger.sort_unstable();
-            match self.checker.check(&larger, Effort::Round(0), stop)? {
-                Answer::Holds(_) => holding = larger,
-                _ if run.len() > 1 => runs.extend([run.split_off(run.len() / 2), run]),
-                _ => {}
-            }
-        }
-        let correction = without(&everything, &holding);
-        self.corrections
-            .retain(|known| !is_subset(&correction, known));
-        self.corrections.push(correction);
-        Ok(())
-    }
-
-    /// A repair hits every conflict. So a smallest set that does so is either a smallest repair, or
-    /// what it leaves has a conflict that it does not hit.
-    fn correct(
-        &mut self,
-        wanted: Wanted,
-        report: &mut Report,
-        stop: &Stop,
-        progress: Progress,
-    ) -> Result<(), Halt> {
-        let (everything, mut cores) = (self.checker.everything(), self.known_conflicts());
-        let (mut found, mut least) = (Vec::<Vec<usize>>::new(), 0);
-        while let Some(dropped) =
-            Hitting::new(everything.len(), &cores, &found, stop).smallest(least)?
-        {
-            least = dropped.len();
-            let is_enough = match wanted {
-                Wanted::Count(count) => report.repairs.len() >= count,
-                Wanted::All => false,
-                Wanted::Smallest => {
-                    (report.repairs.first()).is_some_and(|first| first.members.len() < least)
-                }
-            };
-            if is_enough {
-                return Ok(());
-            }
-            match self.decide(&without(&everything, &dropped), stop)? {
-                Ok(_) if dropped.is_empty() => break,
-                Ok(None) if self.checker.system.by == By::Search => found.push(dropped),
-                Ok(witness) => {
-                    let solution = witness
-                        .map(|it| it.model.data(&it.space))
-                        .unwrap_or_default();
-                    let members = members(&self.checker, &dropped);
-                    self.checker.system.note_members(members.iter());
-                    report.repairs.push(Repair { members, solution });
-                    report.verdict = self.verdict;
-                    found.push(dropped);
-                    progress(report);
-                }
-                Err(core) => {
-                    let mut shrinking = Shrinking::new(core);
-                    if shrinking.core.suspects.len() > 1 {
-                        shrinking.next_round(&mut self.checker, stop, &mut |_, _| {})?;
-                    }
-                    self.checker.system.note_artificial_bound(&shrinking.core);
-                    cores.push(shrinking.core.suspects);
-                }
-            }
-        }
-        report.exhausted = true;
-        Ok(())
-    }
-}
-
-fn members(checker: &Checker, set: &[usize]) -> Vec<Member> {
-    set.iter()
-        .map(|&suspect| checker.system.suspects[suspect].member.clone())
-        .collect()
 }

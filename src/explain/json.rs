@@ -144,6 +144,8 @@ struct RepairData<'a> {
     #[serde(flatten)]
     members: Members<'a>,
     solution: Pairs,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    provisional: bool,
 }
 
 #[derive(Serialize)]
@@ -208,6 +210,7 @@ impl Report {
         let repairs = self.repairs.iter().map(|repair| RepairData {
             members: Members::new(sources, &repair.members),
             solution: Pairs(repair.solution.clone()),
+            provisional: repair.provisional,
         });
         to_text(&ReportData {
             repairs: Some(repairs.collect()),

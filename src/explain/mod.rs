@@ -25,12 +25,12 @@
 //! put to the *source*, since flattening mixes constraints up; see [`Subject`].
 
 mod assignment;
-mod attempt;
-mod check;
 mod compiler;
 mod context;
-mod evidence;
+mod decide;
+mod extract;
 mod fact;
+mod flattening;
 mod heads;
 mod hitting;
 mod inquiry;
@@ -38,15 +38,20 @@ mod json;
 mod locate;
 mod member;
 mod options;
+mod oracle;
+mod plain;
+mod refine;
+mod repair;
 mod report;
+mod sets;
 mod shrink;
+mod smallest;
 mod subject;
 mod system;
 #[cfg(test)]
 mod tests;
 mod text;
 pub(crate) mod trace;
-mod variant;
 mod why;
 
 pub use assignment::{Assignment, Judgement, Violation, judge};

@@ -27,7 +27,7 @@ pub struct Conflict {
     pub minimal: bool,
 }
 
-/// Constraints without which there is a solution. None of them could stay.
+/// Constraints without which there is a solution. Unless it is provisional, none of them could stay.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Repair {
@@ -36,6 +36,8 @@ pub struct Repair {
     /// Each declared variable or array with its value, as in a data file. Empty if only
     /// propagation was asked.
     pub solution: Vec<(String, String)>,
+    /// It is only the best so far: a part of it, or another that is smaller, may do as well.
+    pub provisional: bool,
 }
 
 /// The answers so far.
@@ -48,7 +50,7 @@ pub struct Report {
     pub by: By,
     /// The conflicts, in the order found. The last may still be shrinking.
     pub conflicts: Vec<Conflict>,
-    /// The repairs, smallest first.
+    /// The repairs, smallest first. The last may be provisional.
     pub repairs: Vec<Repair>,
     /// It is proved that there is no other conflict or, if repairs were asked for, no other repair.
     pub exhausted: bool,

@@ -1,14 +1,15 @@
 //! A model cut into suspects, each of which can be switched on alone.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::fact::{Fact, Place};
+use super::flattening::Flattenings;
 use super::member::{self, is_suspect};
 use super::subject::Linker;
-use super::{By, Compiler, Guarded, Level, Locate, Member, MemberKind, Options, Pick, Subject};
-use crate::engine::{Decision, PropagatorId, Relation, Space, Stop, Var};
+use super::{By, Compiler, Guarded, Level, Member, MemberKind, Options, Pick, Subject};
+use crate::engine::{Decision, PropagatorId, Space, Stop, Var};
 use crate::model::Model;
 use crate::source::Diagnostic;
 
@@ -42,16 +43,17 @@ pub(super) struct Suspect {
     pub switch: Switch,
 }
 
-/// Where subsets are tried.
-pub(super) enum Ground {
-    /// In the subject's own model, by switching propagators.
-    Flat,
-    Guarded(Arc<Guarded>),
-    /// Each in a flattening of its own.
-    Recompiled,
+/// How the suspects are kept apart.
+pub(super) enum Separation {
+    /// By switching the propagators of the subject's own model.
+    Propagators,
+    /// By a flattening in which each waits for its selectors.
+    Guards(Arc<Guarded>),
+    /// By compiling each subset on its own.
+    Compilations,
 }
 
-impl Ground {
+impl Separation {
     /// The best that the compiler can do.
     fn choose(compiler: &dyn Compiler, grain: Level, stop: &Stop) -> Result<Self, Diagnostic> {
         if let Some(guarded) = compiler
@@ -60,26 +62,19 @@ impl Ground {
             // With no compiler at hand, a session may still remember this one.
             .or_else(|| compiler.guarded(Level::Instance, stop))
         {
-            return Ok(Self::Guarded(guarded));
+            return Ok(Self::Guards(guarded));
         }
         match compiler.with_items(&[], stop) {
             Err(error) if stop.is_requested() => Err(error),
-            bare => Ok(bare.map_or(Self::Flat, |_| Self::Recompiled)),
-        }
-    }
-
-    pub fn locate(&self) -> Option<Locate> {
-        match self {
-            Self::Guarded(guarded) => Some(guarded.locate.clone()),
-            _ => None,
+            bare => Ok(bare.map_or(Self::Propagators, |_| Self::Compilations)),
         }
     }
 
     fn has_whole_items(&self) -> bool {
         match self {
-            Self::Flat => false,
-            Self::Guarded(guarded) => guarded.level == Level::Item,
-            Self::Recompiled => true,
+            Self::Propagators => false,
+            Self::Guards(guarded) => guarded.level == Level::Item,
+            Self::Compilations => true,
         }
     }
 }
@@ -87,40 +82,49 @@ impl Ground {
 pub(super) struct System {
     pub subject: Subject,
     options: Options,
-    pub ground: Ground,
+    pub separation: Separation,
     pub by: By,
     /// The model that the switches belong to.
     pub model: Arc<Model>,
     /// Its space, with everything switched off that can be.
-    base: Space,
-    selectors: Vec<Var>,
+    pub base: Space,
+    pub selectors: Vec<Var>,
+    pub flattenings: Flattenings,
     pub suspects: Vec<Suspect>,
     pub kept: Switch,
     /// Every switch stands for whole items, so a subset can also be compiled.
     pub is_by_items: bool,
     /// No constraint is left out.
     pub is_complete: bool,
-    /// What is minimal or complete here is so in the terms that were asked for.
-    pub is_exact: bool,
-    pub notes: Vec<String>,
+    caveats: Mutex<Caveats>,
+}
+
+/// What limits the answers.
+#[derive(Default)]
+struct Caveats {
+    /// What is minimal or complete here may not be so in the terms that were asked for.
+    is_inexact: bool,
+    notes: Vec<String>,
 }
 
 impl System {
     pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
         Self::on(subject, options, |compiler, grain| {
-            Ground::choose(compiler, grain, stop)
+            Separation::choose(compiler, grain, stop)
         })
     }
 
     /// The same question, for when the guarded model has turned out not to mean what the source does.
     pub fn without_guards(&self) -> Result<Self, Diagnostic> {
-        Self::on(&self.subject, &self.options, |_, _| Ok(Ground::Recompiled))
+        Self::on(&self.subject, &self.options, |_, _| {
+            Ok(Separation::Compilations)
+        })
     }
 
     fn on(
         subject: &Subject,
         given: &Options,
-        choose: impl FnOnce(&dyn Compiler, Level) -> Result<Ground, Diagnostic>,
+        choose: impl FnOnce(&dyn Compiler, Level) -> Result<Separation, Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         let plain = subject.model();
         let options = &Options {
@@ -142,12 +146,12 @@ impl System {
             && branches
                 .iter()
                 .all(|(_, it)| Place::of(plain, it.var).is_some());
-        let ground = match &subject.compiler {
+        let separation = match &subject.compiler {
             Some(compiler) if is_in_source => choose(&**compiler, grain)?,
-            _ => Ground::Flat,
+            _ => Separation::Propagators,
         };
-        let model = match &ground {
-            Ground::Guarded(guarded) => guarded.model.clone(),
+        let model = match &separation {
+            Separation::Guards(guarded) => guarded.model.clone(),
             _ => plain.clone(),
         };
         let mut system = Self {
@@ -159,20 +163,20 @@ impl System {
             selectors: Vec::new(),
             suspects: Vec::new(),
             kept: Switch::default(),
-            is_by_items: ground.has_whole_items(),
-            ground,
+            is_by_items: separation.has_whole_items(),
+            separation,
             is_complete: true,
-            is_exact: true,
-            notes: Vec::new(),
+            flattenings: Flattenings::default(),
+            caveats: Mutex::default(),
         };
-        match system.ground {
-            Ground::Flat if subject.compiler.is_some() => {
+        match system.separation {
+            Separation::Propagators if subject.compiler.is_some() => {
                 system.qualify(ONLY_FLAT, options.level == Level::Propagator)
             }
             _ if system.is_by_items && grain > Level::Item => system.qualify(ONLY_ITEMS, false),
             _ => {}
         }
-        if let (Ground::Guarded(_), Some(compiler)) = (&system.ground, &subject.compiler) {
+        if let (Separation::Guards(_), Some(compiler)) = (&system.separation, &subject.compiler) {
             system.add_notes(compiler.reflection().map(|function| {
                 format!("the model calls `{function}`, which here sees only the declared domains, and not what constraints have made of them")
             }));
@@ -182,8 +186,10 @@ impl System {
         system.sort_out(atoms, options);
         for (member, decision) in branches {
             let place = Place::of(plain, decision.var);
-            let var = match &system.ground {
-                Ground::Guarded(_) => place.as_ref().and_then(|place| place.var_in(&system.model)),
+            let var = match &system.separation {
+                Separation::Guards(_) => {
+                    place.as_ref().and_then(|place| place.var_in(&system.model))
+                }
                 _ => Some(decision.var),
             };
             let facts = var.map(|var| Fact {
@@ -200,24 +206,60 @@ impl System {
         Ok(system)
     }
 
-    fn qualify(&mut self, note: &str, is_exact: bool) {
-        self.notes.push(note.to_owned());
-        self.is_exact = is_exact;
+    fn caveats(&self) -> MutexGuard<'_, Caveats> {
+        self.caveats.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn qualify(&self, note: &str, is_exact: bool) {
+        self.add_notes([note.to_owned()]);
+        self.caveats().is_inexact |= !is_exact;
     }
 
     /// Notes that a subset of the constraints does not compile.
-    pub fn note_uncompiled(&mut self, error: &Diagnostic) {
-        self.is_exact = false;
-        self.add_notes([format!(
+    pub fn note_uncompiled(&self, error: &Diagnostic) {
+        let note = format!(
             "the model does not compile without some of its constraints, so they are kept ({})",
             error.message
-        )]);
+        );
+        self.qualify(&note, false);
     }
 
-    pub fn add_notes(&mut self, notes: impl IntoIterator<Item = String>) {
+    pub fn add_notes(&self, notes: impl IntoIterator<Item = String>) {
         for note in notes {
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
+            let known = &mut self.caveats().notes;
+            if !known.contains(&note) {
+                known.push(note);
+            }
+        }
+    }
+
+    /// What limits the answers.
+    pub fn notes(&self) -> Vec<String> {
+        self.caveats().notes.clone()
+    }
+
+    /// Whether what is minimal or complete here is so in the terms that were asked for.
+    pub fn is_exact(&self) -> bool {
+        !self.caveats().is_inexact
+    }
+
+    /// The set of all suspects.
+    pub fn everything(&self) -> Vec<usize> {
+        (0..self.suspects.len()).collect()
+    }
+
+    /// The constraint items, with their propagators in the subject's model.
+    pub fn items(&self) -> Vec<Member> {
+        let plain = self.subject.model();
+        match (&self.separation, &self.subject.compiler) {
+            (Separation::Propagators, _) | (_, None) => member::constraints(plain, Level::Item),
+            (_, Some(compiler)) => {
+                let linker = Linker::new(plain);
+                compiler
+                    .items()
+                    .iter()
+                    .map(|item| linker.link(item))
+                    .collect()
             }
         }
     }
@@ -231,8 +273,8 @@ impl System {
     fn atoms(&mut self, grain: Level) -> Vec<Suspect> {
         let plain = self.subject.model();
         let suspect = |member, switch| Suspect { member, switch };
-        match (&self.ground, &self.subject.compiler) {
-            (Ground::Guarded(guarded), Some(compiler)) => {
+        match (&self.separation, &self.subject.compiler) {
+            (Separation::Guards(guarded), Some(compiler)) => {
                 let linker = Linker::new(plain);
                 self.selectors = guarded
                     .guards
@@ -256,7 +298,7 @@ impl System {
                 atoms.sort_by_key(|atom| atom.switch.items[0]);
                 atoms
             }
-            (Ground::Recompiled, Some(compiler)) => {
+            (Separation::Compilations, Some(compiler)) => {
                 let linker = Linker::new(plain);
                 (0..compiler.items().len())
                     .map(|at| whole_item(&**compiler, &linker, at))
@@ -335,17 +377,9 @@ impl System {
         if !is_finer {
             return;
         }
-        let plain = self.subject.model();
-        let wholes: Vec<_> = match (&self.ground, &self.subject.compiler) {
-            (Ground::Guarded(_), Some(compiler)) => {
-                let linker = Linker::new(plain);
-                compiler
-                    .items()
-                    .iter()
-                    .map(|item| linker.link(item))
-                    .collect()
-            }
-            _ => member::constraints(plain, options.level),
+        let wholes = match options.level {
+            Level::Item => self.items(),
+            level => member::constraints(self.subject.model(), level),
         };
         let holders = wholes
             .iter()
@@ -397,34 +431,6 @@ impl System {
         set.iter()
             .for_each(|&suspect| switch.add(&self.suspects[suspect].switch));
         switch
-    }
-
-    /// The space in which just that holds, before any propagation.
-    pub fn space(&self, switch: &Switch) -> Space {
-        let mut space = self.base.clone();
-        switch.propagators.iter().for_each(|&id| space.activate(id));
-        set_selectors(&mut space, &switch.selectors, &self.selectors);
-        switch
-            .facts
-            .iter()
-            .for_each(|fact| fact.tell(fact.var, &mut space));
-        space
-    }
-}
-
-/// Makes the selectors that are `on` true, and the rest of `all` false.
-pub(super) fn set_selectors<'a>(
-    space: &mut Space,
-    on: &[Var],
-    all: impl IntoIterator<Item = &'a Var>,
-) {
-    for &selector in on {
-        space.commit(Decision::new(selector, Relation::Equal, 1));
-    }
-    for &selector in all {
-        if !space.is_determined(selector) {
-            space.commit(Decision::new(selector, Relation::Equal, 0));
-        }
     }
 }
 

@@ -226,7 +226,12 @@ impl Conflict {
 impl Repair {
     /// One line about it, such as `drop 2 constraints`.
     pub(crate) fn headline(&self) -> String {
-        format!("drop {}", tally(&self.members))
+        let caveat = if self.provisional {
+            " (the fewest so far)"
+        } else {
+            ""
+        };
+        format!("drop {}{caveat}", tally(&self.members))
     }
 
     /// The solution, as a data file.
@@ -291,6 +296,14 @@ impl Report {
                 "The fault lies in the declarations, or in constraints that are kept."
             }
             () if self.exhausted => "There is no other.",
+            () if self.repairs.last().is_some_and(|it| it.provisional)
+                && self.repairs.len() == 1 =>
+            {
+                "There may be smaller ones."
+            }
+            () if self.repairs.last().is_some_and(|it| it.provisional) => {
+                "There may be smaller ones than the last."
+            }
             () if self.stopped => "The search was stopped; there may be others.",
             () => "There may be others, but no smaller ones.",
         };

@@ -66,7 +66,7 @@ impl Propagator for Guarded {
 
     fn decompose(&self, parts: &mut Decomposition) -> Decomposed {
         let guard = parts.truth(self.guard);
-        parts.parts.guards.push(guard);
+        parts.parts.optional.push(!guard);
         parts.under(guard, |parts| parts.post(self.constraint.clone()));
         Decomposed::Fully
     }

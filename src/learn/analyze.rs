@@ -40,8 +40,6 @@ pub(super) struct Analysis {
     /// For each level, the last count of glue that met it.
     level_stamps: Vec<u64>,
     stamp: u64,
-    /// How often a filter had no explanation of its own.
-    pub unexplained: u64,
 }
 
 impl Analysis {
@@ -132,8 +130,8 @@ impl Analysis {
 
 /// What a conflict has shown.
 pub(super) enum Lesson {
-    /// A clause has been added, and search has jumped back. This is its glue.
-    Learned(u32),
+    /// A clause has been added, and search has jumped back.
+    Learned,
     /// These assumed literals cannot all be true.
     Core(Vec<Lit>),
 }
@@ -307,6 +305,6 @@ impl Learner {
         };
         self.trail.assign(clause[0], why);
         self.order.end_conflict();
-        Lesson::Learned(glue)
+        Lesson::Learned
     }
 }

@@ -27,6 +27,7 @@ pub(super) struct Cursor {
     own: (usize, u32),
     last: (usize, u32),
     open: usize,
+    optional: usize,
     /// How many literals of the trail the store has been told in full.
     told: usize,
 }
@@ -45,6 +46,9 @@ pub(super) struct Brancher {
     pub open: Vec<Open>,
     /// Branchings for the variables that have no literals to go by.
     pub last: Vec<Arc<dyn Branching>>,
+    /// The literals to try when all else is decided, and the one that is being tried.
+    pub optional: Vec<Lit>,
+    pub trial: Option<Lit>,
     pub experience: Experience,
     pub goal: Goal,
     /// By variable, whether a filter reads it.
@@ -82,15 +86,25 @@ impl Learner {
             .or_else(|| follows_model.then(|| self.choose_by_branchings(true))?)
             .or_else(|| {
                 let variable = self.order.pop(|it| self.trail.is_open(Lit::of(it)))?;
-                Some(self.order.phase(variable, self.schedule.follows_best()))
+                Some(self.order.phase(variable))
             })
-            .or_else(|| {
-                self.schedule
-                    .falls_back()
-                    .then(|| self.choose_by_branchings(true))?
-            })
+            .or_else(|| self.choose_by_branchings(true))
             .or_else(|| self.choose_in_order())
             .or_else(|| self.choose_by_branchings(false))
+            .or_else(|| self.choose_optional())
+    }
+
+    fn choose_optional(&mut self) -> Option<Lit> {
+        let Brancher {
+            cursor,
+            optional,
+            trial,
+            ..
+        } = &mut self.brancher;
+        cursor.optional +=
+            (optional[cursor.optional..].iter()).position(|&it| self.trail.is_open(it))?;
+        *trial = Some(optional[cursor.optional]);
+        *trial
     }
 
     /// Tells the store what no filter needed to know.
@@ -133,7 +147,7 @@ impl Learner {
         loop {
             match *self.brancher.open.get(self.brancher.cursor.open)? {
                 Open::Boolean(variable) if self.trail.is_open(Lit::of(variable)) => {
-                    return Some(self.order.phase(variable, self.schedule.follows_best()));
+                    return Some(self.order.phase(variable));
                 }
                 Open::Integer(var) if !self.space.is_determined(var) => {
                     let decision = self.split(IntVar::assumed(var));
@@ -158,6 +172,13 @@ impl Learner {
         match hint.filter(|hint| (low..=high).contains(hint)) {
             Some(hint) if hint > low => Decision::new(var, Relation::AtLeast, hint),
             Some(_) => Decision::new(var, Relation::AtMost, low),
+            // An end of a wide domain takes one decision, but a run of failures there would creep.
+            None if self.schedule.is_going_well() && low >= 0 => {
+                Decision::new(var, Relation::AtMost, low)
+            }
+            None if self.schedule.is_going_well() && high < 0 => {
+                Decision::new(var, Relation::AtLeast, high)
+            }
             None => match self.space.domain(var).split(&self.space, var, None) {
                 Decision {
                     relation: Relation::Equal,

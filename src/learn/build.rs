@@ -30,6 +30,8 @@ pub(crate) struct Setup {
     pub steering: Steering,
     /// Variables that search must fix even if no constraint has them.
     pub wanted: Vec<Var>,
+    /// Booleans that only switch constraints on. They are decided last, and made true where they can be.
+    pub optional: Vec<Var>,
     /// Every learned clause and every solution is [checked](Recheck) by plain propagation.
     pub is_rechecked: bool,
     /// Every constraint keeps its filter, so that tests reach the explanations.
@@ -113,7 +115,7 @@ impl Learner {
             trail: Trail::new(),
             atoms: Atoms::new(count),
             clauses: Default::default(),
-            order: Order::new(),
+            order: Order::new(setup.strategy.seed),
             schedule: Schedule::new(
                 setup.steering,
                 setup.strategy.own_restarts(),
@@ -123,6 +125,8 @@ impl Learner {
                 cursor: Default::default(),
                 own,
                 open: Vec::new(),
+                optional: Vec::new(),
+                trial: None,
                 last: Vec::new(),
                 experience,
                 goal: setup.goal,
@@ -169,11 +173,9 @@ impl Learner {
             self.atoms
                 .add(decision, literal, !self.may_detach(decision.var));
         }
+        self.brancher.optional = parts.optional.iter().rev().map(rename).collect();
+        (self.brancher.optional.iter()).for_each(|it| self.order.retire(it.variable()));
         self.list_open(setup);
-        parts
-            .guards
-            .iter()
-            .for_each(|guard| self.order.prefer(!rename(guard)));
         let mut clause = Vec::new();
         for literals in parts.clauses.split_inclusive(|&it| it == Lit::FALSE) {
             clause.clear();
@@ -222,6 +224,15 @@ impl Learner {
                 .filter(is_unnamed)
                 .map(Open::Boolean),
         );
+        open.retain(|&open| match open {
+            Open::Boolean(variable) => !self.order.is_passive(variable),
+            Open::Integer(var) => match self.atoms.literals[var.index()].bounds[..] {
+                [(_, only)] if self.history.root_bounds(var) == (0, 1) => {
+                    !self.order.is_passive(only.variable())
+                }
+                _ => true,
+            },
+        });
         let mut last = Vec::<Arc<dyn Branching>>::new();
         // The model knows in which order its reals are best bisected.
         if unordered
@@ -253,6 +264,11 @@ fn decompose(space: &mut Space, status: SpaceStatus, setup: &Setup, stop: &Stop)
             return None;
         }
         decomposition.post(constraint);
+    }
+    for boolean in setup.optional.iter().rev() {
+        let boolean = decomposition.store.as_int(*boolean)?;
+        let literal = decomposition.at_least(boolean, 1);
+        decomposition.parts.optional.push(literal);
     }
     Some(decomposition.parts)
 }

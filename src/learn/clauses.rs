@@ -157,11 +157,12 @@ impl Clauses {
     /// Deletes the half of the learned clauses that promises least, and whatever the root has settled.
     /// The trail must be at the root, and propagated. Says of each variable whether a clause has it.
     pub fn reduce(&mut self, trail: &Trail, now: u32) -> Vec<bool> {
-        let credit = super::knob("CREDIT", 4000.0) as u32;
+        /// The conflicts for which even a clause that was just used counts as idle.
+        const IDLE: u32 = 500;
         // A clause with little glue may lie idle for longer.
         let staleness = |id: ClauseId, glue: u32| {
             let idle = now.wrapping_sub(self.arena[id.0 as usize + USED].0);
-            u64::from(idle + credit / 8) * u64::from(glue.min(30)).pow(2)
+            u64::from(idle + IDLE) * u64::from(glue.min(30)).pow(2)
         };
         let learned = self
             .ids()

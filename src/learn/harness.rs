@@ -29,13 +29,6 @@ pub(crate) struct Enumerated<'a> {
     pub context: &'a str,
 }
 
-/// How often a filter was asked to explain itself, and how often it could not.
-#[derive(Default)]
-pub(crate) struct Asked {
-    pub all: u64,
-    pub in_vain: u64,
-}
-
 fn agrees(values: &[Snapshot], decision: Decision) -> bool {
     let domain = &values[decision.var.index()];
     match decision.relation {
@@ -62,9 +55,9 @@ fn draw_decision(space: &Space, var: Var, random: &mut Rng) -> Option<Decision> 
 }
 
 impl Enumerated<'_> {
-    pub fn check(&self, random: &mut Rng, asked: &mut Asked) {
+    pub fn check(&self, random: &mut Rng) {
         let is_guarded = random.bool();
-        self.check_explanations(is_guarded, random, asked);
+        self.check_explanations(is_guarded, random);
         self.check_answers(is_guarded, random.u8(..4) == 0, random);
     }
 
@@ -142,7 +135,7 @@ impl Enumerated<'_> {
         }
     }
 
-    fn check_explanations(&self, is_guarded: bool, random: &mut Rng, asked: &mut Asked) {
+    fn check_explanations(&self, is_guarded: bool, random: &mut Rng) {
         let (mut learner, guard) = self.learner(is_guarded, true);
         let stop = Stop::new();
         if learner.is_refuted || learner.propagate(&stop).is_err() {
@@ -164,9 +157,8 @@ impl Enumerated<'_> {
                     }
                 }
             }
-            let mut check = |id, moment, supposed| {
-                self.check_reason(&learner, guard, (id, moment, supposed), asked)
-            };
+            let check =
+                |id, moment, supposed| self.check_reason(&learner, guard, (id, moment, supposed));
             if let Some(Halt::Conflict(Conflict::Filter(id))) = failed {
                 check(id, learner.history.now(), None);
             }
@@ -184,17 +176,11 @@ impl Enumerated<'_> {
         learner: &Learner,
         guard: Var,
         (id, moment, supposed): (PropagatorId, EventId, Option<Supposition>),
-        asked: &mut Asked,
     ) {
         let (history, mut facts) = (&learner.history, Vec::new());
         let mut because = Reason::new(history, moment, &mut facts);
         because.supposed = supposed;
-        let is_own = because.ask(learner.space.propagator(id));
-        // A guard is made false by a trial of many steps, which one explanation need not cover.
-        if supposed.is_none_or(|it| it.var != guard) {
-            asked.all += 1;
-            asked.in_vain += u64::from(!is_own);
-        }
+        because.ask(learner.space.propagator(id));
         if !learner.space.variables().all(|var| history.is_ordered(var)) {
             return;
         }

@@ -67,10 +67,7 @@ impl Learner {
             Node::Bound(event, _) | Node::Event(event) => event,
         };
         match self.trail.causes[event as usize].how {
-            Cause::Filter(id) => {
-                (self.space.cost(id) as u32) < self.schedule.min_cost
-                    || self.space.cost(id) < Cost::Binary
-            }
+            Cause::Filter(id) => self.space.cost(id) < Cost::Binary,
             cause => cause != Cause::Decisions,
         }
     }

@@ -39,6 +39,8 @@ pub(crate) use self::branch::Steering;
 pub(crate) use self::build::Setup;
 pub(crate) use self::portfolio::Portfolio;
 pub(crate) use self::search::LearningSearch;
+#[cfg(any(test, feature = "internals"))]
+pub use self::search::rechecked_solutions;
 pub(crate) use self::solve::Finding;
 use crate::engine::history::History;
 use crate::engine::{Decision, PropagatorId, Space};
@@ -70,8 +72,4 @@ pub(crate) struct Learner {
     /// Literals propagated and filters run: a measure of time that is the same on every machine.
     work: u64,
     pub statistics: Statistics,
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
 }

@@ -9,8 +9,6 @@ struct Phase {
     /// Its truth when it was last assigned, and in the last solution.
     saved: bool,
     best: Option<bool>,
-    /// The truth that it is always tried with.
-    fixed: Option<bool>,
     /// It is never decided from here.
     is_passive: bool,
 }
@@ -24,18 +22,23 @@ pub(super) struct Order {
     phases: Vec<Phase>,
     /// What a conflict adds. Raising it makes the older ones count for less.
     increment: f64,
-    pub decay: f64,
+    decay: f64,
+    /// Activities and phases are to stay as they are.
+    pub is_frozen: bool,
 }
 
 impl Order {
-    pub fn new() -> Self {
+    /// Each `seed` forgets at a slightly different rate, which is enough to send searches apart.
+    pub fn new(seed: u64) -> Self {
         Self {
             activities: Vec::new(),
             heap: Vec::new(),
             places: Vec::new(),
             phases: Vec::new(),
             increment: 1.0,
-            decay: super::knob("DECAY", 0.95),
+            is_frozen: false,
+
+            decay: 0.95 + fastrand::Rng::with_seed(seed).f64() / 100.0,
         }
     }
 
@@ -50,12 +53,11 @@ impl Order {
         self.phases[literal.variable()] = Phase {
             saved: was_true.unwrap_or(false),
             best: was_true,
-            fixed: None,
             is_passive: !may_be_decided,
         };
     }
 
-    /// Keeps a variable that has lost its meaning from being decided.
+    /// Keeps a variable from being decided here.
     pub fn retire(&mut self, variable: usize) {
         self.phases[variable].is_passive = true;
         self.activities[variable] = 0.0;
@@ -64,9 +66,8 @@ impl Order {
         }
     }
 
-    /// Has `literal` tried first, always.
-    pub fn prefer(&mut self, literal: Lit) {
-        self.phases[literal.variable()].fixed = Some(literal.is_positive());
+    pub fn is_passive(&self, variable: usize) -> bool {
+        self.phases[variable].is_passive
     }
 
     /// Notes that `literal` is true in the latest solution.
@@ -76,17 +77,18 @@ impl Order {
 
     /// The literal of a variable to try first.
     #[inline]
-    pub fn phase(&self, variable: usize, follows_best: bool) -> Lit {
+    pub fn phase(&self, variable: usize) -> Lit {
         let phase = self.phases[variable];
-        let truth = phase.fixed.or(phase.best.filter(|_| follows_best));
-        Lit::of(variable).signed(truth.unwrap_or(phase.saved))
+        Lit::of(variable).signed(phase.best.unwrap_or(phase.saved))
     }
 
     /// Takes back a literal that is true no longer.
     #[inline(always)]
     pub fn release(&mut self, literal: Lit) {
         let variable = literal.variable();
-        self.phases[variable].saved = literal.is_positive();
+        if !self.is_frozen {
+            self.phases[variable].saved = literal.is_positive();
+        }
         if self.places[variable] == ABSENT && self.activities[variable] > 0.0 {
             self.insert(variable);
         }
@@ -94,6 +96,9 @@ impl Order {
 
     #[inline]
     pub fn bump(&mut self, variable: usize) {
+        if self.is_frozen {
+            return;
+        }
         self.activities[variable] += self.increment;
         match self.places[variable] {
             ABSENT => self.insert(variable),
@@ -103,6 +108,9 @@ impl Order {
 
     pub fn end_conflict(&mut self) {
         const LARGEST: f64 = 1e100;
+        if self.is_frozen {
+            return;
+        }
         self.increment /= self.decay;
         if self.increment > LARGEST {
             self.increment /= LARGEST;

@@ -195,7 +195,7 @@ impl Portfolio {
         let learner = |at: usize| {
             let mut problem = problem.clone();
             problem.strategy.seed = problem.strategy.seed.wrapping_add(at as u64);
-            let steering = if at % 2 == 0 {
+            let steering = if at.is_multiple_of(2) {
                 steering
             } else {
                 Steering::Activity

@@ -162,7 +162,7 @@ impl Learner {
                 self.push_why(literal.variable(), why, nodes);
             }
             Conflict::Filter(id) => self.ask(id, now, None),
-            Conflict::Lemma(constraint) => _ = because.ask(&*constraint),
+            Conflict::Lemma(constraint) => because.ask(&*constraint),
             Conflict::Refused(literal, var) => {
                 because.whole_domain(var);
                 self.push_literal(literal, nodes);
@@ -176,8 +176,7 @@ impl Learner {
     fn ask(&mut self, id: PropagatorId, moment: EventId, supposed: Option<Supposition>) {
         let mut because = Reason::new(&self.history, moment, &mut self.analysis.facts);
         because.supposed = supposed;
-        let is_own = because.ask(self.space.propagator(id));
-        self.analysis.unexplained += u64::from(!is_own);
+        because.ask(self.space.propagator(id));
     }
 
     /// Adds why the bound that `event` moved reached `needed`.

@@ -1,98 +1,101 @@
 //! When to restart, when to delete clauses, and whose turn it is to branch.
 
-use super::{Steering, knob};
+use super::Steering;
 use crate::search::Restarts;
+
+/// The two that take turns in a free search.
+const MODEL: usize = 0;
+const ACTIVITY: usize = 1;
+/// Activity gets this many conflicts for each of the model's. It is the better on most models, but the
+/// model's own branching is far better on some.
+const ACTIVITY_SHARE: u64 = 2;
+const RESTARTS: Restarts = Restarts::Luby(100);
+/// How many learned clauses there may be at first, and how many more after each deletion.
+const FIRST_CLAUSES: usize = if cfg!(test) { 50 } else { 5000 };
+const MORE_CLAUSES: usize = FIRST_CLAUSES / 16;
+
+/// The runs that one of the two has had for the question at hand, and their conflicts.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    runs: u64,
+    conflicts: u64,
+}
 
 pub(super) struct Schedule {
     steering: Steering,
     /// The model's own restarts.
     restarts: Restarts,
-    runs: u64,
+    records: [Record; 2],
+    turn: usize,
     /// The conflicts of the present run, and how many it may have.
     conflicts: u64,
     allowance: u64,
-    /// The glue of the last few clauses, and of many.
-    recent_glue: f64,
-    usual_glue: f64,
-    /// How many learned clauses there may be.
     most_clauses: usize,
-    pub min_cost: u32,
-    k: [f64; 6],
 }
 
 impl Schedule {
     pub fn new(steering: Steering, restarts: Restarts, has_branchings: bool) -> Self {
-        let steering = if has_branchings {
-            steering
-        } else {
-            Steering::Activity
-        };
         let mut schedule = Self {
-            steering,
+            steering: if has_branchings {
+                steering
+            } else {
+                Steering::Activity
+            },
             restarts,
-            runs: 0,
+            records: Default::default(),
+            turn: ACTIVITY,
             conflicts: 0,
             allowance: 0,
-            recent_glue: 0.0,
-            usual_glue: 0.0,
-            most_clauses: knob("DB", 4000.0) as usize,
-            min_cost: knob("MINCOST", 3.0) as u32,
-            k: [
-                knob("LUBY", 100.0),
-                knob("GLUE", 0.0),
-                knob("ALT", 2.0),
-                knob("BEST", 1.0),
-                knob("DBINC", 300.0),
-                knob("FALL", 1.0),
-            ],
+            most_clauses: FIRST_CLAUSES,
         };
-        schedule.allowance = schedule.allowance();
+        schedule.start_again(false);
         schedule
     }
 
-    fn allowance(&self) -> u64 {
-        match self.steering {
-            Steering::Model => self.restarts.allowance(self.runs),
-            _ => Restarts::Luby(self.k[0] as u64).allowance(self.runs / self.k[2] as u64),
-        }
+    /// Begins with short runs again, for a new question. If there is a solution to lean on, activity
+    /// has the first turn.
+    pub fn start_again(&mut self, has_solution: bool) {
+        self.records = Default::default();
+        self.start_run(if has_solution { ACTIVITY } else { MODEL });
+    }
+
+    fn start_run(&mut self, turn: usize) {
+        let (turn, restarts) = match self.steering {
+            Steering::Model => (MODEL, self.restarts),
+            Steering::Free => (turn, RESTARTS),
+            Steering::Activity => (ACTIVITY, RESTARTS),
+        };
+        self.allowance = restarts.allowance(self.records[turn].runs);
+        self.records[turn].runs += 1;
+        (self.turn, self.conflicts) = (turn, 0);
     }
 
     pub fn follows_model(&self) -> bool {
-        match self.steering {
-            Steering::Model => true,
-            Steering::Free => self.k[2] > 1.0 && self.runs % self.k[2] as u64 == 0,
-            Steering::Activity => false,
-        }
+        self.turn == MODEL
     }
 
-    pub fn falls_back(&self) -> bool {
-        self.k[5] > 0.0
+    /// Whether the present run interrupts activity, which is to carry on where it left off. If the model's
+    /// runs left their mark on activities and phases, each would be worse than either alone.
+    pub fn interrupts_activity(&self) -> bool {
+        self.turn == MODEL && self.records[ACTIVITY].runs > 0
     }
 
-    /// Whether literals are tried as they were in the last solution, rather than as they last were.
-    pub fn follows_best(&self) -> bool {
-        self.k[3] == 1.0 || self.k[3] == 2.0 && self.runs / 2 % 2 == 0
+    /// Whether the question at hand has met hardly any conflicts.
+    pub fn is_going_well(&self) -> bool {
+        self.records[MODEL].conflicts + self.records[ACTIVITY].conflicts < 20
     }
 
-    pub fn count_conflict(&mut self, glue: u32) {
+    pub fn count_conflict(&mut self) {
         self.conflicts += 1;
-        self.recent_glue += (f64::from(glue) - self.recent_glue) / 32.0;
-        self.usual_glue += (f64::from(glue) - self.usual_glue)
-            / 4096.0_f64.min(self.conflicts as f64 + 4096.0 * f64::from(self.runs > 0));
+        self.records[self.turn].conflicts += 1;
     }
 
     /// Whether the present run is over. If so, the next one begins.
     pub fn ends_run(&mut self) -> bool {
-        let is_over = self.conflicts >= self.allowance;
+        let ([model, activity], is_over) = (self.records, self.conflicts >= self.allowance);
         if is_over {
-            (self.runs, self.conflicts) = (self.runs + 1, 0);
-            self.allowance = self.allowance();
-        } else if self.k[1] > 0.0
-            && !self.follows_model()
-            && self.recent_glue > self.k[1] * self.usual_glue
-        {
-            self.recent_glue = self.usual_glue * 0.8;
-            return true;
+            let is_due = ACTIVITY_SHARE * model.conflicts <= activity.conflicts;
+            self.start_run(if is_due { MODEL } else { ACTIVITY });
         }
         is_over
     }
@@ -100,9 +103,9 @@ impl Schedule {
     /// Whether it is time to delete some of `count` learned clauses, which take `size` words.
     pub fn is_due_to_reduce(&mut self, count: usize, size: usize) -> bool {
         /// The words that a clause may take on average.
-        const LONG: usize = 200;
+        const LONG: usize = 120;
         let is_due = count >= self.most_clauses || size >= LONG * self.most_clauses;
-        self.most_clauses += if is_due { self.k[4] as usize } else { 0 };
+        self.most_clauses += if is_due { MORE_CLAUSES } else { 0 };
         is_due
     }
 }

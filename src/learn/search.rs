@@ -30,10 +30,6 @@ impl LearningSearch {
             wanted: problem.distinct_variables(),
             ..Setup::default()
         };
-        Self::with_setup(problem, setup)
-    }
-
-    pub(super) fn with_setup(problem: Problem, setup: Setup) -> Self {
         Self {
             problem,
             setup,
@@ -123,7 +119,8 @@ impl LearningSearch {
 
     /// Where solutions come easily and each is only a little better, it aims further at each.
     fn hope(&mut self, value: i64, gain: u64) {
-        let patience = super::knob("HOPE", 100.0) as u64;
+        /// The failures after which a hope is given up.
+        const PATIENCE: u64 = 100;
         let goal = self.problem.goal;
         let objective = goal
             .objective()
@@ -131,14 +128,14 @@ impl LearningSearch {
         let (Some(learner), Some(var)) = (&mut self.learner, objective) else {
             return;
         };
-        if self.setup.steering == Steering::Model || patience == 0 {
+        if self.setup.steering == Steering::Model {
             return;
         }
         self.stride = match gain >= self.stride as u64 {
             true => self.stride.saturating_mul(2),
             false => (self.stride / 4).max(1),
         };
-        self.hope_ends = learner.statistics.failures + patience;
+        self.hope_ends = learner.statistics.failures + PATIENCE;
         learner.wish(Some(match goal {
             Goal::Minimize(_) => {
                 Decision::new(var, Relation::AtMost, value.saturating_sub(self.stride))
@@ -164,4 +161,21 @@ impl LearningSearch {
         let value = solution.domain(var).fixed_value(solution, var);
         Vec::from_iter(value.map(|value| Decision::new(var, Relation::NotEqual, value)))
     }
+}
+
+/// Every solution that a learning search gives, with each clause and solution rechecked.
+#[cfg(any(test, feature = "internals"))]
+pub fn rechecked_solutions(problem: Problem, is_free: bool) -> Vec<Space> {
+    let mut search = LearningSearch::new(
+        problem,
+        if is_free {
+            Steering::Free
+        } else {
+            Steering::Model
+        },
+    );
+    search.setup.is_rechecked = true;
+    let next =
+        || (search.advance(&Stop::new()) == Outcome::Solution).then(|| search.space().clone());
+    std::iter::from_fn(next).collect()
 }

@@ -5,6 +5,7 @@ use super::analyze::Lesson;
 use super::propagate::{Conflict, Halt};
 use super::trail::{ASSUMED, Why};
 use crate::engine::{Decision, Lit, Space, Stop};
+use crate::int::{IntStore, IntVar, lemmas};
 
 /// How a call ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +23,9 @@ impl Learner {
     pub fn solve(&mut self, assumptions: &[Decision], budget: u64, stop: &Stop) -> Finding {
         if self.assumptions != assumptions {
             self.backtrack(0);
+            self.schedule.start_again(self.statistics.solutions > 0);
             assumptions.clone_into(&mut self.assumptions);
+            self.order.is_frozen = false;
         }
         let (limit, runs) = (self.work.saturating_add(budget), self.space.propagations());
         let finding = self.search(limit, stop);
@@ -32,30 +35,32 @@ impl Learner {
 
     fn search(&mut self, limit: u64, stop: &Stop) -> Finding {
         while !self.is_refuted {
-            let step = match self.propagate(stop) {
-                Err(Halt::Stopped) => return Finding::Paused,
-                Err(Halt::Conflict(conflict)) => Err(conflict),
-                Ok(()) if self.trail.level() == 0 => {
-                    self.tidy_root();
-                    match self.assume() {
-                        Err(core) => return self.refutation(core),
-                        Ok(()) => continue,
-                    }
+            let propagated = self.propagate(stop);
+            match (propagated, self.brancher.trial.take()) {
+                (Err(Halt::Stopped), _) => return Finding::Paused,
+                // What was only tried is not worth a clause, nor the jump back.
+                (Err(_), Some(tried)) => {
+                    self.backtrack(self.trail.level() - 1);
+                    self.decide(!tried);
                 }
-                Ok(()) => Ok(()),
-            };
-            match step {
-                Err(conflict) => {
+                (Err(Halt::Conflict(conflict)), None) => {
                     if let Some(core) = self.resolve(conflict) {
                         return self.refutation(core);
                     }
                 }
-                Ok(()) if self.schedule.ends_run() => {
+                _ if self.trail.level() == 0 => {
+                    self.tidy_root();
+                    if let Err(core) = self.assume() {
+                        return self.refutation(core);
+                    }
+                }
+                _ if self.schedule.ends_run() => {
                     self.statistics.restarts += 1;
                     self.backtrack(ASSUMED);
+                    self.order.is_frozen = self.schedule.interrupts_activity();
                 }
-                Ok(()) if self.work >= limit => return Finding::Paused,
-                Ok(()) => match self.choose() {
+                _ if self.work >= limit => return Finding::Paused,
+                _ => match self.choose() {
                     Some(literal) => self.decide(literal),
                     None => {
                         self.remember_solution();
@@ -82,7 +87,7 @@ impl Learner {
         self.statistics.failures += 1;
         match self.analyze(conflict) {
             Lesson::Core(core) => return Some(core),
-            Lesson::Learned(glue) => self.schedule.count_conflict(glue),
+            Lesson::Learned => self.schedule.count_conflict(),
         }
         if (self.schedule).is_due_to_reduce(self.clauses.learned, self.clauses.learned_size) {
             self.wants_reduction = true;
@@ -196,6 +201,22 @@ impl Learner {
         }
         self.recheck_solution(&solution);
         solution
+    }
+
+    /// Whether an [optional](super::Setup::optional) Boolean is true in the solution that was just found.
+    pub fn is_true(&self, boolean: IntVar) -> bool {
+        self.space.min(boolean) == 1
+    }
+
+    /// Adds what follows from constraints on the same long sum, which no propagation would find.
+    /// The `original` is the space that the learner was made of.
+    pub fn compare_sums(&mut self, original: &Space) {
+        self.backtrack(0);
+        let clauses = [original, &self.space].map(lemmas::shared_sums);
+        clauses
+            .iter()
+            .flatten()
+            .for_each(|clause| self.require(clause));
     }
 
     /// Literals propagated and filters run so far.

@@ -1,9 +1,10 @@
 //! Flattens a project so that explanations can be true of its source.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::extract::{Selection, extract};
 use super::guard::{blank, constraint_items};
 use super::items::{ItemKind, items};
 use super::passes::Passes;
@@ -12,7 +13,7 @@ use super::shelf::Shelved;
 use super::switched::settle;
 use super::trials::{Findings, try_values};
 use super::{Flattened, Input, Loaded, Project, Purpose};
-use crate::engine::Stop;
+use crate::engine::{Stop, Var};
 use crate::explain::{Compiler, Guarded, Level, Locate, Member, MemberKind, Subject, Variant};
 use crate::flatzinc::CUSTOMARY;
 use crate::int::LIMIT;
@@ -62,7 +63,17 @@ impl Input {
         let apart = Apart::new(Project::read(self)?);
         let mut model = Model::new(apart.project.name());
         model.sources = apart.sources.clone();
-        let is_guarded = apart.guarded(level, stop).is_some();
+        let is_guarded = std::thread::scope(|scope| {
+            // The answer will be held against the plain model, which the other core can compile now.
+            if apart.reflection().is_some() {
+                scope.spawn(|| {
+                    apart
+                        .with_items(&Vec::from_iter(0..apart.items.len()), stop)
+                        .ok()
+                });
+            }
+            apart.guarded(level, stop).is_some()
+        });
         Ok(is_guarded.then(|| Subject::compiled(Arc::new(model), Arc::new(apart))))
     }
 }
@@ -73,6 +84,8 @@ struct Apart {
     sources: Sources,
     items: Vec<Member>,
     guarded: Mutex<FxHashMap<Level, Option<Arc<Guarded>>>>,
+    /// The plain model with all its items, once that has been compiled here.
+    whole: OnceLock<Arc<Model>>,
 }
 
 impl Apart {
@@ -95,6 +108,7 @@ impl Apart {
             project,
             sources,
             guarded: Mutex::default(),
+            whole: OnceLock::new(),
         }
     }
 
@@ -187,6 +201,10 @@ fn load_intact(flattened: &Flattened) -> Option<Arc<Model>> {
     (kind != Some(FrameKind::Item)).then(|| model.into())
 }
 
+fn not_apart() -> Diagnostic {
+    Diagnostic::error("the compiler has not kept the constraints apart")
+}
+
 impl Compiler for Apart {
     fn items(&self) -> &[Member] {
         &self.items
@@ -227,8 +245,7 @@ impl Compiler for Apart {
         let model = Arc::new(shelved.flattened.load()?.model);
         // The same items are guarded, so the sites are the same.
         let passes = |model| Passes::new(model, &shelved.rewriting.sites);
-        let (own, original) = (passes(&model).zip(passes(&guarded.model)))
-            .ok_or_else(|| Diagnostic::error("the compiler has not kept the constraints apart"))?;
+        let (own, original) = (passes(&model).zip(passes(&guarded.model))).ok_or_else(not_apart)?;
         Ok(Variant {
             selectors: own.selectors_in(&original),
             locate: self.locator(shelved.clone(), model.clone()),
@@ -258,7 +275,11 @@ impl Compiler for Apart {
         [CUSTOMARY, LIMIT].contains(&bound.abs())
     }
 
-    fn with_items(&self, kept: &[usize], stop: &Stop) -> Result<Model, Diagnostic> {
+    fn with_items(&self, kept: &[usize], stop: &Stop) -> Result<Arc<Model>, Diagnostic> {
+        let is_whole = kept.len() == self.items.len();
+        if let Some(whole) = self.whole.get().filter(|_| is_whole) {
+            return Ok(whole.clone());
+        }
         let kept: FxHashSet<_> = kept.iter().collect();
         let files = self.project.files().iter();
         let mut texts: Vec<_> = files.map(|file| file.text.to_string()).collect();
@@ -271,7 +292,47 @@ impl Compiler for Apart {
             texts[file].replace_range(item.bytes, &blank);
         }
         let project = self.project.with_texts(texts);
-        Ok(project.flatten(Purpose::Debug, stop)?.load()?.model)
+        let model = Arc::new(project.flatten(Purpose::Debug, stop)?.load()?.model);
+        if is_whole {
+            self.whole.get_or_init(|| model.clone());
+        }
+        Ok(model)
+    }
+
+    fn extract(
+        &self,
+        items: &[usize],
+        parts: Option<(&Guarded, &[Var])>,
+        stop: &Stop,
+    ) -> Result<String, Diagnostic> {
+        let Some((guarded, on)) = parts else {
+            return Ok(extract(&self.project, items, None));
+        };
+        let shelved = self
+            .project
+            .rewritten(Plan::guarded(&guarded.loose, true), stop)?;
+        let passes = Passes::new(&guarded.model, &shelved.rewriting.sites).ok_or_else(not_apart)?;
+        let selection = Selection::new(&self.project, &passes, on);
+        Ok(extract(&self.project, items, Some(&selection)))
+    }
+
+    fn with_text(&self, text: &str, stop: &Stop) -> Result<Model, Diagnostic> {
+        let texts = self
+            .project
+            .files()
+            .iter()
+            .enumerate()
+            .map(|(at, file)| match at {
+                0 => text.to_owned(),
+                _ if file.is_data() => file.text.to_string(),
+                _ => String::new(),
+            });
+        Ok(self
+            .project
+            .with_texts(texts)
+            .flatten(Purpose::Solve, stop)?
+            .load()?
+            .model)
     }
 
     fn without(

@@ -16,6 +16,7 @@
 mod apart;
 mod compile;
 mod enums;
+mod extract;
 pub(crate) mod flattened;
 mod guard;
 mod implied;

@@ -13,13 +13,13 @@ use crate::source::{Origin, Sources};
 
 /// One pass through a guarded site.
 pub(super) struct Pass {
-    site: usize,
+    pub site: usize,
     pub origin: Origin,
     /// The constraint item that it is part of.
     pub item: usize,
     pub selectors: Vec<Var>,
     /// The passes around it from the outermost on, and then itself.
-    chain: Vec<usize>,
+    pub chain: Vec<usize>,
     /// There are passes within it.
     pub has_parts: bool,
 }
@@ -37,7 +37,7 @@ impl Pass {
 /// All the passes of one model.
 pub(super) struct Passes<'a> {
     pub model: &'a Model,
-    sites: &'a [Site],
+    pub sites: &'a [Site],
     pub all: Vec<Pass>,
 }
 

@@ -14,8 +14,6 @@ pub struct Automatic {
     /// In order of creation. Integers are read directly, which is quicker than by their kind.
     vars: Vec<Entry>,
     reals: Bisection,
-    /// How many variables are looked at while nothing has failed.
-    compared_at_first: usize,
 }
 
 type Entry = (Var, Option<IntVar>);
@@ -50,16 +48,6 @@ impl Automatic {
         Self {
             vars,
             reals: Bisection::new(reals, RealChoice::Widest, Half::Inner),
-            compared_at_first: usize::MAX,
-        }
-    }
-
-    /// For many searches that share their experience, most of which may be one dive: it compares
-    /// few variables until something has failed.
-    pub(crate) fn hasty(self) -> Self {
-        Self {
-            compared_at_first: LEADING,
-            ..self
         }
     }
 
@@ -82,10 +70,6 @@ impl Automatic {
             .last_conflict()
             .filter(|&var| ours(var).is_some_and(|entry| size(space, entry) > 1));
         let var = last_conflict.or_else(|| {
-            let vars = match experience.recently_blamed() {
-                [] => &vars[..vars.len().min(self.compared_at_first)],
-                _ => vars,
-            };
             let is_huge = vars.len() > MOST_COMPARED;
             let blamed = if is_huge {
                 experience.recently_blamed()

@@ -4,7 +4,7 @@ use super::dive::{Dive, Event, Observer};
 use super::guide::Guide;
 use super::team::Team;
 use super::{Problem, Statistics};
-use crate::engine::{Experience, Space, SpaceStatus, Stop, Tracer};
+use crate::engine::{Space, SpaceStatus, Stop, Tracer};
 
 /// Why [`Search::advance`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,11 +102,6 @@ impl Search {
         if bound.is_none_or(|own| goal.prefers(best, own.value)) {
             *bound = goal.better_than(best);
         }
-    }
-
-    /// What has been learned. Swap it in and out to carry it from one search to a similar one.
-    pub(crate) fn experience_mut(&mut self) -> &mut Experience {
-        &mut self.guide.experience
     }
 
     fn run(&mut self, stop: &Stop, observer: &mut impl Observer) -> Outcome {

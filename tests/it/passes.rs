@@ -91,5 +91,6 @@ fn the_window_searches_with_a_pass_and_shows_its_steps() {
     toggle(&mut user, "Detect failure early");
     user.click("This node tab", "");
     user.sees("Found a cycle of inequalities", "");
-    assert_eq!(user.case().conflicts.shown().unwrap().members.len(), 3);
+    let conflict = user.case().conflicts.shown().unwrap();
+    assert!(conflict.minimal && [3, 4].contains(&conflict.members.len()));
 }

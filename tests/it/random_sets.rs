@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use investigator::internals::Flattened;
+use investigator::internals::{Flattened, rechecked_solutions};
 use investigator::minizinc::Purpose;
 use investigator::search::Search;
 
@@ -193,12 +193,17 @@ fn parse_value(line: &str) -> Value {
     pieces.flat_map(range).collect()
 }
 
-fn solve(text: &str, purpose: Purpose) -> Vec<Vec<Value>> {
+fn solve(text: &str, purpose: Purpose, learns: bool) -> Vec<Vec<Value>> {
     let loaded = Flattened::from_flatzinc("m.fzn", text, purpose)
         .load()
         .unwrap_or_else(|error| panic!("{error}"));
-    let solutions = Search::new(loaded.model.problem.clone());
+    let problem = loaded.model.problem.clone();
+    let solutions = match learns {
+        true => rechecked_solutions(problem, purpose == Purpose::SolveFreely),
+        false => Search::new(problem).collect(),
+    };
     let mut found: Vec<Vec<Value>> = solutions
+        .into_iter()
         .map(|it| {
             loaded
                 .flat_solution(&it)
@@ -221,7 +226,11 @@ fn solutions_agree_with_enumeration() {
         for _ in 0..rounds {
             let (text, expected) = random_model(entry, &mut random);
             let purpose = [Purpose::Debug, Purpose::Solve, Purpose::SolveFreely][random.usize(..3)];
-            assert_eq!(solve(&text, purpose), expected, "{text}");
+            assert_eq!(solve(&text, purpose, false), expected, "{text}");
+            // Each solution is a clause, and each clause is rechecked.
+            if expected.len() < 300 {
+                assert_eq!(solve(&text, purpose, true), expected, "{text}");
+            }
             solvable += usize::from(!expected.is_empty());
         }
         assert!(solvable > 0, "no model with {} had a solution", entry.0);
@@ -233,7 +242,7 @@ fn a_set_without_a_domain_needs_a_constraint_that_bounds_it() {
     let declarations = "var set of int: x :: output_var;\nvar set of int: y;\nconstraint set_card(x,1);\nconstraint set_union(x,{7},y);\n";
     let bounded = format!("{declarations}constraint set_subset(y,{{2,7}});\nsolve satisfy;");
     assert_eq!(
-        solve(&bounded, Purpose::Solve),
+        solve(&bounded, Purpose::Solve, false),
         [[Value::from([2])], [Value::from([7])]]
     );
     let unbounded = Flattened::from_flatzinc(

@@ -551,3 +551,40 @@ fn a_solution_can_be_printed_as_data_for_check() {
         assert!(ran.output.starts_with("This is a solution"), "{ran:?}");
     }
 }
+
+#[test]
+fn learning_sees_past_decisions_that_do_not_matter() {
+    let idle: String = (0..40)
+        .map(|i| format!("var bool: b{i} :: output_var;\n"))
+        .collect();
+    let names: Vec<_> = (0..40).map(|i| format!("b{i}")).collect();
+    let rules = pigeons(5, false);
+    let rules = &rules[..rules.find("solve").unwrap()];
+    let search = format!(
+        "bool_search([{}],input_order,indomain_min,complete)",
+        names.join(",")
+    );
+    let text = format!("{idle}{rules}solve :: {search} satisfy;");
+    for flags in [
+        &["-f"][..],
+        &["--learn"],
+        &["-f", "-p", "2"],
+        &["--learn", "-p", "2"],
+    ] {
+        assert_eq!(
+            solve(&text, flags).output,
+            "=====UNSATISFIABLE=====\n",
+            "{flags:?}"
+        );
+    }
+}
+
+#[test]
+fn learning_with_the_models_search_finds_its_solutions_in_its_order() {
+    let text = "include \"alldifferent.mzn\"; array[1..7] of var 1..7: q;
+        constraint alldifferent(q) /\\ alldifferent(i in 1..7)(q[i] + i) /\\ alldifferent(i in 1..7)(q[i] - i);
+        solve :: int_search(q, input_order, indomain_max) satisfy;";
+    let plain = solve_file("m.mzn", text, &["-a"]).output;
+    assert_eq!(plain.matches("----------").count(), 40);
+    assert_eq!(solve_file("m.mzn", text, &["-a", "--learn"]).output, plain);
+}

@@ -4,14 +4,17 @@
 //! with them even when all the others are off. Where none is, and still there is no solution, the
 //! answer is a conflict.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::fill::Filler;
 use super::{Assignment, Given};
 use crate::engine::{Relation, Stop};
-use crate::explain::check::{Answer, Checker, Core, Effort};
+use crate::explain::decide::{EASY, decide};
+use crate::explain::inquiry::Halt;
 use crate::explain::locate::{Location, locate};
-use crate::explain::shrink::Shrinking;
+use crate::explain::oracle::{Aim, Answer, Oracle};
+use crate::explain::sets::{has, union, without};
 use crate::explain::system::{Suspect, Switch, System};
 use crate::explain::{Conflict, Inquiry, Member, MemberKind, Options, Subject, Verdict, Wanted};
 use crate::model;
@@ -99,7 +102,8 @@ fn judge_in(
         },
     }));
     let given_set: Vec<_> = (count..system.suspects.len()).collect();
-    let mut space = system.space(&system.switch(&given_set));
+    let mut space = system.base.clone();
+    system.switch(&given_set).turn_on(&mut space);
     space.status_until(&stop.after(PATIENCE));
     let mut told: rustc_hash::FxHashSet<_> = givens.iter().map(|given| given.fact.var).collect();
     // The value of an optional variable that is absent is nobody's to give.
@@ -124,19 +128,20 @@ fn judge_in(
         .all(|var| told.contains(var) || space.is_determined(*var));
     let mut judgement = Judgement {
         is_full,
-        notes: system.notes.clone(),
+        notes: system.notes(),
         ..Judgement::default()
     };
 
-    let mut checker = Checker::new(system);
-    let answer = checker.check(&checker.everything(), Effort::Unlimited, stop)?;
-    if checker.is_contradicted(&checker.everything(), &answer, stop) {
-        return judge_in(checker.system.without_guards()?, assignment, stop);
+    let system = Arc::new(system);
+    let mut oracle = Oracle::of_suspects(&system, Aim::Witnesses);
+    let answer = decide(&mut oracle, &system.everything(), stop)?;
+    if system.is_contradicted(&answer, stop) {
+        return judge_in(system.without_guards()?, assignment, stop);
     }
     match answer {
-        Answer::Undecided => return Ok(judgement),
-        Answer::Holds(_) if stop.is_requested() => return Ok(judgement),
-        Answer::Holds(witness) => {
+        Answer::NotYet => return Ok(judgement),
+        Answer::Holds(..) if stop.is_requested() => return Ok(judgement),
+        Answer::Holds(_, witness) => {
             judgement.verdict = Verdict::Satisfiable;
             judgement.solution = witness
                 .map(|it| it.model.data(&it.space))
@@ -151,74 +156,50 @@ fn judge_in(
             judgement
                 .notes
                 .extend(givens.iter().any(is_real).then(|| NEAR_FLOATS.into()));
-            let may_locate = is_full && checker.system.is_complete;
+            let may_locate = is_full && system.is_complete;
             judgement.location = may_locate
-                .then(|| find(&checker.system.subject, &givens, &stop.after(PATIENCE)))
+                .then(|| find(&system.subject, &givens, &stop.after(PATIENCE)))
                 .flatten();
             return Ok(judgement);
         }
-        Answer::Refuted(_) => judgement.verdict = Verdict::Unsatisfiable,
+        Answer::Core(_) => judgement.verdict = Verdict::Unsatisfiable,
     }
-    let are_allowed = matches!(
-        checker.check(&given_set, Effort::Unlimited, stop)?,
-        Answer::Holds(_)
-    );
-    let mut pending = Vec::from_iter(are_allowed.then_some(0..count));
+    let holding = match decide(&mut oracle, &given_set, stop)? {
+        Answer::Holds(holding, _) => Some(holding),
+        _ => None,
+    };
+    let suspects = holding.as_ref().map(|it| without(&system.everything(), it));
     let filler = Filler::new(&model, &givens);
-    while let Some(run) = pending
-        .pop()
-        .filter(|run| !run.is_empty() && !stop.is_requested())
-    {
-        let set: Vec<_> = run.clone().chain(given_set.iter().copied()).collect();
-        match checker.check(
-            &set,
-            if is_full && run.len() == 1 {
-                Effort::Unlimited
-            } else {
-                Effort::Round(1)
-            },
-            stop,
-        )? {
-            Answer::Holds(_) => {}
-            _ if run.len() > 1 => pending.extend([
-                run.start.midpoint(run.end)..run.end,
-                run.start..run.start.midpoint(run.end),
-            ]),
-            Answer::Undecided => {}
-            Answer::Refuted(core) => {
-                let needed = needed(
-                    &mut checker,
-                    core,
-                    judgement.violations.len() < MOST_SHRUNK,
-                    stop,
-                )?;
-                let values = needed
-                    .iter()
-                    .filter_map(|suspect| givens.get(suspect.checked_sub(count)?));
-                let member = checker.system.suspects[run.start].member.clone();
-                let values = values
-                    .map(|given| (given.name.clone(), given.value.clone()))
-                    .collect();
-                judgement.violations.push(Violation {
-                    filled: filler.fill(&member),
-                    member,
-                    values,
-                });
-            }
-        }
+    for (suspect, core) in violated(
+        &mut oracle,
+        suspects.unwrap_or_default(),
+        &given_set,
+        is_full,
+        stop,
+    )? {
+        let values = core
+            .iter()
+            .filter_map(|it| givens.get(it.checked_sub(count)?));
+        let member = system.suspects[suspect].member.clone();
+        judgement.violations.push(Violation {
+            filled: filler.fill(&member),
+            member,
+            values: values
+                .map(|given| (given.name.clone(), given.value.clone()))
+                .collect(),
+        });
     }
-    checker
-        .system
-        .note_members(judgement.violations.iter().map(|it| &it.member));
-    judgement.notes.clone_from(&checker.system.notes);
+    system.note_members(judgement.violations.iter().map(|it| &it.member));
+    judgement.notes = system.notes();
     if stop.is_requested() {
-        judgement
-            .notes
+        (judgement.notes)
             .push("the check was stopped, so further constraints may be violated".into());
     } else if judgement.violations.is_empty() || !is_full {
-        let mut inquiry = Inquiry::of_checker(checker);
-        if !are_allowed {
-            inquiry.start_from(&given_set, stop)?;
+        let mut inquiry = Inquiry::of_system(system);
+        if holding.is_none()
+            && let Err(Halt::Error(error)) = inquiry.start_from(&given_set, stop)
+        {
+            return Err(error);
         }
         judgement.conflict = inquiry
             .conflicts(Wanted::Count(1), stop, &mut |_| {})?
@@ -228,17 +209,46 @@ fn judge_in(
     Ok(judgement)
 }
 
-fn needed(
-    checker: &mut Checker,
-    core: Core,
-    shrinks: bool,
+/// The `suspects` that cannot hold with the `given` values, each with a core. They are found by halving.
+fn violated(
+    oracle: &mut Oracle,
+    suspects: Vec<usize>,
+    given: &[usize],
+    is_full: bool,
     stop: &Stop,
-) -> Result<Vec<usize>, Diagnostic> {
-    let mut shrinking = Shrinking::new(core);
-    if shrinks {
-        shrinking.next_round(checker, stop, &mut |_, _| {})?;
+) -> Result<Vec<(usize, Vec<usize>)>, Diagnostic> {
+    let (mut pending, mut found) = (vec![suspects], Vec::new());
+    while let Some(mut run) = pending
+        .pop()
+        .filter(|run| !run.is_empty() && !stop.is_requested())
+    {
+        let subset = union(&run, given);
+        let answer = match is_full && run.len() == 1 {
+            true => decide(oracle, &subset, stop)?,
+            false => oracle.check(&subset, EASY, stop)?,
+        };
+        match answer {
+            Answer::Holds(..) => {}
+            _ if run.len() > 1 => pending.extend([run.split_off(run.len() / 2), run]),
+            Answer::NotYet => {}
+            Answer::Core(mut core) => {
+                for value in without(&core, &run)
+                    .into_iter()
+                    .rev()
+                    .filter(|_| found.len() < MOST_SHRUNK)
+                {
+                    if has(&core, value)
+                        && let Answer::Core(smaller) =
+                            oracle.check(&without(&core, &[value]), EASY / 4, stop)?
+                    {
+                        core = smaller;
+                    }
+                }
+                found.push((run[0], core));
+            }
+        }
     }
-    Ok(shrinking.core.suspects)
+    Ok(found)
 }
 
 /// The place of a solution in the tree of the subject's own model.
@@ -247,7 +257,7 @@ fn find(subject: &Subject, givens: &[Given], stop: &Stop) -> Option<Location> {
     let mut problem = model.problem.clone();
     problem.goal = Goal::Satisfy;
     for Given { fact, .. } in givens {
-        fact.tell(fact.place.as_ref()?.var_in(model)?, &mut problem.space);
+        (fact.moved_to(model)?.decisions()).for_each(|it| problem.space.commit(it));
     }
     let mut search = Search::new(problem);
     (search.advance(stop) == Outcome::Solution).then(|| locate(model, search.space(), stop))?

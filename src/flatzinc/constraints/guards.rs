@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use super::{Built, Builtin, builtin};
-use crate::engine::{
-    Constraint, Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
-};
+use crate::engine::{Cost, Filtered, Names, Parameters, Propagator, Status, Store, Wake};
 use crate::flatzinc::SELECTOR_PREDICATE;
 use crate::flatzinc::call::Call;
-use crate::int::{IntStore, Literal};
+use crate::int::Literal;
 
 pub(super) const BUILTINS: &[Builtin] = &[builtin(SELECTOR_PREDICATE, 2, selector)];
 

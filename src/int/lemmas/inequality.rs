@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Lemma;
 use crate::engine::{
-    Cost, Explained, Failed, Filtered, Names, Parameters, Propagator, PropagatorId, Reason, Space,
-    Status, Store, Wake,
+    Cost, Decision, Explained, Failed, Filtered, Names, Parameters, Propagator, PropagatorId,
+    Reason, Relation, Space, Status, Store, Wake,
 };
 use crate::int::{Comparison, Control, Formula, IntStore, IntVar, Linear, Literal};
 
@@ -37,6 +37,16 @@ fn union<T: Ord + Copy>(a: &[T], b: &[T]) -> Vec<T> {
 impl Inequality {
     /// Those that a propagator imposes in the present domains.
     pub fn all_of(space: &Space, id: PropagatorId) -> impl Iterator<Item = Self> {
+        let is_on = |it: &Self| {
+            it.conditions
+                .iter()
+                .all(|&it| space.truth(it) == Some(true))
+        };
+        Self::conditional(space, id).filter(is_on)
+    }
+
+    /// Those that a propagator imposes now, or may come to.
+    pub fn conditional(space: &Space, id: PropagatorId) -> impl Iterator<Item = Self> + use<> {
         let (mut formula, mut guards) = (space.meaning::<Formula>(id), Vec::new());
         while let Some(Formula::Reified(inner, Control::If(guard))) = &formula
             && !matches!(**inner, Formula::Linear(_))
@@ -44,23 +54,19 @@ impl Inequality {
             guards.push(*guard);
             formula = Some(Formula::clone(inner));
         }
-        let is_on = guards.iter().all(|&it| space.truth(it) == Some(true));
-        let all = formula.filter(|_| is_on).map(|it| it.inequalities());
-        (all.into_iter().flatten())
-            .filter(|(guard, _)| guard.is_none_or(|guard| space.truth(guard) == Some(true)))
-            .map(move |(guard, linear)| {
-                let mut terms = BTreeMap::new();
-                for term in linear.terms {
-                    *terms.entry(term.var).or_default() += i128::from(term.coefficient);
-                }
-                terms.retain(|_, coefficient| *coefficient != 0);
-                Self {
-                    terms,
-                    bound: linear.constant,
-                    conditions: guards.iter().copied().chain(guard).collect(),
-                    premises: vec![id],
-                }
-            })
+        (formula.into_iter().flat_map(|it| it.inequalities())).map(move |(guard, linear)| {
+            let mut terms = BTreeMap::new();
+            for term in linear.terms {
+                *terms.entry(term.var).or_default() += i128::from(term.coefficient);
+            }
+            terms.retain(|_, coefficient| *coefficient != 0);
+            Self {
+                terms,
+                bound: linear.constant,
+                conditions: guards.iter().copied().chain(guard).collect(),
+                premises: vec![id],
+            }
+        })
     }
 
     /// The sum of multiples of both in which `x` cancels, unless its numbers are too large.
@@ -92,6 +98,20 @@ impl Inequality {
             conditions: union(&self.conditions, &lower.conditions),
             premises: union(&self.premises, &lower.premises),
         })
+    }
+
+    /// One of these must hold, if it has at most one term.
+    pub fn clause(&self) -> Vec<Decision> {
+        let is_off = |it: &Literal| Decision::new(it.var, Relation::NotEqual, it.positive.into());
+        let bound = self.terms.first_key_value().map(|(&x, &coefficient)| {
+            let steps = self.bound.div_euclid(coefficient.abs());
+            let steps = steps.clamp((-i64::MAX).into(), i64::MAX.into()) as i64;
+            match coefficient > 0 {
+                true => Decision::new(x, Relation::AtMost, steps),
+                false => Decision::new(x, Relation::AtLeast, -steps),
+            }
+        });
+        self.conditions.iter().map(is_off).chain(bound).collect()
     }
 
     pub fn is_violated(&self, store: &Store) -> bool {

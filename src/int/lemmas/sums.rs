@@ -5,19 +5,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Lemma;
 use super::inequality::Inequality;
-use crate::engine::{Life, Space};
+use crate::engine::{Decision, Life, Space};
 use crate::int::IntVar;
 
-/// The bounds and contradictions that follow from pairs of sums which differ in at most one term.
-pub(crate) fn shared_sums(space: &Space) -> Vec<Lemma> {
+/// The bounds and contradictions that follow from pairs of sums which differ in at most one term. Each
+/// is a clause, since the sums may have conditions.
+pub(crate) fn shared_sums(space: &Space) -> Vec<Vec<Decision>> {
     const SHORTEST: usize = 4;
     const MOST_PARTNERS: usize = 8;
     let all: Vec<_> = space
         .propagator_ids()
         .filter(|&id| space.life(id) == Life::Active)
-        .flat_map(|id| Inequality::all_of(space, id))
+        .flat_map(|id| Inequality::conditional(space, id))
         .filter(|it| it.terms.len() >= SHORTEST)
         .collect();
     // Hashes add up, so that of a sum without one of its terms is got by subtracting.
@@ -52,7 +52,7 @@ pub(crate) fn shared_sums(space: &Space) -> Vec<Lemma> {
             };
             let useful =
                 sum.filter(|sum| sum.terms.len() == 1 || sum.terms.is_empty() && sum.bound < 0);
-            lemmas.extend(useful.map(Lemma::from));
+            lemmas.extend(useful.map(|sum| sum.clause()));
         }
     }
     lemmas

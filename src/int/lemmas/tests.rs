@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::{Space, SpaceStatus, Stop, Unnamed};
+use crate::engine::{Decision, Relation, Space, SpaceStatus, Stop};
 use crate::int::{self, Comparison, Control, IntStore, Linear};
 use crate::source::Origin;
 
@@ -40,14 +40,12 @@ fn a_bound_on_a_sum_bounds_its_total() {
     let mut space = Space::new();
     let terms = [(); 4].map(|()| (1, space.new_int(0, 9, Origin::ROOT)));
     let total = (-1, space.new_int(0, 36, Origin::ROOT));
-    let both = [
+    [
         Linear::new(terms.into_iter().chain([total]), Comparison::Equal, 0),
         Linear::new(terms, Comparison::AtMost, 6),
     ]
-    .map(|linear| post(&mut space, linear));
-    let [lemma] = &shared_sums(&space)[..] else {
-        panic!("there must be one lemma");
-    };
-    assert_eq!(lemma.constraint.describe(&Unnamed), "v4 ≤ 6");
-    assert_eq!(lemma.premises, both);
+    .into_iter()
+    .for_each(|linear| _ = post(&mut space, linear));
+    let bound = Decision::new(total.1, Relation::AtMost, 6);
+    assert_eq!(shared_sums(&space), [[bound]]);
 }

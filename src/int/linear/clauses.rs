@@ -71,7 +71,7 @@ impl Linear {
             return Decomposed::No;
         };
         let settled = control.and_then(|it| parts.store.truth(it.literal()));
-        let (linear, negated, open) = match (settled, control) {
+        let (mut linear, negated, open) = match (settled, control) {
             (Some(false), Some(Control::If(_))) => return Decomposed::Fully,
             (Some(false), _) => (negated, self, None),
             _ => (self, negated, control.filter(|_| settled.is_none())),
@@ -88,6 +88,7 @@ impl Linear {
                 if holds { &linear } else { &negated }.add_clauses(parts);
             });
         }
+        linear.name_partial_sums(parts);
         if linear.terms.len() == length && open == control && parts.guard == Lit::TRUE {
             return Decomposed::No;
         }

@@ -3,6 +3,7 @@
 mod clauses;
 mod explain;
 mod filter;
+mod partial_sums;
 mod plus;
 mod sums;
 mod supports;

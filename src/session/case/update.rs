@@ -9,6 +9,8 @@ use crate::session::{Charts, Ending, History, Inspection, Measure, Outline, Pict
 
 /// A conflict in a model of more propagators than this is first shown without the others.
 const CROWD: usize = 12;
+/// After this many failures with no solution, a learning search tries to settle whether there is one.
+const STRUGGLE: u64 = 1000;
 
 /// All that a diagram depends on.
 #[derive(Clone, PartialEq)]
@@ -91,9 +93,7 @@ impl Case {
         let was_first_look = std::mem::take(&mut self.is_first_look);
         match ending {
             Ending::Reached(node) | Ending::Breakpoint(node, _) => self.go_to(node),
-            Ending::Exhausted | Ending::TimeLimit if was_first_look => {
-                self.conflicts.start(&self.workers)
-            }
+            Ending::Exhausted | Ending::TimeLimit if was_first_look => self.look_for_conflict(),
             Ending::Exhausted => {
                 self.wants_best =
                     self.scope.is_none() && self.model.problem.goal.objective().is_some()
@@ -102,7 +102,14 @@ impl Case {
         }
     }
 
-    /// A solution ends the search for a conflict, and a refutation starts it.
+    fn look_for_conflict(&mut self) {
+        if self.conflicts.report.is_none() && !self.conflicts.is_running() {
+            self.conflicts.start(&self.workers);
+        }
+    }
+
+    /// A solution ends the search for a conflict. A refutation starts it, and so does a first look that
+    /// is not over at once.
     fn tree_changed(&mut self) {
         let Some(summary) = self.picture.get().map(|picture| &picture.summary) else {
             return;
@@ -112,12 +119,10 @@ impl Case {
             if summary.is_complete && std::mem::take(&mut self.wants_best) {
                 self.go_to(summary.solutions[summary.solutions.len() - 1].node);
             }
-        } else if summary.is_refuted
-            && !self.spares_compiler
-            && self.conflicts.report.is_none()
-            && !self.conflicts.is_running()
+        } else if summary.is_refuted && !self.spares_compiler
+            || self.is_first_look && summary.statistics.failures >= STRUGGLE
         {
-            self.conflicts.start(&self.workers);
+            self.look_for_conflict();
         }
     }
 

@@ -36,6 +36,8 @@ struct SavedConflict {
 struct SavedRepair {
     members: Vec<SavedMember>,
     solution: Vec<(String, String)>,
+    #[serde(skip_serializing_if = "is_default")]
+    provisional: bool,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -93,6 +95,7 @@ impl SavedReport {
             Some(SavedRepair {
                 members: save_members(&repair.members, directory)?,
                 solution: repair.solution.clone(),
+                provisional: repair.provisional,
             })
         };
         Some(Self {
@@ -135,6 +138,7 @@ impl SavedReport {
             Some(Repair {
                 members: members(&saved.members, directory)?,
                 solution: saved.solution.clone(),
+                provisional: saved.provisional,
             })
         };
         Some(Report {

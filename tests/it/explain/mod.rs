@@ -1,8 +1,11 @@
 //! The commands `conflicts`, `repairs`, `why` and `check`.
 
+mod extract;
 mod source;
 
+use std::io::{BufRead, BufReader};
 use std::path::Path;
+use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
@@ -371,4 +374,43 @@ fn optional_variables_are_checked_and_written_as_data() {
         each(&check("on = [1, 2, <>]")["violations"], "text"),
         json!(["absent(on[1])", "occurs(on[3])"])
     );
+}
+
+#[test]
+fn the_smallest_conflict_of_a_sudoku_is_found() {
+    let report = data(
+        "conflicts",
+        &model("faulty/sudoku-typo.mzn"),
+        &["--smallest"],
+    );
+    let size = report["conflicts"][0]["constraints"]
+        .as_array()
+        .unwrap()
+        .len();
+    assert_eq!((size, &report["smallest"]), (19, &json!(true)));
+}
+
+#[test]
+fn a_repair_is_printed_long_before_it_is_known_to_be_smallest() {
+    // To prove that no fewer pairs will do takes longer than any test.
+    let text = "array[1..26] of var 1..24: p;
+        constraint forall(i, j in 1..26 where i < j)(p[i] != p[j]);
+        constraint p[1] > 24;";
+    let folder = folder_with(&[("m.mzn", text)]);
+    let mut command = investigator();
+    command.current_dir(&folder).args(["repairs", "m.mzn"]);
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let (mut output, mut first) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    output.read_line(&mut first).unwrap();
+    Command::new("kill")
+        .args(["-INT", &child.id().to_string()])
+        .status()
+        .unwrap();
+    let rest = std::io::read_to_string(output).unwrap();
+    assert!(
+        first.ends_with("(the fewest so far)\n") && !rest.contains(&first),
+        "{first}{rest}"
+    );
+    assert!(rest.ends_with("There may be smaller ones.\n"), "{rest}");
+    assert_eq!(child.wait().unwrap().code(), Some(1));
 }

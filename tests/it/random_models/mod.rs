@@ -1,5 +1,5 @@
 //! Small random FlatZinc models over all constraints, with whole solution sets compared against
-//! plain enumeration. Every other one is solved with the symbolic passes.
+//! plain enumeration. A third are solved with the symbolic passes, and a third by learning.
 
 mod catalogue;
 mod globals;
@@ -8,7 +8,7 @@ mod planted;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use investigator::internals::Flattened;
+use investigator::internals::{Flattened, rechecked_solutions};
 use investigator::minizinc::Purpose;
 use investigator::model::Role;
 use investigator::search::Search;
@@ -227,10 +227,10 @@ fn random_model(first: &'static Entry, random: &mut Rng) -> (String, Vec<Vec<i64
 }
 
 fn rounds() -> usize {
-    std::env::var("RANDOM_MODELS").map_or(25, |count| count.parse().unwrap())
+    std::env::var("RANDOM_MODELS").map_or(36, |count| count.parse().unwrap())
 }
 
-fn solve(text: &str, purpose: Purpose, passes: &[Pass]) -> Vec<Vec<i64>> {
+fn solve(text: &str, purpose: Purpose, passes: &[Pass], learns: bool) -> Vec<Vec<i64>> {
     let loaded = Flattened::from_flatzinc("m.fzn", text, purpose)
         .load()
         .unwrap_or_else(|error| panic!("{error}"));
@@ -243,7 +243,12 @@ fn solve(text: &str, purpose: Purpose, passes: &[Pass]) -> Vec<Vec<i64>> {
     for pass in passes {
         pass.add_to(&mut problem);
     }
-    Search::new(problem)
+    let solutions = match learns {
+        true => rechecked_solutions(problem, purpose == Purpose::SolveFreely),
+        false => Search::new(problem).collect(),
+    };
+    solutions
+        .into_iter()
         .map(|solution| {
             loaded
                 .flat_solution(&solution)
@@ -267,11 +272,12 @@ fn solutions_and_optima_agree_with_enumeration() {
             }
             let (text, expected) = random_model(entry, &mut random);
             let purpose = [Purpose::Debug, Purpose::Solve, Purpose::SolveFreely][random.usize(..3)];
-            let passes = if round % 2 == 0 { &[][..] } else { &Pass::ALL };
-            let mut found = solve(&format!("{text} satisfy;"), purpose, passes);
+            let passes = if round % 3 == 1 { &Pass::ALL } else { &[][..] };
+            let learns = round % 3 == 2;
+            let mut found = solve(&format!("{text} satisfy;"), purpose, passes, learns);
             found.sort();
             assert_eq!(found, expected, "{text}");
-            let best = solve(&format!("{text} maximize v1;"), purpose, passes)
+            let best = solve(&format!("{text} maximize v1;"), purpose, passes, learns)
                 .pop()
                 .map(|solution| solution[1]);
             assert_eq!(

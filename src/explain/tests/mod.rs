@@ -1,5 +1,7 @@
 //! Explanations of Rust models: small random ones against brute force, and cycles over huge domains.
 
+mod search;
+
 use std::collections::BTreeSet;
 
 use super::*;

@@ -1,0 +1,117 @@
+//! Answers for one subset at a time, by searches that are made for it alone.
+//!
+//! With nothing to assume, a learner has shorter clauses and a smaller problem. Plain search gets a
+//! share of the work as well, since some models defeat learning, and it is far quicker at each node.
+
+use super::evidence::Traced;
+use super::runs::Runs;
+use super::{Answer, Budget, Method, Question, Witness};
+use crate::engine::{Decision, Space, SpaceStatus, Var};
+use crate::int::lemmas::shared_sums;
+use crate::learn::{Finding, Learner, Setup};
+use crate::search::{Automatic, Outcome, Problem, Search};
+
+/// Learning gets this much work for each run of a filter in plain search.
+const LEARNING_SHARE: u64 = 3;
+
+#[derive(Default)]
+pub(super) struct Single {
+    searches: Option<Searches>,
+}
+
+struct Searches {
+    subset: Vec<usize>,
+    learner: Learner,
+    plain: Search,
+}
+
+impl Searches {
+    /// Gives `None` if a stop is requested first.
+    fn new(question: &Question) -> Option<Self> {
+        let flattening = question.flattening;
+        let mut traced = Traced::new(flattening.space(question.suspects()));
+        flattening.switch_off_all_but(question.suspects(), &mut traced.space);
+        let facts = question
+            .suspects()
+            .flat_map(|it| &flattening.switches[it].facts);
+        let wanted: Vec<Var> = flattening.named().chain(facts.map(|it| it.var)).collect();
+        match traced.propagate(u64::MAX, question.stop) {
+            SpaceStatus::Interrupted => return None,
+            SpaceStatus::Stable => flattening.drop_unused_definitions(&mut traced, &wanted),
+            SpaceStatus::Failed => {}
+        }
+        let setup = Setup {
+            strategy: flattening.model.problem.strategy.clone(),
+            wanted,
+            ..Setup::default()
+        };
+        let mut learner = Learner::new(&traced.space, &setup, question.stop)?;
+        learner.compare_sums(&traced.space);
+        let mut problem = Problem::new(traced.space);
+        let space = &mut problem.space;
+        let is_true = |space: &Space, it: &Decision| {
+            space.snapshot(it.var).possible == [(it.value, it.value)]
+        };
+        for clause in shared_sums(space) {
+            if let [conditions @ .., bound] = &clause[..]
+                && conditions.iter().all(|it| is_true(space, it))
+            {
+                space.commit(*bound);
+            }
+        }
+        let constrained = space.variables().filter(|&var| space.degree(var) > 0);
+        problem.strategy.branchings = setup.strategy.own_branchings().into();
+        problem
+            .strategy
+            .branch(Automatic::new(space, constrained.chain(setup.wanted)));
+        Some(Self {
+            subset: question.subset.into(),
+            learner,
+            plain: Search::new(problem),
+        })
+    }
+}
+
+impl Method for Single {
+    fn check(&mut self, question: &Question, spent: &mut Budget, limit: Budget) -> Answer {
+        const SLICE: Budget = 100_000;
+        if self
+            .searches
+            .as_ref()
+            .is_none_or(|it| it.subset != question.subset)
+        {
+            self.searches = Searches::new(question);
+        }
+        let Some(Searches { learner, plain, .. }) = &mut self.searches else {
+            return Answer::NotYet;
+        };
+        let holds = |space: Space| {
+            let model = question.flattening.model.clone();
+            Answer::Holds(
+                question.subset.into(),
+                Some(Witness {
+                    model,
+                    space: space.into(),
+                }),
+            )
+        };
+        let answer = loop {
+            if *spent >= limit || question.stop.is_requested() {
+                return Answer::NotYet;
+            }
+            *spent += SLICE + SLICE / LEARNING_SHARE;
+            match learner.solve(&[], SLICE, question.stop) {
+                Finding::Solved => break holds(learner.solution()),
+                Finding::Refuted(_) => break Answer::Core(question.subset.into()),
+                Finding::Paused => {}
+            }
+            match plain.advance_traced(question.stop, &mut Runs(SLICE / LEARNING_SHARE)) {
+                Outcome::Solution => break holds(plain.space().clone()),
+                Outcome::Exhausted => break Answer::Core(question.subset.into()),
+                Outcome::Stopped => {}
+            }
+        };
+        self.searches = None;
+        answer
+    }
+}
