@@ -1,14 +1,15 @@
 //! `investigator conflicts`: which constraints cannot hold together.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use clap::Args;
 
 use super::arguments::ModelArguments;
 use super::console::{self, Outcome};
-use super::progress;
 use super::question::{Question, advise};
+use super::{interim, progress};
 use crate::explain::{Inquiry, Report, Wanted};
 use crate::graph::label::count;
 use crate::session::saved::write_whole;
@@ -67,7 +68,10 @@ impl Conflicts {
 
         let (mut printed, mut written) = (0, Ok(()));
         progress::say(|| "looking for a conflict".into());
+        let coarse = Mutex::new(None::<String>);
+        let coarse = || coarse.lock().unwrap_or_else(PoisonError::into_inner);
         let mut stream = |report: &Report| {
+            *coarse() = coarse_text(report, sources).filter(|_| !question.asking.json);
             progress::say(|| match report.conflicts.last() {
                 Some(last) if !last.minimal => format!(
                     "down to {}; Ctrl-C prints the best so far",
@@ -86,7 +90,15 @@ impl Conflicts {
             }
         };
         let report = match &mut inquiry {
-            Ok(inquiry) => inquiry.conflicts(wanted, &stop, &mut stream)?,
+            Ok(inquiry) => interim::showing(
+                || {
+                    coarse()
+                        .take()
+                        .inspect(|text| console::remark(text))
+                        .is_some()
+                },
+                || inquiry.conflicts(wanted, &stop, &mut stream),
+            )?,
             Err(report) => report.clone(),
         };
         written?;
@@ -114,6 +126,13 @@ impl Conflicts {
         }
         Ok(code)
     }
+}
+
+/// The conflict at hand, if it is minimal in coarser terms than were asked for.
+fn coarse_text(report: &Report, sources: &Sources) -> Option<String> {
+    let (conflict, note) = report.conflicts.last().zip(report.coarse_note())?;
+    let text = conflict.render(sources, console::wants_colour(&std::io::stderr()));
+    Some(format!("So far:\n{}\nnote: {note}\n", text.trim_end()))
 }
 
 /// Refuses a file that cannot be written, or must not be, before the work is done.

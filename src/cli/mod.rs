@@ -8,6 +8,7 @@ mod conflicts;
 mod console;
 mod examples;
 mod graph;
+mod interim;
 mod node;
 mod progress;
 mod question;

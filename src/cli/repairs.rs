@@ -1,14 +1,12 @@
 //! `investigator repairs`: which constraints to drop.
 
-use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use clap::Args;
 
 use super::console::{self, Abort, Outcome};
-use super::progress;
 use super::question::{Question, advise};
+use super::{interim, progress};
 use crate::engine::Stop;
 use crate::explain::{Repair, Report, Wanted};
 use crate::graph::label::count;
@@ -25,8 +23,6 @@ Exit code: 0 if there is a solution as it is, 1 if there is none, 3 if that is n
 
 /// How many repairs are given unless more are asked for.
 const USUAL: usize = 3;
-/// How long the best repair so far is held back, in the hope of a proof that it is the smallest.
-const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Args, Debug)]
 #[command(after_help = EXAMPLES, mut_arg("files", |files| files.required(true)))]
@@ -66,16 +62,10 @@ impl Repairs {
         };
         let wanted = question.wanted().unwrap_or(Wanted::Count(USUAL));
         let report = match inquiry {
-            Ok(mut inquiry) => std::thread::scope(|scope| {
-                let (_working, over) = channel::<()>();
-                scope.spawn(move || {
-                    let mut patience = PATIENCE;
-                    while over.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
-                        patience *= if printer().print_provisional() { 4 } else { 1 };
-                    }
-                });
-                inquiry.repairs(wanted, &stop, &mut stream)
-            })?,
+            Ok(mut inquiry) => interim::showing(
+                || printer().print_provisional(),
+                || inquiry.repairs(wanted, &stop, &mut stream),
+            )?,
             Err(report) => report,
         };
         if !question.asking.json {

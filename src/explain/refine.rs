@@ -18,6 +18,9 @@ use crate::source::Diagnostic;
 /// The work that may go into shrinking single suspects before whole items have been tried.
 const SHORTCUT: Budget = 2_000_000;
 
+/// How the note on a conflict of whole items or loops begins.
+pub(super) const COARSE: &str = "this conflict is minimal in whole";
+
 /// How suspects are gathered into groups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Grain {
@@ -54,9 +57,8 @@ impl Draft {
         } else {
             "loops"
         };
-        (self.is_minimal && !self.is_final()).then(|| {
-            format!("this conflict is minimal in whole {noun}; which of their parts it needs is not known yet")
-        })
+        (self.is_minimal && !self.is_final())
+            .then(|| format!("{COARSE} {noun}; which of their parts it needs is not known yet"))
     }
 
     /// One member for each group.

@@ -63,6 +63,13 @@ pub struct Report {
 }
 
 impl Report {
+    /// The note which says that the last conflict is minimal in coarser terms than were asked for.
+    pub(crate) fn coarse_note(&self) -> Option<&String> {
+        self.notes
+            .iter()
+            .find(|it| it.starts_with(super::refine::COARSE))
+    }
+
     /// The members that all the conflicts have, if there are several.
     pub fn shared(&self) -> Vec<&Member> {
         let [first, others @ ..] = &self.conflicts[..] else {

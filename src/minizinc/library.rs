@@ -94,6 +94,7 @@ fn write_solver_as(id: &str, folder: &Path, executable: &Path) -> io::Result<Pat
         "executable": [executable.to_string_lossy(), "solve"],
         "tags": ["cp", "int", "set", "float"],
         "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
+        "extraFlags": [["--learn", "Learn from failures, and search as the annotations say", "bool", "false"]],
         "supportsFzn": true,
         "needsSolns2Out": true,
     });

@@ -11,8 +11,8 @@ use crate::int::lemmas::shared_sums;
 use crate::learn::{Finding, Learner, Setup};
 use crate::search::{Automatic, Outcome, Problem, Search};
 
-/// Learning gets this much work for each run of a filter in plain search.
-const LEARNING_SHARE: u64 = 3;
+/// Plain search runs this many filters for each unit of the learner's work, which takes about as long.
+const PLAIN_SHARE: u64 = 4;
 
 #[derive(Default)]
 pub(super) struct Single {
@@ -74,7 +74,7 @@ impl Searches {
 
 impl Method for Single {
     fn check(&mut self, question: &Question, spent: &mut Budget, limit: Budget) -> Answer {
-        const SLICE: Budget = 100_000;
+        const SLICE: Budget = 50_000;
         if self
             .searches
             .as_ref()
@@ -99,13 +99,13 @@ impl Method for Single {
             if *spent >= limit || question.stop.is_requested() {
                 return Answer::NotYet;
             }
-            *spent += SLICE + SLICE / LEARNING_SHARE;
+            *spent += 2 * SLICE;
             match learner.solve(&[], SLICE, question.stop) {
                 Finding::Solved => break holds(learner.solution()),
                 Finding::Refuted(_) => break Answer::Core(question.subset.into()),
                 Finding::Paused => {}
             }
-            match plain.advance_traced(question.stop, &mut Runs(SLICE / LEARNING_SHARE)) {
+            match plain.advance_traced(question.stop, &mut Runs(SLICE * PLAIN_SHARE)) {
                 Outcome::Solution => break holds(plain.space().clone()),
                 Outcome::Exhausted => break Answer::Core(question.subset.into()),
                 Outcome::Stopped => {}
