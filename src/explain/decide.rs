@@ -5,8 +5,9 @@ use super::oracle::{Aim, Answer, Budget, Oracle};
 use crate::engine::Stop;
 use crate::source::Diagnostic;
 
-/// A subset that takes more work than this is worth a second thread.
-pub(super) const EASY: Budget = 300_000;
+/// A subset that takes more work than this is worth a second thread. All other budgets are in
+/// proportion, and in tests they are tiny, so that small models take the ways of hard ones.
+pub(super) const EASY: Budget = if cfg!(test) { 60 } else { 300_000 };
 
 /// Asks `oracle` and, if the subset is not easy, one that is made for it on a second thread.
 pub(super) fn decide(

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::decide::EASY;
 use super::oracle::{Budget, Groups};
 use super::sets::{has, set_of};
 use super::shrink::Shrinking;
@@ -16,7 +17,7 @@ use crate::engine::Stop;
 use crate::source::Diagnostic;
 
 /// The work that may go into shrinking single suspects before whole items have been tried.
-const SHORTCUT: Budget = 2_000_000;
+const SHORTCUT: Budget = 7 * EASY;
 
 /// How the note on a conflict of whole items or loops begins.
 pub(super) const COARSE: &str = "this conflict is minimal in whole";
@@ -141,7 +142,7 @@ impl Refinement {
             ),
             shortcut: Some((set.into(), price)),
         };
-        if price > super::decide::EASY {
+        if price > EASY {
             refinement.leave_shortcut();
         }
         refinement

@@ -158,6 +158,12 @@ impl Oracle {
         budget: Budget,
         stop: &Stop,
     ) -> Result<Answer, Diagnostic> {
+        // Clauses that rest on a broken promise would give a false core.
+        let is_promised = |(group, presence): (usize, &Presence)| match presence {
+            Presence::Varies => true,
+            _ => has(subset, group) == (*presence == Presence::Always),
+        };
+        debug_assert!(self.presence.iter().enumerate().all(is_promised));
         let compiled_in: Vec<_> = (self.loose.iter().copied())
             .filter(|&it| has(subset, it))
             .collect();

@@ -7,6 +7,7 @@ use super::evidence::Traced;
 use super::runs::Runs;
 use super::{Answer, Budget, Method, Question, Witness};
 use crate::engine::{Decision, Space, SpaceStatus, Var};
+use crate::explain::decide::EASY;
 use crate::int::lemmas::shared_sums;
 use crate::learn::{Finding, Learner, Setup};
 use crate::search::{Automatic, Outcome, Problem, Search};
@@ -74,7 +75,7 @@ impl Searches {
 
 impl Method for Single {
     fn check(&mut self, question: &Question, spent: &mut Budget, limit: Budget) -> Answer {
-        const SLICE: Budget = 50_000;
+        const SLICE: Budget = EASY / 6;
         if self
             .searches
             .as_ref()

@@ -24,7 +24,7 @@ use crate::engine::Stop;
 use crate::source::Diagnostic;
 
 /// How much work a thread does before it looks at what the other has found.
-const SLICE: Budget = 100_000;
+const SLICE: Budget = EASY / 3;
 
 /// What both threads see.
 struct Shared {

@@ -114,13 +114,22 @@ impl State {
 
     /// The candidate has a solution, in which these groups hold.
     pub fn reject_candidate(&mut self, holding: &[usize]) {
-        self.candidate.take_if(|it| is_subset(it, holding));
+        // One that has members outside the core would not be known by its correction.
+        let is_apart = |candidate: &[usize]| !is_subset(candidate, &self.core);
+        self.candidate
+            .take_if(|it| is_apart(it) && is_subset(it, holding));
         self.add_corrections([without(&self.core, holding)]);
     }
 
     fn add_corrections(&mut self, corrections: impl IntoIterator<Item = Vec<usize>>) {
         for mut correction in corrections {
             correction.retain(|&it| has(&self.core, it));
+            // A candidate that misses a correction holds, so its guesses were too hasty.
+            let holds =
+                |candidate: &mut Vec<_>| is_subset(candidate, &without(&self.core, &correction));
+            if self.candidate.take_if(holds).is_some() {
+                self.allowance = self.allowance.saturating_mul(2);
+            }
             match correction[..] {
                 [only] => self.presence[only] = Presence::Always,
                 _ => self.corrections.push(correction),
@@ -163,5 +172,19 @@ impl State {
             self.run_length = 1;
             self.review();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_candidate_goes_once_the_core_needs_a_member_that_it_lacks() {
+        let mut state = State::new(3, &[0, 1], 1);
+        state.guess_needless(&[2]);
+        assert_eq!(state.candidate, Some(vec![0, 1]));
+        state.take_solutions([vec![2]], &[2]);
+        assert!(state.candidate.is_none() && state.is_minimal());
     }
 }

@@ -14,7 +14,7 @@ fn sizes(report: &Report) -> Vec<(usize, bool)> {
 #[test]
 fn conflicts_of_random_colourings_are_minimal() {
     let mut faulty = 0;
-    for seed in 0..25 {
+    for seed in 0..60 {
         let mut random = fastrand::Rng::with_seed(seed);
         let edges: Vec<_> = (0..45)
             .map(|_| [(); 3].map(|()| random.usize(..12)))
@@ -102,7 +102,7 @@ fn pigeons(count: usize) -> Model {
 
 #[test]
 fn a_stop_leaves_a_conflict_of_whole_items_that_is_not_called_minimal() {
-    let (mut inquiry, stop) = (inquire(&pigeons(9), &Options::default()), Stop::new());
+    let (mut inquiry, stop) = (inquire(&pigeons(6), &Options::default()), Stop::new());
     let is_coarse = |report: &Report| {
         report
             .notes
@@ -127,7 +127,7 @@ fn a_stop_leaves_a_conflict_of_whole_items_that_is_not_called_minimal() {
         .unwrap();
     assert_eq!(
         (sizes(&report), is_coarse(&report)),
-        (vec![(36 + 9, true)], false)
+        (vec![(15 + 6, true)], false)
     );
 }
 
