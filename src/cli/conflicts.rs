@@ -164,7 +164,13 @@ fn extract(inquiry: Option<&Inquiry>, report: &Report, path: &Path) -> Result<()
         return Ok(());
     };
     progress::say(|| "extracting the conflict".into());
-    write_whole(path, &inquiry.extract(conflict)?)?;
-    console::remark(&format!("wrote the conflict to {}", path.display()));
+    let text = inquiry.extract(conflict)?;
+    write_whole(path, &text)?;
+    let caveat = text.lines().nth(1).and_then(|line| line.strip_prefix('%'));
+    console::remark(&format!(
+        "Wrote the conflict to {}.{}",
+        path.display(),
+        caveat.unwrap_or_default()
+    ));
     Ok(())
 }

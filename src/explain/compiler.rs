@@ -48,13 +48,13 @@ pub(crate) trait Compiler: Send + Sync {
     fn with_items(&self, items: &[usize], stop: &Stop) -> Result<Arc<Model>, Diagnostic>;
 
     /// The source as one text, with only these `items` and, if `parts` are given, only the instances
-    /// that have those selectors.
+    /// that have those selectors. It says whether it could leave out all the others.
     fn extract(
         &self,
         items: &[usize],
         parts: Option<(&Guarded, &[Var])>,
         stop: &Stop,
-    ) -> Result<String, Diagnostic>;
+    ) -> Result<(String, bool), Diagnostic>;
 
     /// The model that such a text makes of the same data.
     fn with_text(&self, text: &str, stop: &Stop) -> Result<Model, Diagnostic>;

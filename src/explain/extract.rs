@@ -14,6 +14,9 @@ use crate::source::Diagnostic;
 /// How long it may take to write a conflict and try it out. That is wanted after a time limit too.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+const WHOLE_ITEMS: &str = "% Its items are whole, since their parts could not be written alone.\n";
+const FURTHER_PASSES: &str = "% It has further passes of some loops, since their values do not tell them from the members.\n";
+
 impl Inquiry {
     /// Says why conflicts of this inquiry cannot be [extracted](Self::extract), if so.
     pub fn check_extractable(&self) -> Result<(), Diagnostic> {
@@ -33,6 +36,8 @@ impl Inquiry {
 
     /// A MiniZinc model that takes the same data, and whose constraints are the members of `conflict`
     /// and those that were to be kept. The conflict must be from the latest report.
+    ///
+    /// The text starts with a line of comment. If it holds more than that, a second line says so.
     pub fn extract(&self, conflict: &Conflict) -> Result<String, Diagnostic> {
         let (compiler, stop) = (self.compiler()?, Stop::new().after(PATIENCE));
         let switch = self.system.switch(&self.suspects_of(conflict));
@@ -44,7 +49,11 @@ impl Inquiry {
             _ => None,
         };
         let attempt = |parts, caveat: &str| {
-            let text = compiler.extract(&items, parts, &stop)? + &self.decisions(&switch);
+            let (text, is_exact) = compiler.extract(&items, parts, &stop)?;
+            let (text, caveat) = (
+                text + &self.decisions(&switch),
+                if is_exact { caveat } else { FURTHER_PASSES },
+            );
             try_out(&compiler.with_text(&text, &stop)?, &stop)?;
             let name = &self.system.subject.model().name;
             let kind = if conflict.minimal && caveat.is_empty() {
@@ -59,10 +68,7 @@ impl Inquiry {
         };
         attempt(parts, "")
             .or_else(|error: Diagnostic| match parts {
-                Some(_) => attempt(
-                    None,
-                    "% Its items are whole, since their parts could not be written alone.\n",
-                ),
+                Some(_) => attempt(None, WHOLE_ITEMS),
                 None => Err(error),
             })
             .map_err(|error| {

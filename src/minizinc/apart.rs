@@ -304,16 +304,19 @@ impl Compiler for Apart {
         items: &[usize],
         parts: Option<(&Guarded, &[Var])>,
         stop: &Stop,
-    ) -> Result<String, Diagnostic> {
+    ) -> Result<(String, bool), Diagnostic> {
         let Some((guarded, on)) = parts else {
-            return Ok(extract(&self.project, items, None));
+            return Ok((extract(&self.project, items, None), true));
         };
         let shelved = self
             .project
             .rewritten(Plan::guarded(&guarded.loose, true), stop)?;
         let passes = Passes::new(&guarded.model, &shelved.rewriting.sites).ok_or_else(not_apart)?;
         let selection = Selection::new(&self.project, &passes, on);
-        Ok(extract(&self.project, items, Some(&selection)))
+        Ok((
+            extract(&self.project, items, Some(&selection)),
+            selection.is_exact,
+        ))
     }
 
     fn with_text(&self, text: &str, stop: &Stop) -> Result<Model, Diagnostic> {

@@ -35,6 +35,8 @@ struct Treatment {
 pub(super) struct Selection<'a> {
     sites: &'a [Site],
     treatments: Vec<Treatment>,
+    /// No unwanted pass looks like a wanted one.
+    pub is_exact: bool,
 }
 
 impl<'a> Selection<'a> {
@@ -54,7 +56,7 @@ impl<'a> Selection<'a> {
         order.sort_by_key(|&at| all[at].depth());
         // For a wanted pass whose parts are written out, the call that those are in.
         let mut calls = vec![None::<usize>; all.len()];
-        let (mut numbers, mut count) = (FxHashMap::default(), 0);
+        let (mut numbers, mut count, mut unwanted) = (FxHashMap::default(), 0, Vec::new());
         for at in order {
             let (pass, treatment) = (&all[at], &mut treatments[all[at].site]);
             let Some(call) = pass
@@ -66,11 +68,12 @@ impl<'a> Selection<'a> {
             else {
                 continue;
             };
+            let condition = loops.condition(pass, call);
             if !is_on(at) {
                 treatment.has_unwanted = true;
+                unwanted.push((pass.site, condition));
                 continue;
             }
-            let condition = loops.condition(pass, call);
             let number = *numbers
                 .entry((pass.site, condition.clone()))
                 .or_insert_with(|| {
@@ -86,6 +89,7 @@ impl<'a> Selection<'a> {
         Self {
             sites: passes.sites,
             treatments,
+            is_exact: !unwanted.iter().any(|it| numbers.contains_key(it)),
         }
     }
 
@@ -216,11 +220,22 @@ impl<'a> Loops<'a> {
             passes,
             useless: passes.sites.iter().map(declared).collect(),
         };
+        let arrays = passes.model.catalog.arrays().iter();
+        let variables: FxHashSet<_> = arrays
+            .filter_map(|it| it.name.split(['[', '.']).next())
+            .collect();
+        let is_variable = |value: &str| {
+            is_made_up(value)
+                || value
+                    .split(['[', '.'])
+                    .next()
+                    .is_some_and(|it| variables.contains(it))
+        };
         for pass in &passes.all {
             let vague = loops
                 .own(pass)
                 .into_iter()
-                .filter(|it| it.0 == "_" || is_made_up(it.1));
+                .filter(|it| it.0 == "_" || is_variable(it.1));
             loops.useless[pass.site].extend(vague.map(|it| it.0));
         }
         loops
@@ -246,9 +261,22 @@ impl<'a> Loops<'a> {
             .own(pass)
             .into_iter()
             .filter(|it| !self.useless[pass.site].contains(it.0));
-        let tests = own.map(|(name, value)| format!("{name} = {value}"));
+        let tests = own.map(|(name, value)| format!("{name} = {}", quoted(value)));
         let call = (call > 0).then(|| format!("{CALL} = {call}"));
         Vec::from_iter(call.into_iter().chain(tests)).join(" /\\ ")
+    }
+}
+
+/// A loop's `value` as an expression. The name of an enum's value is shown without its quotes.
+fn quoted(value: &str) -> String {
+    let is_name = value.starts_with(char::is_alphabetic) && !value.contains(['(', '{', '.', '\'']);
+    match is_name
+        && !value
+            .chars()
+            .all(|it| it.is_ascii_alphanumeric() || it == '_')
+    {
+        true => format!("'{value}'"),
+        false => value.into(),
     }
 }
 
@@ -293,12 +321,13 @@ pub(super) fn extract(project: &Project, kept: &[usize], selection: Option<&Sele
                 }
                 _ => own,
             };
-            // An item that goes takes its line break along.
-            let rest = &text[item.bytes.end..];
+            // An item that goes takes its line along, if it has one to itself.
+            let (before, rest) = (&text[..item.bytes.start], &text[item.bytes.end..]);
+            let takes_line = new.is_empty() && (before.is_empty() || before.ends_with('\n'));
             let line = rest
                 .split_inclusive('\n')
                 .next()
-                .filter(|it| new.is_empty() && it.trim().is_empty());
+                .filter(|it| takes_line && it.trim().is_empty());
             edits.push((
                 item.bytes.start..item.bytes.end + line.map_or(0, str::len),
                 new,

@@ -10,7 +10,7 @@ use crate::session::{Charts, Ending, History, Inspection, Measure, Outline, Pict
 /// A conflict in a model of more propagators than this is first shown without the others.
 const CROWD: usize = 12;
 /// After this many failures with no solution, a learning search tries to settle whether there is one.
-const STRUGGLE: u64 = 1000;
+const STRUGGLE: u64 = 100;
 
 /// All that a diagram depends on.
 #[derive(Clone, PartialEq)]

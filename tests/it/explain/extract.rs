@@ -58,7 +58,7 @@ fn items_come_from_every_file_and_take_the_same_data() {
 
 #[test]
 fn only_the_passes_that_are_members_hold() {
-    let text = "enum DAY = {Mon, Tue, Wed}; array[DAY, 1..3] of var 1..3: x;
+    let text = "enum DAY = {Mon, 'Tue am', 'Tue pm'}; array[DAY, 1..3] of var 1..3: x;
         predicate rising(DAY: d) = forall(i in 1..2)(x[d, i] < x[d, i + 1]) /\\ x[d, 1] != 9;
         predicate twice(DAY: d) = let { var 1..3: y; constraint y = x[d, 3] } in y < 3 /\\ y > 0;
         constraint forall(d in DAY)(rising(d));
@@ -83,7 +83,12 @@ fn loops_whose_passes_cannot_be_named_lose_no_member() {
         constraint forall(v in x)(v > 1);
         constraint forall(i in 1..2)(let { int: k = i; } in let { int: i = 7 } in x[k] < x[k + 1] /\\ x[k] < i);
         solve satisfy;";
-    assert_eq!(sizes(&extract(&[("m.mzn", text)], &[]).1), [3]);
+    let (text, report) = extract(&[("m.mzn", text)], &[]);
+    assert!(
+        text.starts_with("% A conflict") && text.contains("further passes"),
+        "{text}"
+    );
+    assert_eq!(sizes(&report), [3]);
 }
 
 #[test]
