@@ -71,7 +71,9 @@ impl Conflicts {
         let coarse = Mutex::new(None::<String>);
         let coarse = || coarse.lock().unwrap_or_else(PoisonError::into_inner);
         let mut stream = |report: &Report| {
-            *coarse() = coarse_text(report, sources).filter(|_| !question.asking.json);
+            if !question.asking.json {
+                *coarse() = coarse_text(report, sources);
+            }
             progress::say(|| match report.conflicts.last() {
                 Some(last) if !last.minimal => format!(
                     "down to {}; Ctrl-C prints the best so far",

@@ -119,7 +119,6 @@ impl<'a> Decomposition<'a> {
             },
             guard: Lit::TRUE,
             is_minimal: false,
-
             room: ROOM,
         }
     }

@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use super::decide::EASY;
+use super::plain::short_search;
 use super::sets::set_of;
 use super::system::{Separation, Switch};
 use super::{Compiler, Conflict, Inquiry, Level};
 use crate::engine::{Decision, Names, Relation, Stop};
-use crate::learn::{Finding, Learner, Setup};
+use crate::learn::Finding;
 use crate::model::Model;
 use crate::source::Diagnostic;
 
@@ -78,11 +79,8 @@ impl Inquiry {
 
     /// The decisions and bounds of a node, as constraint items.
     fn decisions(&self, switch: &Switch) -> String {
-        let (model, plain) = (&self.system.model, self.system.subject.model());
-        let facts = switch
-            .facts
-            .iter()
-            .filter_map(|fact| fact.moved_to(plain).or(fact.moved_to(model)));
+        let plain = self.system.subject.model();
+        let facts = switch.facts.iter().filter_map(|fact| fact.moved_to(plain));
         let decisions = facts.flat_map(|fact| Vec::from_iter(fact.decisions()));
         decisions
             .map(|it| format!("constraint {};\n", in_minizinc(it, plain)))
@@ -110,11 +108,7 @@ fn in_minizinc(decision: Decision, model: &Model) -> String {
 
 /// Fails if a short search finds a solution.
 fn try_out(model: &Model, stop: &Stop) -> Result<(), Diagnostic> {
-    let setup = Setup {
-        strategy: model.problem.strategy.clone(),
-        ..Setup::default()
-    };
-    match Learner::new(model.space(), &setup, stop).map(|mut it| it.solve(&[], EASY, stop)) {
+    match short_search(model, model.space(), EASY, stop) {
         Some(Finding::Solved) => Err(Diagnostic::error(
             "compiled alone, its constraints have a solution",
         )),

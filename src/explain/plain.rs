@@ -2,10 +2,11 @@
 
 use super::decide::EASY;
 use super::fact::{self, Fact};
-use super::oracle::Answer;
+use super::oracle::{Answer, Budget};
 use super::system::{Separation, System};
-use crate::engine::Stop;
+use crate::engine::{Space, Stop};
 use crate::learn::{Finding, Learner, Setup};
+use crate::model::Model;
 
 impl System {
     /// Whether a plain flattening contradicts the `answer` that a guarded one has given for all the
@@ -35,16 +36,25 @@ impl System {
             .iter()
             .flat_map(Fact::decisions)
             .for_each(|it| space.commit(it));
-        let setup = Setup {
-            strategy: model.problem.strategy.clone(),
-            ..Setup::default()
-        };
-        let finding =
-            Learner::new(&space, &setup, stop).map(|mut it| it.solve(&[], 2 * EASY, stop));
+        let finding = short_search(&model, &space, 2 * EASY, stop);
         matches!(
             (answer, finding),
             (Answer::Holds(..), Some(Finding::Refuted(_)))
                 | (Answer::Core(_), Some(Finding::Solved))
         )
     }
+}
+
+/// What a learner makes of a `space` of `model` within a `budget`, unless it is stopped before it starts.
+pub(super) fn short_search(
+    model: &Model,
+    space: &Space,
+    budget: Budget,
+    stop: &Stop,
+) -> Option<Finding> {
+    let setup = Setup {
+        strategy: model.problem.strategy.clone(),
+        ..Setup::default()
+    };
+    Learner::new(space, &setup, stop).map(|mut it| it.solve(&[], budget, stop))
 }

@@ -37,7 +37,6 @@ impl Order {
             phases: Vec::new(),
             increment: 1.0,
             is_frozen: false,
-
             decay: 0.95 + fastrand::Rng::with_seed(seed).f64() / 100.0,
         }
     }

@@ -33,9 +33,21 @@ impl Flattening {
         arrays.flat_map(|array| &array.elements).copied()
     }
 
+    /// `space` after propagation, with only the definitions that its constraints or the `wanted` variables
+    /// need. Gives `None` if a stop is requested first.
+    pub(super) fn cut_down(&self, space: Space, wanted: &[Var], stop: &Stop) -> Option<Space> {
+        let mut traced = Traced::new(space);
+        match traced.propagate(u64::MAX, stop) {
+            SpaceStatus::Interrupted => return None,
+            SpaceStatus::Stable => self.drop_unused_definitions(&mut traced, wanted),
+            SpaceStatus::Failed => {}
+        }
+        Some(traced.space)
+    }
+
     /// A constraint that is off leaves its subexpressions behind, and they would only distract a search.
     /// This discards their definitions from a stable space, except for those of the `wanted` variables.
-    pub(super) fn drop_unused_definitions(&self, traced: &mut Traced, wanted: &[Var]) {
+    fn drop_unused_definitions(&self, traced: &mut Traced, wanted: &[Var]) {
         let Traced { space, evidence } = traced;
         let Some(changes) = evidence.changes() else {
             return;

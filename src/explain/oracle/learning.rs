@@ -5,10 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::evidence::Traced;
 use super::rotation::Rotation;
 use super::{Answer, Budget, Method, Presence, Question, Witness};
-use crate::engine::{Decision, Relation, Space, SpaceStatus, Var};
+use crate::engine::{Decision, Relation, Space, Var};
 use crate::int::{self, IntStore, IntVar};
 use crate::learn::{Finding, Learner, Setup};
 use crate::source::Origin;
@@ -105,12 +104,7 @@ impl Learning {
         let facts = switches.flat_map(|it| &it.facts).map(|it| it.var);
         let named = flattening.named().filter(|_| self.wants_witnesses);
         let wanted: Vec<_> = facts.chain(named).collect();
-        let mut traced = Traced::new(space);
-        match traced.propagate(u64::MAX, stop) {
-            SpaceStatus::Interrupted => return None,
-            SpaceStatus::Stable => flattening.drop_unused_definitions(&mut traced, &wanted),
-            SpaceStatus::Failed => {}
-        }
+        let space = flattening.cut_down(space, &wanted, stop)?;
         let mut optional: Vec<_> = booleans.iter().flatten().map(|it| it.var()).collect();
         optional.extend(
             implied
@@ -124,11 +118,11 @@ impl Learning {
             optional,
             ..Setup::default()
         };
-        let mut learner = Learner::new(&traced.space, &setup, stop)?;
+        let mut learner = Learner::new(&space, &setup, stop)?;
         implied.iter().for_each(|clause| learner.require(clause));
         Some(Built {
             learner,
-            space: traced.space,
+            space,
             booleans,
             presence: presence.into(),
             has_lemmas: false,

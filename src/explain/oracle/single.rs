@@ -3,10 +3,9 @@
 //! With nothing to assume, a learner has shorter clauses and a smaller problem. Plain search gets a
 //! share of the work as well, since some models defeat learning, and it is far quicker at each node.
 
-use super::evidence::Traced;
 use super::runs::Runs;
 use super::{Answer, Budget, Method, Question, Witness};
-use crate::engine::{Decision, Space, SpaceStatus, Var};
+use crate::engine::{Decision, Space, Var};
 use crate::explain::decide::EASY;
 use crate::int::lemmas::shared_sums;
 use crate::learn::{Finding, Learner, Setup};
@@ -30,25 +29,21 @@ impl Searches {
     /// Gives `None` if a stop is requested first.
     fn new(question: &Question) -> Option<Self> {
         let flattening = question.flattening;
-        let mut traced = Traced::new(flattening.space(question.suspects()));
-        flattening.switch_off_all_but(question.suspects(), &mut traced.space);
+        let mut space = flattening.space(question.suspects());
+        flattening.switch_off_all_but(question.suspects(), &mut space);
         let facts = question
             .suspects()
             .flat_map(|it| &flattening.switches[it].facts);
         let wanted: Vec<Var> = flattening.named().chain(facts.map(|it| it.var)).collect();
-        match traced.propagate(u64::MAX, question.stop) {
-            SpaceStatus::Interrupted => return None,
-            SpaceStatus::Stable => flattening.drop_unused_definitions(&mut traced, &wanted),
-            SpaceStatus::Failed => {}
-        }
+        let space = flattening.cut_down(space, &wanted, question.stop)?;
         let setup = Setup {
             strategy: flattening.model.problem.strategy.clone(),
             wanted,
             ..Setup::default()
         };
-        let mut learner = Learner::new(&traced.space, &setup, question.stop)?;
-        learner.compare_sums(&traced.space);
-        let mut problem = Problem::new(traced.space);
+        let mut learner = Learner::new(&space, &setup, question.stop)?;
+        learner.compare_sums(&space);
+        let mut problem = Problem::new(space);
         let space = &mut problem.space;
         let is_true = |space: &Space, it: &Decision| {
             space.snapshot(it.var).possible == [(it.value, it.value)]

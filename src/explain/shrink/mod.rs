@@ -140,10 +140,9 @@ impl Worker {
                 return Ok(());
             }
             let (core, candidate) = (state.core.clone(), state.candidate.clone());
-            let (is_prover, known) = (self.number == 1, candidate.clone());
-            let candidate = candidate.filter(|_| is_prover);
+            let is_prover = self.number == 1;
             let run = match state.still_open(&runs[self.number]) {
-                _ if candidate.is_some() => Vec::new(),
+                _ if is_prover && candidate.is_some() => Vec::new(),
                 run if run.is_empty() => state.next_run(&runs[1 - self.number]),
                 run => run,
             };
@@ -155,15 +154,13 @@ impl Worker {
                 progress(&core);
             }
             match candidate {
-                Some(candidate) => {
+                Some(candidate) if is_prover => {
                     let is_apart = !is_subset(&candidate, &core);
                     self.prove(candidate, is_apart, shared, stop)?;
                 }
-                None if known.as_ref() == Some(&subset) => {
-                    self.prove(subset, true, shared, stop)?
-                }
-                None if run.is_empty() => std::thread::sleep(std::time::Duration::from_micros(500)),
-                None => self.try_without(&run, subset, &core, shared, stop)?,
+                Some(candidate) if candidate == subset => self.prove(subset, true, shared, stop)?,
+                _ if run.is_empty() => std::thread::sleep(std::time::Duration::from_micros(500)),
+                _ => self.try_without(&run, subset, &core, shared, stop)?,
             }
         }
     }

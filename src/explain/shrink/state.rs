@@ -48,6 +48,12 @@ impl State {
         state
     }
 
+    /// The members that the core is known to need.
+    fn needed(&self) -> Vec<usize> {
+        let is_needed = |&it: &usize| self.presence[it] == Presence::Always;
+        self.core.iter().copied().filter(is_needed).collect()
+    }
+
     pub fn is_minimal(&self) -> bool {
         (self.core.iter()).all(|&it| self.presence[it] == Presence::Always)
     }
@@ -73,11 +79,7 @@ impl State {
     /// A try without `run` has found `core`. Says whether that is of use: the other thread may have
     /// dropped one of its members meanwhile.
     pub fn take_core(&mut self, core: &[usize], run: &[usize]) -> bool {
-        let needed = self
-            .core
-            .iter()
-            .filter(|&&it| self.presence[it] == Presence::Always);
-        let core = set_of(needed.chain(core).copied());
+        let core = union(&self.needed(), core);
         if !is_subset(&core, &self.core) {
             return false;
         }
@@ -143,11 +145,8 @@ impl State {
     /// Finds what is open. If nothing is, the pass is over, and the next begins.
     fn review(&mut self) {
         // A guess that is known to hold has gone too far.
-        let needed = self
-            .core
-            .iter()
-            .filter(|&&it| self.presence[it] == Presence::Always);
-        self.guess = union(&self.guess, &Vec::from_iter(needed.copied()));
+
+        self.guess = union(&self.guess, &self.needed());
         for correction in &self.corrections {
             if !correction.iter().any(|&it| has(&self.guess, it)) {
                 self.guess = union(&self.guess, &correction[..correction.len().min(1)]);
