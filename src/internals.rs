@@ -6,7 +6,7 @@ pub use crate::graph::{Filter, Item, View};
 pub use crate::gui::window::Window;
 pub use crate::learn::rechecked_solutions;
 pub use crate::minizinc::flattened::Flattened;
-pub use crate::minizinc::items::items;
+pub use crate::minizinc::syntax::parse;
 pub use crate::search::explorer::{Explorer, Pause};
 pub use crate::search::tree::{NodeId, Tree};
 pub use crate::session::{

@@ -1,6 +1,6 @@
 //! The arguments that name a model, which every command shares.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -28,16 +28,21 @@ impl std::fmt::Debug for OpenedSession {
 
 #[derive(Args, Clone, Debug)]
 pub(super) struct ModelArguments {
-    /// The model (.mzn, .fzn, .fzn.json or example:NAME) and its data (.dzn, .json), in any order, or a saved session (.ron)
+    /// The model (.mzn, .fzn, .fzn.json or example:NAME), its data (.dzn, .json) and its checker (.mzc, .mzc.mzn) in any order, a parameter file (.mpc), a project (.mzp), or a saved session (.ron)
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
 
     /// Data, such as 'n = 8'
-    #[arg(short = 'D', long = "cmdline-data", value_name = "DATA")]
+    #[arg(
+        short = 'D',
+        long = "cmdline-data",
+        alias = "cmdline-json-data",
+        value_name = "DATA"
+    )]
     definitions: Vec<String>,
 
-    /// A data file, as MiniZinc names it
-    #[arg(short = 'd', long = "data", value_name = "FILE", hide = true)]
+    /// A further file, as MiniZinc names it
+    #[arg(short = 'd', long = "data", aliases = ["model", "checker", "solution-checker"], value_name = "FILE", hide = true)]
     data: Vec<PathBuf>,
 
     /// A folder in which to look for included files
@@ -46,6 +51,8 @@ pub(super) struct ModelArguments {
 
     #[arg(skip)]
     session: OpenedSession,
+    #[arg(skip)]
+    is_announced: Cell<bool>,
 }
 
 impl ModelArguments {
@@ -54,6 +61,18 @@ impl ModelArguments {
         input.definitions.clone_from(&self.definitions);
         input.include_folders.clone_from(&self.include_folders);
         input
+    }
+
+    /// Says, once, what was made of parameter files and projects, of whose options these are `used`.
+    pub fn announce(&self, used: &[&str]) {
+        if !self.is_announced.replace(true)
+            && let Ok(resolved) = self.input().resolve()
+        {
+            resolved
+                .remarks(used)
+                .iter()
+                .for_each(|it| console::remark(&format!("note: {it}")));
+        }
     }
 
     /// The saved session, if that is what was given.
@@ -79,11 +98,16 @@ impl ModelArguments {
 
     /// The model. That of a session is without the constraints that are switched off in it.
     pub fn load(&self, purpose: Purpose, stop: &Stop) -> Result<Loaded, Diagnostic> {
+        self.announce(&[]);
         let session = self.session(stop)?;
         let mut loaded = match session {
             Some(session) => as_saved(session),
             None => self.input().load(purpose, stop)?,
         };
+        loaded
+            .traces()
+            .iter()
+            .for_each(|it| console::trace(&it.text));
         // Only a model that is flattened now has been posted without its own search.
         if purpose == Purpose::SolveFreely && (session.is_some() || loaded.flattened.is_none()) {
             search_freely(&mut loaded.model.problem);

@@ -18,6 +18,10 @@ const FAULT: u8 = 1;
 /// The exit code when it is not known whether there is a fault.
 pub(super) const UNDECIDED: u8 = 3;
 
+/// What to say if the work was stopped before the model was open.
+pub(super) const STILL_COMPILING: &str =
+    "the MiniZinc compiler was still at work when the time ran out, so no search has begun";
+
 /// The arguments of every command that explains.
 #[derive(Args, Clone, Debug)]
 pub(super) struct Asking {
@@ -45,6 +49,14 @@ impl Asking {
         Ok(loaded)
     }
 
+    /// What to say if the model could not be opened in time.
+    pub fn unopened_note(&self) -> Option<String> {
+        self.model
+            .input()
+            .is_minizinc()
+            .then(|| STILL_COMPILING.into())
+    }
+
     /// What to explain, unless time ran out.
     pub fn open(
         &self,
@@ -52,6 +64,7 @@ impl Asking {
         needs_tree: bool,
         stop: &Stop,
     ) -> Result<Option<Opened>, Diagnostic> {
+        self.model.announce(&[]);
         let is_session = saved::named_by(&self.model.input())?.is_some();
         if !needs_tree
             && !is_session

@@ -54,7 +54,10 @@ impl Check {
         let judgement = opened.as_ref().map(|opened| {
             unless_stopped(judge(&opened.subject, &assignment, &options, &stop), &stop)
         });
-        let judgement = judgement.transpose()?.flatten().unwrap_or_default();
+        let mut judgement = judgement.transpose()?.flatten().unwrap_or_default();
+        judgement
+            .notes
+            .extend(self.asking.unopened_note().filter(|_| opened.is_none()));
 
         let opened = opened.unwrap_or_else(Opened::nothing);
         let sources = opened.sources();

@@ -63,6 +63,13 @@ pub(super) fn remark(line: &str) {
     let _ = writeln!(Apart(io::stderr()), "{line}");
 }
 
+/// Writes what a model has traced to standard error, and ends its line.
+pub(super) fn trace(text: &str) {
+    if !text.is_empty() {
+        remark(text.strip_suffix('\n').unwrap_or(text));
+    }
+}
+
 /// Writes an error or a warning to standard error.
 pub(super) fn report(diagnostic: &Diagnostic) {
     remark(&diagnostic.render(wants_colour(&io::stderr())));

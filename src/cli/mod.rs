@@ -7,9 +7,12 @@ mod completions;
 mod conflicts;
 mod console;
 mod examples;
+mod findmus;
 mod graph;
 mod interim;
+mod launch;
 mod node;
+mod open;
 mod progress;
 mod question;
 mod register;
@@ -17,15 +20,16 @@ mod repairs;
 mod solve;
 mod why;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
 use clap::{Parser, Subcommand};
 
 use self::arguments::ModelArguments;
-use self::console::{Abort, Outcome};
-use crate::source::{Diagnostic, Severity};
+use self::console::Abort;
+use crate::minizinc::relay;
+use crate::source::Diagnostic;
 
 /// The exit code of any error.
 const ERROR: u8 = 2;
@@ -63,18 +67,31 @@ enum Command {
     Check(check::Check),
     /// Draw the propagators, variables or procedures as DOT or SVG
     Graph(graph::Graph),
-    /// Make this solver and its window known to MiniZinc
+    /// Find conflicts with the options and the output of FindMUS
+    #[command(name = "findmus")]
+    FindMus(findmus::FindMus),
+    /// Open the window, with the options that MiniZinc and its IDE pass
+    Open(open::Open),
+    /// Make this solver, its window and its conflicts known to MiniZinc
     Register(register::Register),
     /// List the built-in examples
     #[command(after_help = examples::EXAMPLES)]
     Examples,
     /// Print a script that completes these commands in a shell
     Completions(completions::Completions),
+    #[command(name = relay::COMMAND, hide = true)]
+    Relay {
+        socket: PathBuf,
+        /// Any options, and then the FlatZinc file.
+        #[arg(required = true, allow_hyphen_values = true)]
+        rest: Vec<PathBuf>,
+    },
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::parse_from(launch::set_aside(std::env::args_os()));
+    relay::offer();
     let outcome = match arguments.command {
         Some(Command::Solve(solve)) => solve.run(),
         Some(Command::Conflicts(conflicts)) => conflicts.run(),
@@ -85,7 +102,20 @@ pub fn main() -> ExitCode {
         Some(Command::Register(register)) => register.run(),
         Some(Command::Examples) => examples::run(),
         Some(Command::Completions(completions)) => completions.run(),
-        None => open(arguments.model),
+        Some(Command::FindMus(findmus)) => findmus.run(),
+        Some(Command::Open(open)) => open.run(),
+        Some(Command::Relay { socket, rest }) => relay::run(&socket, &rest[rest.len() - 1])
+            .map(|()| ExitCode::SUCCESS)
+            .map_err(Abort::from),
+        None => match arguments
+            .model
+            .files
+            .first()
+            .map_or(Ok(()), |it| refuse_stray_word(it))
+        {
+            Ok(()) => open::window(arguments.model, None),
+            Err(error) => Err(error.into()),
+        },
     };
     progress::end();
     match outcome {
@@ -96,32 +126,6 @@ pub fn main() -> ExitCode {
             ExitCode::from(ERROR)
         }
     }
-}
-
-/// With no command: the window or, where there can be none, the report of `conflicts`.
-fn open(mut model: ModelArguments) -> Outcome {
-    if model.files.is_empty() {
-        model
-            .files
-            .push(format!("example:{}", crate::examples::ALL[0].name).into());
-    }
-    refuse_stray_word(&model.files[0])?;
-    #[cfg(feature = "gui")]
-    let shown = crate::gui::Window::of_files(model.input()).run();
-    #[cfg(not(feature = "gui"))]
-    let shown: Result<(), _> = Err(Diagnostic::error(
-        "this program was built without its window",
-    ));
-    let Err(mut reason) = shown else {
-        return Ok(ExitCode::SUCCESS);
-    };
-    reason.severity = Severity::Warning;
-    let instead = format!(
-        "this is the report of `investigator conflicts {}` instead",
-        model.files[0].display()
-    );
-    console::report(&Diagnostic::with_note(reason, instead));
-    conflicts::Conflicts::of(&model).run()
 }
 
 /// A plain word that names no file was meant as a command, and should not open a window.

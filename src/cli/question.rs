@@ -5,11 +5,11 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
-use super::asking::{Asking, LevelName, Opened, unless_stopped};
+use super::asking::{Asking, LevelName, Opened, STILL_COMPILING, unless_stopped};
 use super::console;
 use super::node::NodePath;
 use crate::engine::Stop;
-use crate::explain::{By, Inquiry, Options, Pick, Report, Verdict, Wanted};
+use crate::explain::{By, Filter, Inquiry, Options, Pick, Report, Verdict, Wanted};
 use crate::learn::{Portfolio, Steering};
 use crate::minizinc::Purpose;
 use crate::search;
@@ -68,6 +68,16 @@ pub(super) struct Question {
     /// Leave out all constraints but these and those that are kept
     #[arg(long, value_name = "NAME_OR_LINE")]
     only: Vec<String>,
+    #[arg(skip)]
+    filter: Option<Filter>,
+}
+
+/// How far an inquiry got before time ran out, if it did.
+enum Begun {
+    Compiling,
+    /// Search was on its way to the node.
+    Descending,
+    Open(Opened, Box<Inquiry>),
 }
 
 impl Question {
@@ -88,6 +98,16 @@ impl Question {
             keep: Vec::new(),
             without: Vec::new(),
             only: Vec::new(),
+            filter: None,
+        }
+    }
+
+    /// The same at another level, and of the constraints that a `filter` admits.
+    pub fn filtered(model: &ModelArguments, level: LevelName, filter: Option<Filter>) -> Self {
+        Self {
+            level,
+            filter,
+            ..Self::plain(model)
         }
     }
 
@@ -106,6 +126,7 @@ impl Question {
     /// out to be slow, the other core looks for a solution, which leaves nothing to explain.
     pub fn begin(&self, stop: &Stop) -> Result<(Opened, Result<Inquiry, Report>), Diagnostic> {
         let is_plain = self.node.is_none()
+            && self.filter.as_ref().is_none_or(|it| it.keeps_others)
             && matches!(self.by, ByName::Search)
             && [&self.keep, &self.without, &self.only]
                 .iter()
@@ -130,9 +151,11 @@ impl Question {
             scouting.thread().unpark();
             (begun, scouting.join().unwrap_or_default())
         });
-        if let Some((opened, inquiry)) = begun? {
-            return Ok((opened, Ok(inquiry)));
-        }
+        let note = match begun? {
+            Begun::Open(opened, inquiry) => return Ok((opened, Ok(*inquiry))),
+            Begun::Compiling if !is_solved => self.asking.unopened_note(),
+            _ => None,
+        };
         let verdict = if is_solved {
             Verdict::Satisfiable
         } else {
@@ -142,18 +165,18 @@ impl Question {
             verdict,
             exhausted: is_solved,
             stopped: !is_solved,
+            notes: note.into_iter().collect(),
             ..Report::default()
         };
         Ok((Opened::nothing(), Err(report)))
     }
 
-    /// The model and the inquiry into it, unless time ran out.
-    fn inquire(&self, stop: &Stop) -> Result<Option<(Opened, Inquiry)>, Diagnostic> {
+    fn inquire(&self, stop: &Stop) -> Result<Begun, Diagnostic> {
         let Some(opened) = self
             .asking
             .open(self.level.into(), self.node.is_some(), stop)?
         else {
-            return Ok(None);
+            return Ok(Begun::Compiling);
         };
         let Some(steps) = self.node.clone().unwrap_or_default().steps(
             &self.asking.model,
@@ -161,7 +184,7 @@ impl Question {
             stop,
         )?
         else {
-            return Ok(None);
+            return Ok(Begun::Descending);
         };
         let picks = |texts: &[String]| texts.iter().map(|text| Pick::parse(text)).collect();
         let by = match self.by {
@@ -175,15 +198,22 @@ impl Question {
             off: picks(&self.without),
             within: picks(&self.only),
             steps,
+            filter: self.filter.clone(),
         };
         let inquiry = unless_stopped(Inquiry::new(&opened.subject, &options, stop), stop)?;
-        Ok(inquiry.map(|inquiry| (opened, inquiry)))
+        Ok(inquiry.map_or(Begun::Compiling, |inquiry| {
+            Begun::Open(opened, inquiry.into())
+        }))
     }
 }
 
 /// Says what to try, if work was stopped with nothing known.
 pub(super) fn advise(report: &Report) {
-    if report.stopped && report.verdict == Verdict::Unknown {
+    if report.notes.iter().any(|note| note == STILL_COMPILING) {
+        console::remark(
+            "help: allow more time with -t; `minizinc -c --output-detailed-timing` shows which lines are slow to compile",
+        );
+    } else if report.stopped && report.verdict == Verdict::Unknown {
         console::remark(
             "help: try a smaller instance, or fewer constraints with --only or --without; \
             or open the model in the window, where Profile shows what search spends its time on",

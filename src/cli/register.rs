@@ -27,15 +27,16 @@ impl Register {
         let executable = std::env::current_exe().map_err(|error| {
             Diagnostic::error(format!("cannot find this program's own path: {error}"))
         })?;
-        let [solver, window] = minizinc::register(&executable, self.dir.as_deref())?;
-        let (solver, window) = (solver.display(), window.display());
+        let [solver, window, conflicts] =
+            minizinc::configurations::register(&executable, self.dir.as_deref())?;
+        let [solver, window, conflicts] = [&solver, &window, &conflicts].map(|it| it.display());
         let name = if self.dir.is_some() {
             format!("\"{solver}\"")
         } else {
             "investigator".to_owned()
         };
         print(&format!(
-            "wrote {solver}\nwrote {window}\nsolve with: minizinc --solver {name} MODEL\n"
+            "wrote {solver}\nwrote {window}\nwrote {conflicts}\nsolve with: minizinc --solver {name} MODEL\n"
         ))?;
         Ok(ExitCode::SUCCESS)
     }

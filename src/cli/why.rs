@@ -43,6 +43,9 @@ impl Why {
             .map(|text| Assignment::read("--lost", text))
             .transpose()?;
         let Some(loaded) = self.asking.load(&stop)? else {
+            self.asking
+                .unopened_note()
+                .inspect(|note| console::remark(&format!("note: {note}")));
             return self.print(
                 &explain::Why::Undecided,
                 &Model::new(""),

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Level, Member};
 use crate::engine::{Stop, Var};
 use crate::model::Model;
@@ -41,6 +43,9 @@ pub(crate) trait Compiler: Send + Sync {
     /// constraint narrows none, so a guarded model may then mean something else.
     fn reflection(&self) -> Option<&'static str>;
 
+    /// Whether it uses the answers for more than the domains of declarations and the ranges of loops.
+    fn computes_with_reflection(&self) -> bool;
+
     /// Whether this is a bound that variables get when they are declared without one.
     fn is_artificial(&self, bound: i64) -> bool;
 
@@ -53,7 +58,6 @@ pub(crate) trait Compiler: Send + Sync {
         &self,
         items: &[usize],
         parts: Option<(&Guarded, &[Var])>,
-        stop: &Stop,
     ) -> Result<(String, bool), Diagnostic>;
 
     /// The model that such a text makes of the same data.
@@ -67,6 +71,8 @@ pub(crate) struct Guarded {
     pub guards: Vec<Guard>,
     /// The items that no guard can hold back. They are left out, and hold only in a [`Variant`].
     pub loose: Vec<usize>,
+    /// The items that are one constraint although they may have parts, each with the reason.
+    pub undivided: FxHashMap<Span, String>,
     /// What the compiler said, at places in the user's text.
     pub warnings: Vec<Diagnostic>,
     pub locate: Locate,

@@ -155,15 +155,14 @@ impl System {
                     warning.place.as_ref()?
                 ))
             });
-        let is_undivided =
-            |member: &&Member| self.level() > Level::Item && member.level() == Some(Level::Item);
-        let whole = (members.clone().filter(is_undivided))
-            .filter(|_| guarded.level > Level::Item)
-            .filter_map(|member| member.span)
-            .map(|span| {
-                let place = sources.place(span);
-                format!("the item at {place} counts as one constraint, as the compiler cannot switch its parts off")
-            });
+        let is_fine = self.level() > Level::Item && guarded.level > Level::Item;
+        let whole = members.clone().filter(|_| is_fine).filter_map(|member| {
+            let (span, reason) = guarded.undivided.get_key_value(&member.item?)?;
+            Some(format!(
+                "the item at {} counts as one constraint, as {reason}",
+                sources.place(*span)
+            ))
+        });
         let notes: Vec<_> = warnings.take(MOST_WARNINGS).chain(whole).collect();
         self.add_notes(notes);
     }

@@ -50,7 +50,7 @@ impl Inquiry {
             _ => None,
         };
         let attempt = |parts, caveat: &str| {
-            let (text, is_exact) = compiler.extract(&items, parts, &stop)?;
+            let (text, is_exact) = compiler.extract(&items, parts)?;
             let (text, caveat) = (
                 text + &self.decisions(&switch),
                 if is_exact { caveat } else { FURTHER_PASSES },

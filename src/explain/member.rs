@@ -37,8 +37,10 @@ pub struct Member {
     pub span: Option<Span>,
     /// The calls that lead on from `span` and then the constraint itself, if a predicate posts it.
     pub inner: Vec<Span>,
-    /// The name of its item.
+    /// The name of its item, or else that of its expression.
     pub name: Option<String>,
+    /// The `:: "name"` of the innermost expression around it that has one.
+    pub expression_name: Option<String>,
     /// The variables and values of the loops around it, outermost first.
     pub bindings: Vec<(String, String)>,
     /// The source text at `span`, on one line. For a propagator or a decision, what it says.
@@ -73,6 +75,7 @@ impl Member {
             span: None,
             inner: Vec::new(),
             name: None,
+            expression_name: None,
             bindings: Vec::new(),
             text: one_line(text),
             meaning: None,
@@ -237,7 +240,11 @@ impl Subject {
     /// Whether `pick` names `member`, or something that `member` is part of.
     pub(super) fn covers(&self, pick: &Pick, member: &Member) -> bool {
         match pick {
-            Pick::Name(name) => member.name.as_ref() == Some(name),
+            Pick::Name(name) => member
+                .name
+                .iter()
+                .chain(&member.expression_name)
+                .any(|it| it == name),
             Pick::Line(file, line) => member.item.is_some_and(|item| {
                 let name = std::path::Path::new(self.model().sources.file(item.file).name());
                 item.touches_line(*line) && file.as_ref().is_none_or(|file| name.ends_with(file))

@@ -55,12 +55,15 @@ pub(crate) mod trace;
 mod why;
 
 pub use assignment::{Assignment, Judgement, Violation, judge};
+pub(crate) use assignment::{Statement, Value as Written};
 pub(crate) use compiler::{Compiler, Guard, Guarded, Locate, Variant};
 pub use inquiry::Inquiry;
 #[cfg(feature = "cli")]
 pub(crate) use locate::Descent;
 pub use locate::Location;
 pub use member::{Declaration, Member, MemberKind};
+#[cfg(feature = "cli")]
+pub(crate) use options::Filter;
 pub use options::{By, Level, Options, Pick, Wanted};
 pub use report::{Conflict, Repair, Report, Verdict};
 pub use subject::Subject;

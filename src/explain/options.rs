@@ -1,9 +1,13 @@
 //! What to ask.
 
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::Member;
 use crate::search::Step;
+use crate::source::Sources;
 
 /// How finely the model is cut into constraints. A finer level is greater.
 #[derive(
@@ -89,6 +93,29 @@ pub struct Options {
     pub within: Vec<Pick>,
     /// The way to the node to ask about. Its decisions and its bound can be members.
     pub steps: Vec<Step>,
+    pub(crate) filter: Option<Filter>,
+}
+
+/// A test of which constraints are suspects at all.
+#[derive(Clone)]
+pub(crate) struct Filter {
+    pub admits: Arc<Admits>,
+    /// The others are taken as given, and not left out.
+    pub keeps_others: bool,
+}
+
+type Admits = dyn Fn(&Member, &Sources) -> bool + Send + Sync + RefUnwindSafe;
+
+impl std::fmt::Debug for Filter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Filter")
+    }
+}
+
+impl PartialEq for Filter {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.admits, &other.admits) && self.keeps_others == other.keeps_others
+    }
 }
 
 /// How many answers to look for.

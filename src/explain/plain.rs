@@ -36,7 +36,20 @@ impl System {
             .iter()
             .flat_map(Fact::decisions)
             .for_each(|it| space.commit(it));
-        let finding = short_search(&model, &space, 2 * EASY, stop);
+        // Where bounds enter a computation, only the plain model can prove that there is no solution.
+        let must_prove = matches!(answer, Answer::Core(_)) && compiler.computes_with_reflection();
+        let finding = short_search(
+            &model,
+            &space,
+            if must_prove { Budget::MAX } else { 2 * EASY },
+            stop,
+        );
+        if must_prove && !matches!(finding, Some(Finding::Refuted(_) | Finding::Solved)) {
+            self.qualify(
+                "the model as it is written was not shown in time to have no solution",
+                false,
+            );
+        }
         matches!(
             (answer, finding),
             (Answer::Holds(..), Some(Finding::Refuted(_)))

@@ -210,7 +210,7 @@ impl System {
         self.caveats.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn qualify(&self, note: &str, is_exact: bool) {
+    pub fn qualify(&self, note: &str, is_exact: bool) {
         self.add_notes([note.to_owned()]);
         self.caveats().is_inexact |= !is_exact;
     }
@@ -414,9 +414,11 @@ impl System {
                 .iter()
                 .any(|pick| self.subject.covers(pick, &suspect.member))
         };
-        if is_in(&options.off) {
+        let filtered = (options.filter.as_ref())
+            .filter(|it| !(it.admits)(&suspect.member, &self.subject.model().sources));
+        if is_in(&options.off) || filtered.is_some_and(|it| !it.keeps_others) {
             self.is_complete = false;
-        } else if is_in(&options.keep) {
+        } else if is_in(&options.keep) || filtered.is_some() {
             self.kept.add(&suspect.switch);
         } else if options.within.is_empty() || is_in(&options.within) {
             self.suspects.push(suspect);

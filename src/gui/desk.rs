@@ -27,6 +27,8 @@ pub(super) enum Request {
     Edit(PathBuf, Position),
     /// Asks for a file with an assignment to check.
     ChooseSolution,
+    /// Asks where MiniZinc is.
+    FindCompiler,
     /// Asks for a typed path in place of the system's file dialog.
     TypePath,
     /// Uses files that were chosen, typed or dropped.

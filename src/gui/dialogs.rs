@@ -103,6 +103,13 @@ pub fn error(ui: &mut Ui, error: &Diagnostic, session: &Session, requests: &mut 
             );
         });
     ui.horizontal(|ui| {
+        let is_missing = || !crate::minizinc::locate::program().is_some_and(|it| it.is_file());
+        if error.message.contains("`minizinc`")
+            && is_missing()
+            && ui.button("Find MiniZinc…").clicked()
+        {
+            requests.push(Request::FindCompiler);
+        }
         if session.input.is_some() {
             Action::Reload.button(ui, "Reload", true, requests);
         }

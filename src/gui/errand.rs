@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rfd::FileDialog;
 
+use crate::minizinc::locate;
 use crate::session::Saving;
 
 /// Something that waits for the user to name a file.
@@ -19,6 +20,7 @@ pub(super) struct Errand {
 pub(super) enum Purpose {
     Open,
     CheckSolution,
+    FindCompiler,
     SaveSession,
     /// Writing this text.
     Export(Arc<str>),
@@ -36,6 +38,7 @@ impl Errand {
         match self.purpose {
             Purpose::Open => "Open a model and its data, or a session",
             Purpose::CheckSolution => "Check a solution",
+            Purpose::FindCompiler => "Choose the MiniZinc IDE, or the program minizinc",
             Purpose::SaveSession => "Save the session",
             Purpose::Export(_) => "Export",
         }
@@ -58,12 +61,13 @@ impl Errand {
         let named = || dialog.clone().set_file_name(name.to_string_lossy());
         let chosen = match self.purpose {
             Purpose::Open => {
-                let extensions = ["mzn", "dzn", "fzn", "json", "ron"];
+                let extensions = ["mzn", "dzn", "fzn", "json", "mzc", "mpc", "mzp", "ron"];
                 let dialog = dialog.add_filter("Models, data and sessions", &extensions);
                 let paths = dialog.add_filter("All files", &["*"]).pick_files();
                 return paths.unwrap_or_default();
             }
             Purpose::CheckSolution => dialog.add_filter("Data", &["dzn", "json"]).pick_file(),
+            Purpose::FindCompiler => dialog.clone().pick_file(),
             Purpose::SaveSession => named().add_filter("Sessions", &["ron"]).save_file(),
             Purpose::Export(_) => named().save_file(),
         };
@@ -90,6 +94,12 @@ impl Errand {
     /// The files that `text` names, or why they will not do. Each is relative to the folder of the
     /// one before it.
     pub fn read(&self, text: &str) -> Result<Vec<PathBuf>, String> {
+        if self.purpose == Purpose::FindCompiler {
+            let found = locate::meant_by(&resolve(self.folder(), text));
+            return found.map(|it| vec![it]).ok_or_else(|| {
+                "Type the folder of the MiniZinc IDE, or the path of minizinc.".into()
+            });
+        }
         let names = match self.purpose {
             Purpose::Open if !resolve(self.folder(), text).is_file() => text.split(';').collect(),
             _ => vec![text],

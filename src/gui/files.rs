@@ -4,7 +4,7 @@
 //! there is no dialog to show, as on Linux with neither a desktop portal nor `zenity`. So a quick
 //! refusal leads straight to a typed path, and after a slow one the status bar offers that.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::{Duration, Instant};
 
@@ -15,8 +15,9 @@ use super::dialogs::Dialog;
 use super::errand::{Errand, Purpose};
 use crate::examples::Example;
 use crate::graph::label;
-use crate::minizinc::Input;
+use crate::minizinc::{Input, locate};
 use crate::session::{Ask, Command, Values, write_whole};
+use crate::source::Diagnostic;
 
 /// A dialog that gives no answer this quickly was never seen: the system has none.
 const UNSEEN: Duration = Duration::from_millis(400);
@@ -110,6 +111,7 @@ impl Files {
         Some(match purpose {
             Purpose::Open => Command::Open(with_model(paths, present)),
             Purpose::CheckSolution => Command::Ask(Ask::Judge(Values::File(paths.pop()?))),
+            Purpose::FindCompiler => use_compiler(&paths.pop()?),
             Purpose::SaveSession => Command::Save(paths.pop()?),
             Purpose::Export(text) => {
                 let path = paths.pop()?;
@@ -133,6 +135,16 @@ impl Files {
         ui.add(Label::new(RichText::new(text).weak()).truncate());
         true
     }
+}
+
+fn use_compiler(path: &Path) -> Command {
+    let Some(program) = locate::meant_by(path) else {
+        return Command::Report(Diagnostic::error(format!(
+            "there is no `minizinc` at or beside {}",
+            path.display()
+        )));
+    };
+    locate::remember(&program).map_or_else(Command::Report, |()| Command::Reload)
 }
 
 fn with_model(paths: Vec<PathBuf>, present: Option<&Input>) -> Input {

@@ -265,6 +265,7 @@ impl Window {
     fn carry_out(&mut self, request: Request, context: &egui::Context) {
         match request {
             Request::ChooseSolution => self.ask_for_file(Purpose::CheckSolution, "dzn", context),
+            Request::FindCompiler => self.ask_for_file(Purpose::FindCompiler, "", context),
             Request::TypePath => self.dialog = self.files.type_instead(),
             Request::Chosen(purpose, paths) => {
                 let present = self.session.input.as_ref();

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use memchr::memmem;
 use rustc_hash::FxHashSet;
 
-use super::compile::{ENUMS_FILE, NAMES_FILE};
-use super::enums::Enums;
-use super::library::LIBRARY_FOLDER;
-use super::path::frames;
+use super::driver::{ENUMS_FILE, LIBRARY_FOLDER, NAMES_FILE, Trace};
+use super::naming::Enums;
+use super::naming::path::frames;
+use super::printing::OutputModel;
 use super::{Input, Loaded, Project, UserFile};
 use crate::engine::Stop;
 use crate::examples;
@@ -96,8 +96,12 @@ pub struct Flattened {
     /// What it was compiled from, unless the FlatZinc itself was given.
     pub(super) project: Option<Project>,
     pub(super) files: Vec<SourceFile>,
-    /// The `.ozn`.
-    pub(super) output_model: Option<Arc<str>>,
+    /// What prints its solutions, if the compiler is at hand.
+    pub(super) output_model: Option<Arc<OutputModel>>,
+    /// What the model's calls of `trace` and its kin have written.
+    pub(super) traces: Vec<Trace>,
+    /// Only its declarations need names and places, since no other part of it is ever shown.
+    pub(super) is_hidden: bool,
     pub(super) enums: Enums,
     /// The path at which the compiler met a contradiction.
     pub(super) collapse: Option<String>,
@@ -107,8 +111,9 @@ pub struct Flattened {
 impl Input {
     /// Reads FlatZinc, or compiles MiniZinc to it. Requesting `stop` ends the compiler.
     pub(crate) fn flatten(&self, purpose: Purpose, stop: &Stop) -> Result<Flattened, Diagnostic> {
-        let Some(path) = self.flatzinc()? else {
-            return Project::read(self)?.flatten(purpose, stop);
+        let input = self.resolved()?;
+        let Some(path) = input.flatzinc()? else {
+            return Project::read(&input)?.flatten(purpose, stop);
         };
         let mut flattened =
             Flattened::from_flatzinc(path.display().to_string(), read_text(path)?, purpose);
@@ -147,6 +152,8 @@ impl Flattened {
             project: None,
             files: Vec::new(),
             output_model: None,
+            traces: Vec::new(),
+            is_hidden: false,
             enums: Enums::default(),
             collapse: None,
             warnings: Vec::new(),

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::flattened::{Flattened, Purpose};
-use super::origins::Origins;
-use super::printer::OutputItem;
-use super::{Input, Project, names};
-use crate::engine::{Names, Space, Stop, Var};
+use super::naming::{Origins, names};
+use super::printing::OutputItem;
+use super::rewriting::Marks;
+use crate::engine::{Names, Space, Var};
 use crate::flatzinc::{
     self, Bounds, NAMING_PREDICATE, Part, Poster, Program, Provenance, Refusal, Slice,
     SolutionForm, Value,
@@ -54,6 +56,12 @@ impl Loaded {
         self.form.as_ref().map(|form| form.text(solution))
     }
 
+    /// What the model's calls of `trace` and its kin wrote while it was compiled.
+    #[cfg(any(feature = "cli", feature = "gui"))]
+    pub(crate) fn traces(&self) -> &[super::driver::Trace] {
+        self.flattened.as_ref().map_or(&[], |it| &it.traces)
+    }
+
     /// What to tell the user along with a claim that `best` is the optimum, if that may rest on an
     /// artificial bound.
     pub fn optimum_warning(&self, best: i64) -> Option<Diagnostic> {
@@ -62,21 +70,21 @@ impl Loaded {
     }
 }
 
-impl Input {
-    /// Opens MiniZinc so that solutions are shown in the compiler's `--output-mode`, `dzn` or `json`.
+#[cfg(feature = "cli")]
+impl super::Input {
+    /// Opens MiniZinc in order to print its solutions.
     pub(crate) fn load_printing(
         &self,
         purpose: Purpose,
-        mode: &str,
-        stop: &Stop,
+        printing: super::Printing,
+        stop: &crate::engine::Stop,
     ) -> Result<Loaded, Diagnostic> {
-        let flattened = Project::read(self)?.flatten_printing(purpose, Some(mode), stop)?;
+        let flattened =
+            super::Project::read(self)?.flatten_printing(purpose, Some(printing), stop)?;
         // Plain loading can place a fault in the source.
-        let placed = |error| self.load(purpose, stop).err().unwrap_or(error);
-        let mut loaded = flattened.load().map_err(placed)?;
-        loaded.model.output =
-            (loaded.form.as_ref()).and_then(|form| flattened.output(form, Some(mode)));
-        Ok(loaded)
+        flattened
+            .load()
+            .map_err(|error| self.load(purpose, stop).err().unwrap_or(error))
     }
 }
 
@@ -87,24 +95,72 @@ struct Traced {
     collapse: Option<Origin>,
 }
 
+impl Traced {
+    /// Without paths, gives each declared variable and its definition the origin of its item.
+    fn place_declared(
+        &mut self,
+        program: &Program,
+        declared: &[names::Declared],
+        items: &FxHashMap<String, Origin>,
+    ) {
+        let Provenance {
+            variables,
+            constraints,
+            ..
+        } = &mut self.provenance;
+        for declared in declared.iter().rev() {
+            let origin = items
+                .get(declared.item_name())
+                .copied()
+                .unwrap_or(Origin::ROOT);
+            for element in declared.elements() {
+                if let Value::Variable(index) = element {
+                    variables[*index as usize] = origin;
+                }
+            }
+        }
+        for (constraint, origin) in program.constraints.iter().zip(constraints) {
+            if let Some(index) = constraint.defines.filter(|_| self.collapse.is_none()) {
+                *origin = variables[index as usize];
+            }
+        }
+    }
+}
+
 impl Flattened {
     /// Reads the FlatZinc and posts it.
     pub fn load(&self) -> Result<Loaded, Diagnostic> {
+        self.post(&self.read()?).map(|it| it.0)
+    }
+
+    /// The model of a rewritten text, with what its selectors say of themselves.
+    pub(super) fn load_marked(&self) -> Result<(Loaded, Marks), Diagnostic> {
         let program = self.read()?;
+        let (loaded, vars) = self.post(&program)?;
+        Ok((loaded, Marks::new(&program, &vars)))
+    }
+
+    /// Also gives the engine's variable for each of the program's.
+    fn post(&self, program: &Program) -> Result<(Loaded, Vec<Var>), Diagnostic> {
         let mut model = Model::new(&self.name);
         let variables: Vec<_> = (0..program.variables.len() as u32)
             .map(Value::Variable)
             .collect();
         let (mut provenance, mut declared, mut collapse) = (None, Vec::new(), None);
         if self.purpose == Purpose::Debug {
-            let mut traced = self.trace(&program);
+            let mut origins = Origins::new(&self.files, &self.enums);
+            let declarations = self.is_hidden.then(|| origins.declarations());
+            let mut traced = self.trace(program, origins);
             declared = names::declarations(
-                &program,
+                program,
                 &variables,
                 &traced.sources,
                 &traced.provenance.variables,
                 &self.enums,
             );
+            if let Some(declarations) = declarations {
+                traced.place_declared(program, &declared, &declarations);
+            }
             for element in declared.iter().flat_map(names::Declared::written) {
                 if let Value::Variable(index) = element {
                     traced.provenance.named[*index as usize] = true;
@@ -114,23 +170,19 @@ impl Flattened {
                 (traced.sources, Some(traced.provenance), traced.collapse);
         }
 
-        let bounds = Bounds::infer(&program);
-        let mut poster = Poster::new(&program, model, provenance.as_ref());
+        let bounds = Bounds::infer(program);
+        let mut poster = Poster::new(program, model, provenance.as_ref());
         let posted = bounds
             .as_ref()
             .map_or(Ok(()), Bounds::check_fit)
             .and_then(|()| poster.post(bounds.as_ref(), self.purpose == Purpose::SolveFreely));
-        let form = Arc::new(posted.map_err(|refusal| self.locate(&program, refusal))?);
+        let form = Arc::new(posted.map_err(|refusal| self.locate(program, refusal))?);
         if let Some(provenance) = &provenance {
-            names::name_variables(
-                &mut poster,
-                &program,
-                declared,
-                &provenance.variables,
-                &self.enums,
-            );
+            names::name_variables(&mut poster, declared, &self.enums);
+            if !self.is_hidden {
+                names::label_the_rest(&mut poster, program, &provenance.variables);
+            }
         }
-
         let Poster {
             mut model,
             warnings,
@@ -142,29 +194,26 @@ impl Flattened {
         model.warnings.extend(
             warnings
                 .into_iter()
-                .map(|warning| self.locate(&program, warning)),
+                .map(|warning| self.locate(program, warning)),
         );
-        model.output = self.output(&form, None);
+        model.output = (self.output_model.clone())
+            .map(|it| Arc::new(OutputItem::new(it, form.clone())) as Arc<dyn Output>);
         let unconfined = bounds
             .iter()
             .flat_map(Bounds::unconfined)
             .map(|index| vars[index])
             .collect();
         let name = |index: usize| provenance.is_some().then(|| model.variable(vars[index]));
-        let bound_warning = bounds.and_then(|bounds| self.bound_warning(&program, &bounds, name));
-        Ok(Loaded {
+        let bound_warning = bounds.and_then(|bounds| self.bound_warning(program, &bounds, name));
+        let loaded = Loaded {
             model,
             flattened: Some(self.clone()),
             collapse,
             unconfined,
             bound_warning,
             form: Some(form),
-        })
-    }
-
-    fn output(&self, form: &Arc<SolutionForm>, section: Option<&str>) -> Option<Arc<dyn Output>> {
-        let item = OutputItem::new(self.output_model.clone()?, form.clone(), section);
-        Some(Arc::new(item))
+        };
+        Ok((loaded, vars))
     }
 
     fn optimum_warning(&self, best: i64) -> Option<Diagnostic> {
@@ -234,10 +283,9 @@ impl Flattened {
     }
 
     /// Finds the origin of every part. One that has no path is placed in the FlatZinc itself.
-    fn trace(&self, program: &Program) -> Traced {
+    fn trace<'a>(&'a self, program: &Program<'a>, mut origins: Origins<'a>) -> Traced {
         let path = |annotations: Slice| program.texts(annotations, "mzn_path").next();
         let name = |annotations: Slice| program.texts(annotations, "mzn_constraint_name").next();
-        let mut origins = Origins::new(&self.files, &self.enums);
         for constraint in &program.constraints {
             if let (Some(path), Some(name)) =
                 (path(constraint.annotations), name(constraint.annotations))
@@ -251,6 +299,9 @@ impl Flattened {
             .and_then(|path| origins.of_path(path));
         let mut flat = None;
         let mut in_flatzinc = |sources: &mut Sources, kind, label: &str, place: Slice| {
+            if self.is_hidden {
+                return Origin::ROOT;
+            }
             let file = *flat.get_or_insert_with(|| sources.add(self.flat_file()));
             let span = span_of(sources, file, place);
             sources.new_child(

@@ -13,42 +13,25 @@
 //! # Ok::<(), investigator::source::Diagnostic>(())
 //! ```
 
-mod apart;
-mod compile;
-mod enums;
-mod extract;
+mod driver;
+mod files;
 pub(crate) mod flattened;
-mod guard;
-mod implied;
-mod input;
-pub(crate) mod items;
-mod library;
 mod load;
-mod messages;
-mod names;
-mod origins;
-mod passes;
-mod path;
-mod printer;
-mod probe;
-mod process;
-mod project;
-mod quirks;
-mod repeats;
+mod naming;
+mod printing;
 mod rewriting;
-mod shape;
-mod shelf;
 mod stored;
-mod switched;
-mod tokens;
-mod trials;
-mod types;
+pub(crate) mod syntax;
 
+#[cfg(any(feature = "cli", feature = "gui"))]
+pub(crate) use driver::locate;
+#[cfg(feature = "cli")]
+pub(crate) use driver::{Printing, configurations};
+pub use files::Input;
+pub(crate) use files::{Project, UserFile};
 pub(crate) use flattened::Flattened;
 pub use flattened::Purpose;
-pub use input::Input;
-pub(crate) use items::{Item, ItemKind, items};
-pub(crate) use library::register;
 pub use load::Loaded;
-pub(crate) use project::{Project, UserFile};
+#[cfg(feature = "cli")]
+pub(crate) use printing::relay;
 pub(crate) use stored::StoredModel;

@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::enums::Enums;
+use super::driver::Trace;
+use super::files::{Role, absolute};
 use super::flattened::SourceFile;
-use super::project::{Role, absolute};
-use super::rewriting::{Aim, Piece, Plan, Rewriting, Site, Text};
-use super::shelf::Shelved;
+use super::naming::Enums;
+use super::rewriting::{Aim, Piece, Plan, Rewriting, Rewritten, Site, Text};
 use super::{Flattened, Input, Project, Purpose, UserFile};
 use crate::source::{Diagnostic, File, Packed, Place, Position};
 
@@ -29,6 +29,11 @@ pub(crate) struct StoredModel {
     files: Vec<StoredFile>,
     definitions: Vec<String>,
     include_folders: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    checker: Option<StoredFile>,
+    /// Symbolic links that are included, each with its target.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    links: Vec<(String, String)>,
     /// The other files that the paths in the FlatZinc name.
     sources: Vec<StoredSource>,
     flattened: Compilation,
@@ -74,6 +79,8 @@ struct Compilation {
     enums: Enums,
     collapse: Option<String>,
     warnings: Vec<Warning>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    traces: Vec<Trace>,
     flatzinc: Packed,
 }
 
@@ -112,9 +119,10 @@ impl StoredModel {
         stored.flattened = Compilation::new(flattened, own, &mut sources);
         if let Some(project) = project {
             stored.add_project(project, home);
-            let shelved = project.shelf.compilations().clone();
-            stored.rewritings = (shelved.iter())
-                .map(|shelved| StoredRewriting::new(shelved, &mut sources))
+            let rewritten = project.cache.compilations().clone();
+            // One without paths has a large model, and loops that this format does not hold.
+            stored.rewritings = (rewritten.iter().filter(|it| it.rewriting.plan.has_paths))
+                .map(|rewritten| StoredRewriting::new(rewritten, &mut sources))
                 .collect();
         }
         stored.sources = (sources.into_iter())
@@ -136,13 +144,16 @@ impl StoredModel {
             .find(|above| folders().all(|folder| folder.starts_with(above)))
             .unwrap_or(Path::new(""));
         self.folder = way(&absolute(home), common);
-        self.files = (project.files().iter())
-            .map(|file| StoredFile {
-                name: file.name.clone(),
-                path: way(common, &file.path),
-                role: file.role,
-                text: file.text.clone(),
-            })
+        let stored = |file: &UserFile| StoredFile {
+            name: file.name.clone(),
+            path: way(common, &file.path),
+            role: file.role,
+            text: file.text.clone(),
+        };
+        self.files = project.files().iter().map(stored).collect();
+        self.checker = project.checker.as_ref().map(stored);
+        self.links = (project.links.iter())
+            .map(|it| (way(common, &it.0), way(common, &it.1)))
             .collect();
         self.definitions.clone_from(&project.definitions);
         let included = project.include_folders.iter();
@@ -153,19 +164,25 @@ impl StoredModel {
     /// the compiler to run.
     pub fn restore(&self, home: &Path) -> Result<Flattened, Flaw> {
         let place = |path: &String| absolute(&home.join(&self.folder).join(path));
-        let files = self.files.iter().map(|file| UserFile {
-            name: file.name.clone(),
-            path: place(&file.path),
-            text: file.text.clone(),
-            role: file.role,
-        });
+        let file = |file: &StoredFile| {
+            UserFile::new(
+                file.name.clone(),
+                place(&file.path),
+                file.text.clone(),
+                file.role,
+            )
+        };
         let project = Project {
-            files: files.collect(),
+            files: self.files.iter().map(file).collect(),
             definitions: self.definitions.clone(),
             include_folders: self.include_folders.iter().map(place).collect(),
-            implies_globals: false,
-            is_guarded: false,
-            shelf: Arc::default(),
+            checker: self.checker.as_ref().map(file),
+            links: self
+                .links
+                .iter()
+                .map(|it| (place(&it.0), place(&it.1)))
+                .collect(),
+            cache: Arc::default(),
         };
         let mut sources = Vec::new();
         for source in &self.sources {
@@ -178,8 +195,8 @@ impl StoredModel {
             });
         }
         for stored in &self.rewritings {
-            let shelved = stored.restore(&self.name, &project, &sources)?;
-            project.shelf.compilations().push(shelved.into());
+            let rewritten = stored.restore(&self.name, &project, &sources)?;
+            project.cache.compilations().push(rewritten.into());
         }
         let mut flattened = self
             .flattened
@@ -191,10 +208,10 @@ impl StoredModel {
 
 impl StoredRewriting {
     fn new(
-        Shelved {
+        Rewritten {
             rewriting,
             flattened,
-        }: &Shelved,
+        }: &Rewritten,
         sources: &mut Vec<SourceFile>,
     ) -> Self {
         let Plan {
@@ -202,6 +219,7 @@ impl StoredRewriting {
             dropped,
             plain,
             by_instance,
+            ..
         } = rewriting.plan.clone();
         let piece = |it: &Piece| (it.added.clone(), it.copied.start, it.copied.end);
         Self {
@@ -224,7 +242,7 @@ impl StoredRewriting {
         name: &str,
         original: &Project,
         sources: &[SourceFile],
-    ) -> Result<Shelved, Flaw> {
+    ) -> Result<Rewritten, Flaw> {
         const MISFIT: Flaw = "a rewriting of it does not fit its text";
         let mut texts = Vec::new();
         for (pieces, file) in self.texts.iter().zip(original.files()) {
@@ -247,6 +265,7 @@ impl StoredRewriting {
                 bytes: start..end,
                 item,
                 is_call,
+                loops: Vec::new(),
             });
         }
         if texts.len() < original.files().len() {
@@ -257,12 +276,13 @@ impl StoredRewriting {
             aim: self.aim,
             plain: self.plain.clone(),
             by_instance: self.by_instance,
+            has_paths: true,
         };
         let rewriting = Rewriting { plan, texts, sites };
         let project = rewriting.apply_to(original);
         let mut flattened = self.flattened.restore(name, project.files(), sources)?;
         flattened.project = Some(project);
-        Ok(Shelved {
+        Ok(Rewritten {
             rewriting,
             flattened,
         })
@@ -315,6 +335,7 @@ impl Compilation {
             enums: flattened.enums.clone(),
             collapse,
             warnings: flattened.warnings.iter().map(Warning::new).collect(),
+            traces: flattened.traces.clone(),
             flatzinc: Packed::new(text),
         }
     }
@@ -341,6 +362,7 @@ impl Compilation {
             flattened.files.push(file);
         }
         flattened.enums = self.enums.clone();
+        flattened.traces.clone_from(&self.traces);
         flattened.collapse.clone_from(&self.collapse);
         flattened.warnings = (self.warnings.iter())
             .map(|warning| warning.restore(&flattened.files))
@@ -380,7 +402,7 @@ impl Warning {
 impl Project {
     /// What to open to read its files again, if they are all there.
     pub(crate) fn input(&self) -> Option<Input> {
-        let given = || self.files.iter().filter(|file| file.role != Role::Included);
+        let given = || self.all_files().filter(|file| file.role != Role::Included);
         given().all(|file| file.path.is_file()).then(|| Input {
             files: given().map(|file| file.path.clone()).collect(),
             definitions: self.definitions.clone(),

@@ -71,6 +71,32 @@ pub enum Role {
 pub trait Output: Send + Sync {
     /// The text for `solution`.
     fn show(&self, solution: &Space, stop: &Stop) -> Result<String, Diagnostic>;
+
+    /// That text, with whatever else is said of `solution`.
+    fn print(&self, solution: &Space, stop: &Stop) -> Result<Printout, Diagnostic> {
+        self.show(solution, stop).map(Printout::from)
+    }
+}
+
+/// What a model's [`Output`] makes of a solution.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Printout {
+    /// The solution as text.
+    pub text: String,
+    /// What a solution checker says of it.
+    pub verdict: Option<String>,
+    /// What was traced on the way to the text.
+    pub traces: String,
+}
+
+impl From<String> for Printout {
+    fn from(text: String) -> Self {
+        Self {
+            text,
+            ..Self::default()
+        }
+    }
 }
 
 /// A constraint model, with all that is needed to speak of it in its author's terms.
@@ -152,6 +178,14 @@ impl Model {
         Ok(data
             .map(|(name, value)| format!("{name} = {value};\n"))
             .collect())
+    }
+
+    /// As [`show`](Self::show), with whatever else is said of the solution.
+    pub(crate) fn print(&self, solution: &Space, stop: &Stop) -> Result<Printout, Diagnostic> {
+        match &self.output {
+            Some(output) => output.print(solution, stop),
+            None => self.show(solution, stop).map(Printout::from),
+        }
     }
 
     /// The source text that an unnamed variable stands for, with the values of its loops.

@@ -73,6 +73,8 @@ pub struct Session {
     before: Option<Standing>,
     /// What was not restored or carried over.
     remarks: Vec<String>,
+    /// What to tell the user of the options that the window was started with.
+    pub launch_note: Option<String>,
     pub saving: Saving,
     /// What went wrong last. The case that was open stays usable.
     pub error: Option<Diagnostic>,
@@ -91,6 +93,7 @@ impl Session {
             watch: None,
             before: None,
             remarks: Vec::new(),
+            launch_note: None,
             saving: Saving::default(),
             error: None,
             case: None,
@@ -114,7 +117,11 @@ impl Session {
     pub fn news(&self) -> Vec<String> {
         let change = (self.before.as_ref().zip(self.case.as_ref()))
             .map(|(before, case)| format!("reloaded: {}", before.change_to(&Standing::of(case))));
-        change.into_iter().chain(self.remarks.clone()).collect()
+        change
+            .into_iter()
+            .chain(self.launch_note.clone())
+            .chain(self.remarks.clone())
+            .collect()
     }
 
     pub fn apply(&mut self, command: Command) {
@@ -129,7 +136,9 @@ impl Session {
             Command::DeleteOrphan(path) => self.saving.delete_orphan(&path),
             Command::Report(error) => self.error = Some(error),
             Command::DismissError => self.error = None,
-            Command::DismissNews => (self.before, self.remarks) = (None, Vec::new()),
+            Command::DismissNews => {
+                (self.before, self.launch_note, self.remarks) = (None, None, Vec::new())
+            }
             Command::Stop if self.opening.is_some() => self.opening = None,
             command => {
                 if let Some(case) = &mut self.case {

@@ -16,7 +16,8 @@ pub(super) struct Opening {
 }
 
 enum Opened {
-    Model(Box<Loaded>),
+    /// With what was made of parameter files and projects.
+    Model(Box<Loaded>, Vec<String>),
     /// The present case's model, as it is now.
     Edited(Box<Restored>),
     /// A session, with its file, and its model's files if they are at hand.
@@ -81,9 +82,17 @@ impl Session {
     fn load(&self, input: Input, is_edited: bool) -> Task<Result<Opened, Diagnostic>> {
         let before = self.case.as_ref().filter(|_| is_edited).map(Case::snapshot);
         self.workers.spawn(move |stop, send| {
-            send(input.load(Purpose::Debug, stop).map(|loaded| match before {
-                Some(before) => Opened::Edited(before.carry_over(loaded, stop).into()),
-                None => Opened::Model(loaded.into()),
+            send(input.load(Purpose::Debug, stop).map(|loaded| {
+                match before {
+                    Some(before) => Opened::Edited(before.carry_over(loaded, stop).into()),
+                    None => Opened::Model(
+                        loaded.into(),
+                        input
+                            .resolve()
+                            .map(|it| it.remarks(&[]))
+                            .unwrap_or_default(),
+                    ),
+                }
             }));
         })
     }
@@ -110,8 +119,9 @@ impl Session {
     fn take_in(&mut self, opened: Opened, input: Input) {
         let (workers, mut input) = (self.workers.clone(), Some(input));
         match opened {
-            Opened::Model(loaded) => {
+            Opened::Model(loaded, remarks) => {
                 self.replace_case(Case::new(*loaded, workers));
+                self.remarks = remarks;
                 self.source.clone_from(&input);
             }
             Opened::Edited(mut restored) => {

@@ -266,7 +266,10 @@ fn any_two_nodes_can_be_compared() {
         (case.inspection().unwrap().kind, case.variable_rows().len()),
         (NodeKind::Solution, 4)
     );
-    assert_eq!(case.output(), Some(&Ok("row = [3, 1, 4, 2];\n".into())));
+    assert_eq!(
+        case.output(),
+        Some(&Ok(String::from("row = [3, 1, 4, 2];\n").into()))
+    );
 }
 
 #[test]

@@ -40,7 +40,7 @@ impl Reading {
         let project = Project::read(input).ok();
         let read = project
             .iter()
-            .flat_map(Project::files)
+            .flat_map(Project::all_files)
             .map(|file| &file.path);
         // A link is saved through, so both its folder and that of its target matter.
         let paths = (read.chain(&input.files))
@@ -49,10 +49,8 @@ impl Reading {
             paths: paths.flatten().collect(),
             checksum: project.as_ref().map(|project| {
                 let mut checksum = Checksum::default();
-                project
-                    .files()
-                    .iter()
-                    .for_each(|it| checksum.text(&it.text));
+                project.all_files().for_each(|it| checksum.text(&it.text));
+                project.definitions.iter().for_each(|it| checksum.text(it));
                 checksum.value()
             }),
         }

@@ -28,6 +28,21 @@ pub fn run(command: &mut Command) -> Ran {
     }
 }
 
+/// Runs the command with `arguments`, which have no blanks, in a folder of these `files`.
+pub fn run_among(files: &[(&str, &str)], arguments: &str) -> Ran {
+    let folder = crate::folder_with(files);
+    run(investigator()
+        .current_dir(&folder)
+        .args(arguments.split(' ')))
+}
+
+/// Whether the compiler on the `PATH` is this release of MiniZinc 2, or a later one.
+pub fn is_at_least(minor: u32) -> bool {
+    let said = run(Command::new("minizinc").arg("--version")).output;
+    let found = said.split_once("version 2.").unwrap().1.split('.').next();
+    found.unwrap().parse::<u32>().unwrap() >= minor
+}
+
 #[test]
 fn a_closed_pipe_is_quiet_and_does_not_hide_a_fault() {
     let cases = [

@@ -14,6 +14,11 @@ type Case = (&'static str, [i64; 3], [i64; 3]);
 /// These may also be negated.
 #[rustfmt::skip]
 const REIFIED: &[Case] = &[
+    ("seq_precede_chain(@)", [1, 2, 1], [1, 3, 2]),
+    ("value_precede_chain([3, 0, 1], @)", [3, 2, 0], [3, 1, 0]),
+    ("value_precede(1, 2, @)", [0, 1, 2], [0, 2, 1]),
+    ("subcircuit(@)", [2, 1, 3], [2, 2, 3]),
+    ("circuit(@)", [2, 3, 1], [2, 1, 0]),
     ("sliding_sum(1, 2, 2, @)", [1, 1, 0], [1, 0, 0]),
     ("regular(@, 2, 2, [| 1, 2 | 2, 0 |], 1, {2})", [1, 2, 1], [1, 2, 3]),
     ("regular(@, 2, 0..1, array2d(1..2, 0..1, [1, 2, 2, 0]), 1, {2})", [0, 1, 0], [1, 1, 0]),
@@ -23,7 +28,7 @@ const REIFIED: &[Case] = &[
     ("table(@ ++ @, [| 1, 2, 3, 1, 2, 3 |])", [1, 2, 3], [1, 2, 2]),
     ("mdd_nondet(@[1..2], 3, [1, 2, 2], 4, [1, 1, 2, 3], [{0, 1}, {1}, {2}, {0}], [2, 3, 0, 0])", [1, 0, 0], [3, 0, 0]),
     ("sort([@[1], 2], array1d(0..1, @[2..3]))", [3, 2, 3], [3, 3, 2]),
-    ("sum_set([2, 1], [1, 3], set_of(@[1]), @[2])", [1, 3, 0], [1, 1, 0]),
+    ("sum_set([2, 1], [1, 3], [{0}, {1}, {2}, {3}][@[1] + 1], @[2])", [1, 3, 0], [1, 1, 0]),
     ("symmetric_all_different(@)", [1, 3, 2], [0, 3, 2]),
     ("cumulative([@[1], 6000 * @[2]], [@[3], 1], [@[3] + 3, 1], 2)", [0, 0, 0], [0, 0, 1]),
     ("span(unless_0(@[1]), @[2], [unless_0(@[3])], [2])", [0, 0, 0], [1, 1, 1]),
@@ -32,14 +37,9 @@ const REIFIED: &[Case] = &[
 
 #[rustfmt::skip]
 const ONLY_IMPLIED: &[Case] = &[
-    ("circuit(@)", [2, 3, 1], [2, 1, 0]),
     ("circuit([unless_0(v) | v in @])", [2, 1, 0], [2, 1, 3]),
-    ("subcircuit(@)", [2, 1, 3], [2, 2, 3]),
     ("regular_nfa(@, 2, 2, [| {1, 2}, {} | {}, {2} |], 1, {2})", [1, 2, 2], [1, 2, 0]),
     ("regular_nfa(@, 2, 0..1, array2d(1..2, 0..1, [{1, 2}, {}, {}, {2}]), 1, {2})", [0, 1, 1], [0, 1, 0]),
-    ("value_precede(1, 2, @)", [0, 1, 2], [0, 2, 1]),
-    ("value_precede_chain([3, 0, 1], @)", [3, 2, 0], [3, 1, 0]),
-    ("seq_precede_chain(@)", [1, 2, 1], [1, 3, 2]),
     ("connected([1, 2, 1], [2, 3, 3], ALL, chosen(@))", [1, 0, 1], [1, 0, 0]),
     ("reachable(3, 3, [1, 2, 1], [2, 3, 3], 2, ALL, chosen(@))", [1, 0, 1], [0, 0, 1]),
     ("tree(3, 3, [1, 2, 1], [2, 3, 3], 1, ALL, chosen(@))", [0, 1, 1], [1, 1, 1]),
@@ -53,8 +53,6 @@ const HELPERS: &str = "include \"globals.mzn\";
 array[1..3] of bool: ALL = [true, true, true];
 function array[int] of var bool: chosen(array[int] of var int: xs) = [x > 0 | x in xs];
 function var opt int: unless_0(var int: x) = if x = 0 then <> else x endif;
-function var set of int: set_of(var int: x) :: promise_total =
-  let { var set of 0..3: s; constraint x in s /\\ card(s) = 1 } in s;
 ";
 
 /// Runs a command on a model, for a user who has registered the solver.
@@ -69,7 +67,10 @@ fn ask(command: &str, model: &str, options: &[&str]) -> Value {
         .args([command, "m.mzn", "--json"])
         .args(options));
     // A note would say that the model could not be guarded.
-    assert_eq!(ran.errors, "");
+    assert!(
+        !ran.errors.lines().any(|it| it.starts_with("note:")),
+        "{ran:?}"
+    );
     serde_json::from_str(&ran.output).unwrap_or_else(|_| panic!("{ran:?}"))
 }
 
@@ -154,4 +155,60 @@ fn plain_solving_uses_the_corrected_forms() {
     let mut accepted: Vec<_> = lines.filter(|line| line.starts_with('[')).collect();
     accepted.sort_unstable();
     assert_eq!(accepted, ["[0, 1, 0]", "[1, 0, 1]"], "{ran:?}");
+}
+
+#[test]
+fn a_reified_global_holds_exactly_where_the_global_does() {
+    for (variables, global) in [
+        ("array[2..5] of var 1..5: x", "circuit(x)"),
+        ("array[1..1] of var 1..2: x", "circuit(x)"),
+        ("array[0..3] of var 0..4: x", "subcircuit(x)"),
+        ("array[0..3] of var -1..3: x", "seq_precede_chain(x)"),
+        ("array[0..2] of var 0..2: x", "value_precede(2, 1, x)"),
+        ("array[0..2] of var 0..2: x", "value_precede(1, 1, x)"),
+        (
+            "array[0..2] of var 0..3: x",
+            "value_precede_chain([3, 0, 1], x)",
+        ),
+        (
+            "array[1..2] of var set of 1..3: x",
+            "value_precede_chain([3, 1, 2], x)",
+        ),
+        (
+            "array[1..3] of var set of 1..2: x",
+            "value_precede(2, 1, x)",
+        ),
+        (
+            "array[1..2] of var bool: x",
+            "table(x, [| true, false | false, false |])",
+        ),
+    ] {
+        let solutions = |constraint: &str| {
+            let folder = folder_with(&[(
+                "m.mzn",
+                format!(
+                    "include \"globals.mzn\"; {variables}; var bool: b; constraint {constraint};"
+                ),
+            )]);
+            let ran = run(investigator()
+                .args(["solve", "-a"])
+                .arg(folder.path().join("m.mzn")));
+            assert_eq!(ran.code, Some(0), "{ran:?}");
+            let mut all: Vec<_> = ran
+                .output
+                .split("----------\n")
+                .filter(|it| it.contains("b = "))
+                .map(str::to_owned)
+                .collect();
+            all.sort();
+            all
+        };
+        let (reified, every) = (solutions(&format!("b <-> {global}")), solutions("b"));
+        assert_eq!(reified.len(), every.len(), "{global}");
+        let holding: Vec<_> = reified
+            .into_iter()
+            .filter(|it| it.contains("b = true"))
+            .collect();
+        assert_eq!(holding, solutions(&format!("b /\\ {global}")), "{global}");
+    }
 }

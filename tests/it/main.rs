@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
+mod entries;
+#[cfg(feature = "cli")]
 mod explain;
 #[cfg(feature = "cli")]
 mod globals;
@@ -12,7 +14,11 @@ mod graph;
 mod guarded;
 mod minizinc;
 mod mutation;
+#[cfg(feature = "cli")]
+mod opening;
 mod passes;
+#[cfg(feature = "cli")]
+mod printing;
 mod random_models;
 mod random_sets;
 mod reals;

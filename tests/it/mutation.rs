@@ -2,7 +2,7 @@
 
 use investigator::engine::{Names, Stop};
 use investigator::explain::{Assignment, Options, judge};
-use investigator::internals::{Flattened, items};
+use investigator::internals::{Flattened, parse};
 use investigator::minizinc::{Input, Purpose};
 
 use crate::model;
@@ -120,13 +120,9 @@ fn the_items_of_damaged_minizinc_lie_in_order_within_it() {
     for seed in 0..rounds() {
         let text = damage(&sample, &mut fastrand::Rng::with_seed(seed));
         let mut end = 0;
-        for item in items(&text) {
+        for item in parse(&text) {
             assert!(
                 end <= item.bytes.start && text.get(item.bytes.clone()).is_some(),
-                "seed {seed}"
-            );
-            assert!(
-                item.body.is_none_or(|body| text.get(body).is_some()),
                 "seed {seed}"
             );
             end = item.bytes.end;

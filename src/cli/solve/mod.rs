@@ -1,5 +1,6 @@
 //! `investigator solve`: a FlatZinc solver.
 
+mod parameters;
 mod protocol;
 
 use std::mem::ManuallyDrop;
@@ -11,13 +12,14 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use self::protocol::{Verdict, Writer};
 use super::arguments::ModelArguments;
+use super::asking::STILL_COMPILING;
 use super::console::{self, Abort, Outcome};
 use super::progress;
 use crate::engine::{Space, Stop, Var};
 use crate::graph::label::count;
 use crate::int::lemmas;
 use crate::learn::{Portfolio, Steering};
-use crate::minizinc::{Loaded, Purpose};
+use crate::minizinc::{Loaded, Printing, Purpose};
 use crate::real::RealStore;
 use crate::search::{self, Goal};
 use crate::source::Diagnostic;
@@ -85,6 +87,9 @@ pub(super) struct Solve {
     #[arg(long, value_name = "MODE", value_parser = ["item", "dzn", "json"], default_value = "item")]
     output_mode: String,
 
+    /// Print a solution even if its output is that of an earlier one
+    #[arg(long)]
+    non_unique: bool,
     /// Report progress on standard error
     #[arg(short = 'v', long)]
     verbose: bool,
@@ -114,8 +119,9 @@ fn number(solution: &Space, var: Var) -> Option<String> {
 }
 
 impl Solve {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
         let began = Instant::now();
+        self.adopt_parameters()?;
         let stop = console::begin(self.time_limit);
         let purpose = if self.free {
             Purpose::SolveFreely
@@ -127,6 +133,9 @@ impl Solve {
         };
         let mut loaded = match self.load(purpose, &stop) {
             Err(_) if stop.is_requested() => {
+                if self.model.input().is_minizinc() {
+                    console::remark(&format!("note: {STILL_COMPILING}"));
+                }
                 return console::print("=====UNKNOWN=====\n").map(|()| ExitCode::SUCCESS);
             }
             loaded => loaded?,
@@ -172,7 +181,10 @@ impl Solve {
         };
         // The process is about to end, and freeing a large space takes time.
         let mut search = ManuallyDrop::new(search);
-        let mut writer = Writer::new(&loaded);
+        let mut writer = Writer::new(
+            &loaded,
+            !self.non_unique && self.model.input().is_minizinc(),
+        );
         let verdict = self.search(&mut search, goal, &mut writer, &stop, began)?;
 
         writer.write_status(&verdict)?;
@@ -197,8 +209,23 @@ impl Solve {
 
     fn load(&self, purpose: Purpose, stop: &Stop) -> Result<Loaded, Diagnostic> {
         let (input, mode) = (self.model.input(), self.output_mode.as_str());
-        if mode != "item" && input.is_minizinc() {
-            return input.load_printing(purpose, mode, stop);
+        if input.is_minizinc() {
+            let printing = Printing {
+                mode: (mode != "item").then(|| mode.into()),
+                seed: self.seed.rem_euclid(1 << 31) as u32,
+            };
+            let loaded = input.load_printing(purpose, printing, stop)?;
+            for trace in loaded.traces() {
+                if trace.is_output {
+                    let _ = console::print(&format!(
+                        "{}\n",
+                        trace.text.strip_suffix('\n').unwrap_or(&trace.text)
+                    ));
+                } else {
+                    console::trace(&trace.text);
+                }
+            }
+            return Ok(loaded);
         }
         let mut loaded = self.model.load(purpose, stop)?;
         match mode {

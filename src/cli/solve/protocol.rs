@@ -1,13 +1,17 @@
 //! Solutions, statuses and statistics, as the FlatZinc specification has a solver print them.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{BufWriter, StdoutLock, Write};
 use std::time::Duration;
+
+use rustc_hash::FxHashSet;
 
 use crate::cli::console::{self, Abort};
 use crate::cli::progress::Apart;
 use crate::engine::{Space, Stop};
 use crate::learn::Portfolio;
 use crate::minizinc::Loaded;
+use crate::model::Printout;
 use crate::search::{self, Statistics};
 
 /// How long the model's `output` may take over the last solution, once search has been stopped.
@@ -29,14 +33,17 @@ pub(super) struct Writer<'a> {
     output: BufWriter<Apart<StdoutLock<'static>>>,
     /// Ends the wait of what is in the buffer.
     waiting: Option<Stop>,
+    /// Two hashes of each text so far, if none is to be printed twice.
+    printed: Option<FxHashSet<[u64; 2]>>,
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(loaded: &'a Loaded) -> Self {
+    pub fn new(loaded: &'a Loaded, is_unique: bool) -> Self {
         Self {
             loaded,
             output: BufWriter::with_capacity(1 << 16, Apart(std::io::stdout().lock())),
             waiting: None,
+            printed: is_unique.then(FxHashSet::default),
         }
     }
 
@@ -74,10 +81,33 @@ impl<'a> Writer<'a> {
             .is_none()
             .then(|| self.loaded.flat_solution(solution))
             .flatten();
-        let text = match flat.map_or_else(|| model.show(solution, stop), Ok) {
-            Err(_) if stop.is_requested() => model.show(solution, &Stop::new().after(GRACE))?,
-            text => text?,
+        let Printout {
+            text,
+            verdict,
+            traces,
+        } = match flat.map_or_else(|| model.print(solution, stop), |it| Ok(it.into())) {
+            Err(_) if stop.is_requested() => model.print(solution, &Stop::new().after(GRACE))?,
+            printout => printout?,
         };
+        console::trace(&traces);
+        let hashes = || {
+            [0, 1].map(|salt: u8| {
+                BuildHasherDefault::<DefaultHasher>::default().hash_one((salt, &text, &verdict))
+            })
+        };
+        if self
+            .printed
+            .as_mut()
+            .is_some_and(|printed| !printed.insert(hashes()))
+        {
+            return Ok(());
+        }
+        if let Some(verdict) = &verdict {
+            writeln!(self.output, "% Solution checker report:")?;
+            verdict
+                .lines()
+                .try_for_each(|line| writeln!(self.output, "% {line}"))?;
+        }
         let gap = if text.is_empty() || text.ends_with('\n') {
             ""
         } else {

@@ -91,6 +91,7 @@ fn judge_in(
     system.add_notes(
         (givens.is_empty() && !is_collapsed).then(|| "no variable is given a value".into()),
     );
+    system.add_notes(assignment.note.clone());
     system.suspects.extend(givens.iter().map(|given| Suspect {
         member: Member::new(
             MemberKind::Given,

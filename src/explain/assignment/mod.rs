@@ -1,14 +1,15 @@
 //! Values that the user gives for some or all variables, and what the model makes of them.
 
-mod fields;
+mod entries;
 mod fill;
 mod judge;
-mod read;
+
 mod text;
 
 pub use judge::{Judgement, Violation, judge};
 
-use self::read::{Entry, Value};
+use self::entries::Entry;
+pub(crate) use self::entries::{Statement, Value};
 use super::Effect;
 use super::fact::{Fact, Place, membership};
 use crate::engine::{Relation, Space, Var};
@@ -24,11 +25,13 @@ const LARGEST_SET: i128 = 1 << 20;
 /// A full or partial assignment, as written.
 ///
 /// It is in the syntax of a data file, or JSON as MiniZinc prints it. `_` or `null` leaves an element
-/// open, and `x[2, Tue] = 5` gives just one.
+/// open, and `x[2, Tue] = 5` gives just one. Of several solutions, the last counts.
 #[derive(Clone, Debug)]
 pub struct Assignment {
     file: File,
-    entries: Vec<Entry>,
+    statements: Vec<Statement>,
+    /// What the user should know of how it was read.
+    pub(super) note: Option<String>,
 }
 
 /// The value that is given for one variable.
@@ -40,21 +43,36 @@ pub(super) struct Given {
 }
 
 impl Assignment {
-    /// Reads `text`. Errors call it `name`.
-    pub fn read(name: &str, text: &str) -> Result<Self, Diagnostic> {
-        let file = File::new(name, Some(text.into()));
-        match read::read(text) {
-            Ok(entries) => Ok(Self { file, entries }),
-            Err((message, bytes)) => Err(Diagnostic::error(message)
-                .at(SourcePlace::of_bytes(&file, bytes))
-                .with_help("write, for example, `x = [1, _, 3]; y[2] = Red;`")),
+    pub(crate) fn new(file: File, statements: Vec<Statement>, note: Option<String>) -> Self {
+        Self {
+            file,
+            statements,
+            note,
         }
+    }
+
+    /// What it gives to each variable or array of `model`.
+    fn entries(&self, model: &Model) -> Result<Vec<Entry>, Diagnostic> {
+        let mut all = Vec::new();
+        for statement in self
+            .statements
+            .iter()
+            .filter(|it| !EXTRAS.contains(&it.target.as_str()))
+        {
+            let place = || SourcePlace::of_bytes(&self.file, statement.bytes.clone());
+            all.extend(
+                statement
+                    .entries(model)
+                    .map_err(|error| error.at(place()))?,
+            );
+        }
+        Ok(all)
     }
 
     /// The loss of the one value that this gives, such as `x[3] = 5`. For a set, that is an element.
     pub fn as_lost(&self, model: &Model) -> Result<Effect, Diagnostic> {
         let help = "give one variable and one value, such as `x[3] = 5`";
-        let [entry] = &self.entries[..] else {
+        let [entry] = &self.entries(model)?[..] else {
             return Err(Diagnostic::error("expected one value").with_help(help));
         };
         let lost = || {
@@ -81,15 +99,7 @@ impl Assignment {
     pub(super) fn resolve(&self, model: &Model) -> Result<Vec<Given>, Diagnostic> {
         let mut all = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
-        let mut entries = Vec::new();
-        for entry in self
-            .entries
-            .iter()
-            .filter(|entry| !EXTRAS.contains(&entry.name.as_str()))
-        {
-            entries
-                .extend(fields::fields(entry, model).map_err(|error| self.locate(error, entry))?);
-        }
+        let entries = self.entries(model)?;
         // A model keeps no record of an empty array.
         let entries = entries.iter().flat_map(|entry| parts(entry, model));
         for entry in &entries
@@ -119,7 +129,7 @@ fn parts(entry: &Entry, model: &Model) -> Vec<Entry> {
     let divide = |given: &Value| match given {
         Value::Open => (Value::Open, Value::Open),
         Value::Single(text) if text != ABSENT => (Value::Single("true".into()), given.clone()),
-        Value::Set(_) | Value::Fields(_) => (Value::Open, given.clone()),
+        Value::Set(_) | Value::Fields(_) | Value::List(_) => (Value::Open, given.clone()),
         _ => (Value::Single("false".into()), Value::Open),
     };
     let (occurring, values) = entry.values.iter().map(divide).unzip();
@@ -173,7 +183,7 @@ fn target<'m>(entry: &Entry, model: &'m Model) -> Result<(&'m Array, usize), Dia
         };
         let error = Diagnostic::error(format!("the model has no variable `{}`", entry.name));
         return Err(error
-            .with_note("parameters cannot be given, nor tuples in JSON")
+            .with_note("parameters cannot be given")
             .with_help(help));
     };
     let first = entry

@@ -36,6 +36,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         rewrites(ui, desk, inspection);
         decisions(ui, desk, inspection);
         let loaded = &desk.case.loaded;
+        if !loaded.traces().is_empty() {
+            widgets::section(ui, "Traced while compiling");
+            let text: String = loaded.traces().iter().map(|it| &*it.text).collect();
+            output(ui, desk, &text);
+        }
         for warning in loaded
             .model
             .warnings
@@ -141,7 +146,18 @@ fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
         });
     }
     match case.output() {
-        Some(Ok(text)) => output(ui, desk, text),
+        Some(Ok(printout)) => {
+            if let Some(verdict) = &printout.verdict {
+                widgets::section(ui, "The solution checker says");
+                output(ui, desk, verdict);
+                widgets::section(ui, "Output");
+            }
+            output(ui, desk, &printout.text);
+            if !printout.traces.is_empty() {
+                widgets::section(ui, "Traced by the output");
+                output(ui, desk, &printout.traces);
+            }
+        }
         Some(Err(error)) => drop(ui.label(RichText::new(error.render(false)).monospace().weak())),
         None => widgets::spinner(ui),
     }
@@ -158,8 +174,9 @@ fn list<T: Copy>(ui: &mut Ui, desk: &mut Desk, title: &str, entries: &[T], item:
     });
 }
 
-/// What the model's own `output` makes of a solution.
+/// Text that the model has printed.
 fn output(ui: &mut Ui, desk: &Desk, text: &str) {
+    let text = &*without_colours(text);
     let lines = text.lines().take(MOST_LINES);
     let shown: Vec<&str> = lines
         .map(|line| &line[..line.floor_char_boundary(2000)])
@@ -177,7 +194,9 @@ fn output(ui: &mut Ui, desk: &Desk, text: &str) {
     frame.show(ui, |ui| {
         ui.set_width(ui.available_width());
         if is_table {
-            egui::ScrollArea::horizontal().show(ui, |ui| ui.add(label.selectable(true).extend()));
+            egui::ScrollArea::horizontal()
+                .id_salt(ui.next_auto_id())
+                .show(ui, |ui| ui.add(label.selectable(true).extend()));
         } else {
             ui.add(label.selectable(true));
         }
@@ -185,6 +204,18 @@ fn output(ui: &mut Ui, desk: &Desk, text: &str) {
             ui.ctx().copy_text(text.into());
         }
     });
+}
+
+/// `text` without the escape sequences that colour it on a terminal.
+fn without_colours(text: &str) -> std::borrow::Cow<'_, str> {
+    let Some((first, rest)) = text.split_once("\x1b[") else {
+        return text.into();
+    };
+    let pieces = rest.split("\x1b[").map(|it| {
+        it.split_once(|last: char| last.is_ascii_alphabetic())
+            .map_or("", |it| it.1)
+    });
+    [first].into_iter().chain(pieces).collect::<String>().into()
 }
 
 /// What passes and hooks did on the way here, with the propagators that each step concerns.

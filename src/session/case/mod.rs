@@ -20,7 +20,7 @@ use crate::engine::{Space, Var};
 use crate::explain::Subject;
 use crate::graph::{Diagram, Item, Members, label};
 use crate::minizinc::{Input, Loaded};
-use crate::model::Model;
+use crate::model::{Model, Printout};
 use crate::search::{NodeId, Replayer};
 use crate::source::{Diagnostic, Span};
 
@@ -64,7 +64,7 @@ pub struct Case {
     selected: Derived<(u64, Vec<Item>), Selected>,
     charts: Derived<(u64, Vec<Item>), Charts>,
     rows: Derived<(u64, VariableQuery), Vec<VariableRow>>,
-    output: Derived<u64, (NodeId, Result<String, Diagnostic>)>,
+    output: Derived<u64, (NodeId, Result<Printout, Diagnostic>)>,
     is_first_look: bool,
     /// Search has ended by itself, and the optimum is to be selected as soon as the picture has it.
     wants_best: bool,
@@ -172,7 +172,7 @@ impl Case {
     }
 
     /// The model's own output, at a solution.
-    pub fn output(&self) -> Option<&Result<String, Diagnostic>> {
+    pub fn output(&self) -> Option<&Result<Printout, Diagnostic>> {
         let (node, output) = &**self.output.get()?;
         (*node == self.inspection()?.node).then_some(output)
     }

@@ -323,7 +323,7 @@ impl Case {
         if inspection.kind == NodeKind::Solution {
             self.output.want(workers, revision, |_| {
                 let (model, inspection) = shared();
-                move |stop| Some((inspection.node, model.show(inspection.space(), stop)))
+                move |stop| Some((inspection.node, model.print(inspection.space(), stop)))
             });
         }
     }

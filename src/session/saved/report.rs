@@ -58,6 +58,8 @@ pub(super) struct SavedMember {
     #[serde(skip_serializing_if = "is_default")]
     name: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
+    expression_name: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
     bindings: Vec<(String, String)>,
     #[serde(skip_serializing_if = "is_default")]
     meaning: Option<String>,
@@ -184,6 +186,7 @@ impl SavedMember {
             text: member.text.clone(),
             meaning: member.meaning.clone(),
             name: member.name.clone(),
+            expression_name: member.expression_name.clone(),
             bindings: member.bindings.clone(),
             kind,
             item: member.item.map(span),
@@ -243,6 +246,7 @@ impl SavedMember {
                 .map(|it| directory.span(it))
                 .collect::<Option<_>>()?,
             name: self.name.clone(),
+            expression_name: self.expression_name.clone(),
             bindings: self.bindings.clone(),
             text: self.text.clone(),
             meaning: self.meaning.clone(),

@@ -361,3 +361,124 @@ fn a_loop_over_distinct_values_keeps_its_places() {
         json!([[{"i": "1"}]])
     );
 }
+
+#[test]
+fn a_predicate_that_asks_for_its_context_is_not_guarded() {
+    let text =
+        "predicate light(var int: w) = if mzn_in_root_context() then w <= 4 else w >= 50 endif;
+    predicate all_light(array[int] of var int: ws) = forall(w in ws)(light(w)); var 0..9: x;
+    constraint all_light([x]);";
+    assert_eq!(
+        data_of_text("conflicts", text, &[])["status"],
+        "satisfiable"
+    );
+    let report = data_of_text("conflicts", &format!("{text}\nconstraint x > 4;"), &[]);
+    assert_eq!(sets(&report["conflicts"], "line"), json!([[3, 4]]));
+    assert!(
+        report["notes"][0]
+            .as_str()
+            .unwrap()
+            .contains("mzn_in_root_context"),
+        "{report}"
+    );
+}
+
+#[test]
+fn a_total_function_that_rules_out_one_rare_value_is_found() {
+    let text = "var 0..100000: a; function var int: f(var int: v) :: promise_total = let { constraint v != 77777 } in v;
+    constraint f(a) >= 0;
+    constraint a = 77777;";
+    assert_eq!(
+        lines(text, "instance"),
+        [json!([[2, 3]]), json!([[2], [3]])]
+    );
+}
+
+#[test]
+fn a_global_with_no_reified_form_is_known_from_the_library() {
+    let text = "include \"globals.mzn\"; var 0.0..9.0: x; var 0.0..9.0: y;
+    constraint piecewise_linear(x, y, [0.0, 1.0], [0.0, 2.0]);
+    constraint forall(i in 1..2)(y >= 1.5 * i);";
+    let report = data_of_text("conflicts", text, &[]);
+    assert_eq!(
+        sets(&report["conflicts"], "bindings"),
+        json!([[{}, {"i": "2"}]])
+    );
+    assert!(
+        report["notes"][0]
+            .as_str()
+            .unwrap()
+            .contains("`piecewise_linear` has no reified form"),
+        "{report}"
+    );
+}
+
+/// The command compiles these without paths, and a loaded model with them.
+#[test]
+fn instances_are_the_same_with_paths_and_without() {
+    let head = "enum DAY = {Mon, Tue, Wed}; bool: strict = true; array[DAY] of var 0..8: h;
+    function var bool: short(DAY: d) = h[d] >= 0 /\\ forall(k in 6..7)(h[d] <= k);
+    constraint h[Wed] = 7;";
+    for (constraint, bindings) in [
+        ("strict -> forall(d in DAY)(h[d] <= 6)", json!({"d": "Wed"})),
+        (
+            "forall([h[Mon] > 0] ++ [h[d] <= 6 | d in DAY])",
+            json!({"d": "Wed"}),
+        ),
+        (
+            "forall(d, e in DAY where d > e)(h[d] <= 6 \\/ e = Mon) :: domain",
+            json!({"d": "Wed", "e": "Tue"}),
+        ),
+        ("forall(d in DAY)(short(d))", json!({"d": "Wed", "k": "6"})),
+        (
+            "forall(d in DAY)((h[d] <= 6) :: \"limit \\(d)\")",
+            json!({"d": "Wed"}),
+        ),
+    ] {
+        let folder = folder_with(&[("m.mzn", format!("{head} constraint {constraint};"))]);
+        let (path, stop) = (folder.path().join("m.mzn"), Stop::new());
+        let report = data("conflicts", &path, &["--all"]);
+        assert_eq!(
+            sets(&report["conflicts"], "bindings"),
+            json!([[{}, bindings]]),
+            "{constraint}"
+        );
+        let subject = Input::new([&path])
+            .load(Purpose::Debug, &stop)
+            .unwrap()
+            .subject();
+        let mut inquiry = Inquiry::new(&subject, &Options::default(), &stop).unwrap();
+        let with_paths = inquiry
+            .conflicts(Wanted::All, &stop, &mut |_| {})
+            .unwrap()
+            .conflicts_json(&subject.model().sources);
+        assert_eq!(
+            report,
+            serde_json::from_str::<Value>(&with_paths).unwrap(),
+            "{constraint}"
+        );
+        let name = &report["conflicts"][0]["constraints"][1]["name"];
+        assert_eq!(name == "limit Wed", constraint.contains("limit"));
+    }
+}
+
+#[test]
+fn an_item_that_is_not_parsed_is_one_constraint() {
+    let deep = format!(
+        "{}x[1] > 1 /\\ x[2] > 1{}",
+        "(".repeat(200),
+        ")".repeat(200)
+    );
+    let text = format!(
+        "array[1..2] of var 1..3: x;\nconstraint {deep};\nconstraint forall(i in 1..2)(x[i] < 3 \\/ i = 1) /\\ x[2] != 2;"
+    );
+    let report = data_of_text("conflicts", &text, &[]);
+    assert_eq!(sets(&report["conflicts"], "line"), json!([[2, 3, 3]]));
+    assert!(
+        report["notes"][0]
+            .as_str()
+            .unwrap()
+            .contains("syntax is not known"),
+        "{report}"
+    );
+}

@@ -1,0 +1,20 @@
+//! Finds the user's `minizinc`, runs it, and reads what it says.
+
+mod compile;
+#[cfg(feature = "cli")]
+pub(crate) mod configurations;
+mod flatten;
+mod implied;
+mod library;
+pub(crate) mod locate;
+mod messages;
+mod process;
+mod repeated_values;
+mod transcript;
+
+pub(crate) use compile::{Compilation, ENUMS_FILE, NAMES_FILE, Printing, Rejection, Settings};
+pub(crate) use implied::guarded_library;
+pub(crate) use library::LIBRARY_FOLDER;
+pub(crate) use messages::Message;
+pub(crate) use process::{POLL, Process, minizinc, scratch_error, standard_library, stopped};
+pub(crate) use transcript::{Line, Trace, Transcript};

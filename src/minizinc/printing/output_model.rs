@@ -1,0 +1,94 @@
+//! Works round faults in the output models, or `.ozn` files, that MiniZinc 2.6 and 2.10 write.
+//!
+//! They are read only in a program that has no [relay](super::relay): one that uses this as a library.
+
+use rustc_hash::FxHashSet;
+
+use crate::minizinc::syntax::{ItemKind, TokenKind, parse, tokens};
+
+/// `text` with each `"\(x)"` of its output spelled with `show`, since the short form loses the enum.
+///
+/// No line moves. An item that others follow on its last line is left alone if it `keeps_columns`.
+pub(crate) fn with_shown_enums(text: &str, keeps_columns: bool) -> String {
+    let all = parse(text);
+    let mut rewritten = String::with_capacity(text.len());
+    let mut copied = 0;
+    for (at, item) in all.iter().enumerate() {
+        let head = &text[item.bytes.start..item.name_bytes.start.max(item.bytes.start)];
+        let makes_text = (item.kind == ItemKind::Output
+            || tokens(head).any(|it| it.text == "string"))
+            && !item.has_unknown_syntax();
+        let ends_line = (all.get(at + 1))
+            .is_none_or(|next| text[item.bytes.end..next.bytes.start].contains('\n'));
+        if makes_text && (ends_line || !keeps_columns) {
+            rewritten += &text[copied..item.bytes.start];
+            spell_out(&text[item.bytes.clone()], &mut rewritten);
+            copied = item.bytes.end;
+        }
+    }
+    rewritten + &text[copied..]
+}
+
+/// Copies `code` with `("a"++show(x)++"b")` for `"a\(x)b"`.
+fn spell_out(code: &str, out: &mut String) {
+    let mut copied = 0;
+    for token in tokens(code) {
+        let new = match token.kind {
+            TokenKind::TextStart => format!("({}\"++show(", &token.text[..token.text.len() - 2]),
+            TokenKind::TextMiddle => {
+                format!(")++\"{}\"++show(", &token.text[1..token.text.len() - 2])
+            }
+            TokenKind::TextEnd => format!(")++\"{})", &token.text[1..]),
+            _ => continue,
+        };
+        out.extend([&code[copied..token.bytes.start], &new]);
+        copied = token.bytes.end;
+    }
+    *out += &code[copied..];
+}
+
+/// `output_model` as the compiler can read it back. It writes some functions twice, and asks whether
+/// an optional variable occurs by a predicate that it cannot evaluate.
+pub(crate) fn readable(output_model: &str) -> String {
+    let mut seen = FxHashSet::default();
+    let lines = output_model.split_inclusive('\n');
+    lines
+        .filter(|line| !line.starts_with("function ") || seen.insert(*line))
+        .map(|line| {
+            if line.starts_with("bool: ") {
+                line.replacen(" = int_ne(", " = '!='(", 1)
+            } else {
+                line.to_owned()
+            }
+        })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::with_shown_enums;
+
+    #[test]
+    fn only_insertions_in_output_are_spelled_out() {
+        let cases = [
+            (
+                r#"output ["a\(x)\\(é)\n"];"#,
+                r#"output [("a"++show(x)++"\\(é)\n")];"#,
+            ),
+            (
+                r#"function string: f(E: e) = "\(g(")\(e)"))";"#,
+                r#"function string: f(E: e) = (""++show(g((")"++show(e)++"")))++"");"#,
+            ),
+        ];
+        for (text, expected) in cases {
+            assert_eq!(with_shown_enums(text, true), expected);
+        }
+        for text in [
+            r#"constraint :: "\(x)" true; output ["plain"]; % "\(x)""#,
+            r#"output ["\(x)"]; constraint true;"#,
+            r#"output ["\(x"#,
+        ] {
+            assert_eq!(with_shown_enums(text, true), text);
+        }
+    }
+}
