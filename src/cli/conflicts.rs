@@ -121,8 +121,8 @@ impl Conflicts {
             conflicts + &report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"
         };
         console::answer(&rest, &stop)?;
-        advise(&report);
         let code = opened.conclude(report.verdict, &report.notes);
+        advise(&report);
         if let Some(path) = &self.extract {
             extract(inquiry.as_ref().ok(), &report, path)?;
         }

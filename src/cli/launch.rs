@@ -85,7 +85,12 @@ impl Launch {
         });
         let mut names: Vec<_> = names.chain(others.into_iter().map(str::to_owned)).collect();
         names.dedup();
-        (!names.is_empty()).then(|| format!("ignored, as of no use here: {}", names.join(", ")))
+        (!names.is_empty()).then(|| {
+            format!(
+                "these settings do not apply here, and are ignored: {}",
+                names.join(", ")
+            )
+        })
     }
 
     /// The time limit in milliseconds that `minizinc` was given. It neither passes that on to a solver

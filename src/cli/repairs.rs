@@ -78,8 +78,9 @@ impl Repairs {
             report.repairs_summary() + "\n"
         };
         console::answer(&text, &stop)?;
+        let code = opened.conclude(report.verdict, &report.notes);
         advise(&report);
-        Ok(opened.conclude(report.verdict, &report.notes))
+        Ok(code)
     }
 }
 

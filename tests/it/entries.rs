@@ -143,7 +143,7 @@ fn each_format_has_its_parts() {
                 "&lt;x&gt; 1",
             ],
         ),
-        ("--json-stream", &["\"section\":\"html\"", "highlight:?"]),
+        ("--json-stream", &["\"sections\":[\"html\"]", "highlight:?"]),
     ] {
         let ran = launch(
             "conflicts",

@@ -101,14 +101,18 @@ impl Writer<'_> {
             Format::Full | Format::Brief => ("default", self.listing(conflict)),
         };
         match (self.is_streamed, section) {
-            (true, "html") => format!(
-                "{}\n",
-                json!({"type": "trace", "section": section, "message": text})
-            ),
-            (true, _) => format!(
-                "{}\n",
-                json!({"type": "trace", "section": "default", "message": text})
-            ),
+            // The IDE takes a section for HTML only in a solution.
+            (true, _) => {
+                let section = if section == "html" {
+                    section
+                } else {
+                    "default"
+                };
+                format!(
+                    "{}\n",
+                    json!({"type": "solution", "output": {section: text}, "sections": [section]})
+                )
+            }
             (false, "default") => text,
             (false, _) => format!("%%%mzn-{section}-start\n{text}%%%mzn-{section}-end\n"),
         }
