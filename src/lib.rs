@@ -36,6 +36,7 @@ mod learn;
 pub mod minizinc;
 pub mod model;
 pub mod real;
+mod relaxation;
 pub mod search;
 #[allow(missing_docs)]
 mod session;

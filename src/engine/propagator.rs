@@ -179,6 +179,13 @@ pub trait Propagator: Any + Send + Sync {
         None
     }
 
+    /// If it is another constraint under a condition: that constraint, the condition, and whether the
+    /// constraint holds *only* under it.
+    #[doc(hidden)]
+    fn controlled(&self) -> Option<(&dyn Propagator, super::Decision, bool)> {
+        None
+    }
+
     /// Called when two parameters have become [aliases](super::Space::alias). A propagator that can
     /// do better for knowing it may fail, or [replace itself](Store::replace_with).
     fn on_alias(&self, _store: &mut Store) -> Filtered {

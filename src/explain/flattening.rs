@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::fact::Fact;
+use super::oracle::Record;
 use super::system::{Separation, Switch, System};
 use super::{Locate, Variant};
 use crate::engine::{Decision, Relation, Space, Stop, Var};
@@ -32,6 +33,7 @@ pub(super) struct Flattening {
     pub told: Vec<Var>,
     /// The items that are compiled in, in order.
     pub items: Vec<usize>,
+    pub record: Record,
 }
 
 #[derive(Default)]
@@ -74,6 +76,7 @@ impl Flattening {
             selectors: Vec::new(),
             told: kept.decisions().map(|it| it.var).collect(),
             items: Vec::new(),
+            record: Record::default(),
         }
     }
 

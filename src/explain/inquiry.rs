@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::decide::decide;
+use super::decide::{EASY, decide};
 use super::heads;
 use super::hitting::{Hitting, Stopped};
 use super::oracle::{Aim, Answer, Budget, Oracle};
@@ -181,6 +181,10 @@ impl Inquiry {
         let before = self.oracle.spent();
         let answer = decide(&mut self.oracle, set, stop)?;
         self.price = self.oracle.spent() - before;
+        if self.oracle.has_counted() {
+            // What search has spent in vain says nothing of the proofs that are to come.
+            self.price = self.price.min(EASY);
+        }
         let is_whole = set.len() == self.system.suspects.len();
         if is_whole && self.system.is_contradicted(&answer, stop) {
             return Err(Halt::Misled);
@@ -264,6 +268,9 @@ impl Inquiry {
                 } else {
                     Vec::new()
                 },
+                sum: is_last
+                    .then(|| system.sum(&draft.suspects(), stop))
+                    .flatten(),
                 minimal: is_last && draft.is_final() && system.is_exact(),
             };
             report.conflicts.truncate(before);

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 use serde::ser::SerializeMap;
+use serde_json::Number;
 
-use super::{Conflict, Member, MemberKind, Report, Verdict};
+use super::{Conflict, Member, MemberKind, Report, Sum, Verdict};
 use crate::source::{Sources, Span};
 
 /// An object that keeps its keys in order.
@@ -123,6 +124,42 @@ pub(super) struct ConflictData<'a> {
     #[serde(flatten)]
     members: Members<'a>,
     declarations: Vec<Quoted<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sum: Option<SumData<'a>>,
+}
+
+#[derive(Serialize)]
+struct SumData<'a> {
+    parts: Vec<PartData<'a>>,
+    short_by: Option<Number>,
+}
+
+#[derive(Serialize)]
+struct PartData<'a> {
+    #[serde(flatten)]
+    position: Position<'a>,
+    source: &'a str,
+    sum: &'a str,
+    relation: String,
+    bound: Option<Number>,
+    detail: &'a str,
+}
+
+impl<'a> SumData<'a> {
+    fn new(sources: &'a Sources, sum: &'a Sum) -> Self {
+        let parts = sum.parts.iter().map(|part| PartData {
+            position: Position::new(sources, part.span),
+            source: &part.source,
+            sum: &part.sum,
+            relation: part.relation.replace('≤', "<=").replace('≥', ">="),
+            bound: part.bound.parse().ok(),
+            detail: &part.detail,
+        });
+        Self {
+            parts: parts.collect(),
+            short_by: sum.short_by.parse().ok(),
+        }
+    }
 }
 
 impl<'a> ConflictData<'a> {
@@ -135,6 +172,7 @@ impl<'a> ConflictData<'a> {
             minimal: conflict.minimal,
             members: Members::new(sources, &conflict.members),
             declarations: declarations.collect(),
+            sum: conflict.sum.as_ref().map(|sum| SumData::new(sources, sum)),
         }
     }
 }

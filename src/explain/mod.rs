@@ -47,6 +47,7 @@ mod sets;
 mod shrink;
 mod smallest;
 mod subject;
+mod sum;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -67,6 +68,7 @@ pub(crate) use options::Filter;
 pub use options::{By, Level, Options, Pick, Wanted};
 pub use report::{Conflict, Repair, Report, Verdict};
 pub use subject::Subject;
+pub use sum::{Sum, SumPart};
 pub use trace::Narrowing;
 pub(crate) use trace::{Trace, TracedRun};
 pub use why::{Cause, Chain, Effect, Link, Why, why};

@@ -1,6 +1,6 @@
 //! What an inquiry has found.
 
-use super::{By, Declaration, Member};
+use super::{By, Declaration, Member, Sum};
 
 /// Whether the constraints, all together, have a solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub struct Conflict {
     pub declarations: Vec<Declaration>,
     /// It is proved that no member can be dropped.
     pub minimal: bool,
+    /// Why they clash, if it is that they want more than they allow.
+    pub sum: Option<Sum>,
 }
 
 /// Constraints without which there is a solution. Unless it is provisional, none of them could stay.

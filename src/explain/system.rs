@@ -1,6 +1,6 @@
 //! A model cut into suspects, each of which can be switched on alone.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -97,6 +97,7 @@ pub(super) struct System {
     /// No constraint is left out.
     pub is_complete: bool,
     caveats: Mutex<Caveats>,
+    places: OnceLock<Vec<usize>>,
 }
 
 /// What limits the answers.
@@ -168,6 +169,7 @@ impl System {
             is_complete: true,
             flattenings: Flattenings::default(),
             caveats: Mutex::default(),
+            places: OnceLock::new(),
         };
         match system.separation {
             Separation::Propagators if subject.compiler.is_some() => {
@@ -241,6 +243,24 @@ impl System {
     /// Whether what is minimal or complete here is so in the terms that were asked for.
     pub fn is_exact(&self) -> bool {
         !self.caveats().is_inexact
+    }
+
+    /// A number for each suspect, which the passes through one place in the source have in common.
+    pub fn places(&self) -> &[usize] {
+        self.places.get_or_init(|| {
+            let mut known = FxHashMap::default();
+            let place = |(at, suspect): (usize, &'_ Suspect)| {
+                let member = &suspect.member;
+                *known
+                    .entry((
+                        member.span,
+                        member.inner.clone(),
+                        std::mem::discriminant(&member.kind),
+                    ))
+                    .or_insert(at)
+            };
+            self.suspects.iter().enumerate().map(place).collect()
+        })
     }
 
     /// The set of all suspects.

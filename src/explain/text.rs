@@ -219,6 +219,11 @@ impl Conflict {
                 )
             ));
         }
+        excerpt.notes.extend(
+            self.sum
+                .iter()
+                .map(|sum| format!("added up:\n{}", sum.text())),
+        );
         excerpt.render(sources, "conflict", &self.headline(), colour)
     }
 }

@@ -4,9 +4,10 @@
 //! An item is kept out of a bin that could not reach a permitted load with it, and put into one that
 //! could not without it. Last, a lower bound on the number of bins may show that the rest cannot fit.
 
+use std::any::Any;
 use std::sync::Arc;
 
-use super::{Comparison, IntStore, IntVar, text};
+use super::{Comparison, Formula, IntStore, IntVar, text};
 use crate::engine::{
     Constraint, Cost, Decomposed, Decomposition, Failed, Filtered, Names, Narrowed, Parameters,
     Propagator, Status, Store, Wake,
@@ -266,6 +267,15 @@ impl Propagator for BinPacking {
         std::iter::once(self.first)
             .chain(self.items.iter().map(|item| item.1 as i64))
             .collect()
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        Formula::BinPacking {
+            loads: self.loads.to_vec(),
+            first: self.first,
+            items: self.items.to_vec(),
+        }
+        .boxed()
     }
 }
 

@@ -5,11 +5,12 @@
 //! only values that they have in some [`Assignment`] within those bounds. All the values that are not
 //! counted are one value there.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::assignment::Assignment;
 use super::subset::Subset;
-use super::{Comparison, Consistency, IntStore, IntVar, Overflow, ranges, text};
+use super::{Comparison, Consistency, Formula, IntStore, IntVar, Overflow, ranges, text};
 use crate::engine::{
     Constraint, Cost, Decomposed, Decomposition, Failed, Filtered, Names, Narrowed, Parameters,
     Propagator, Slot, Status, Store, Wake,
@@ -313,6 +314,19 @@ impl Propagator for Cardinality {
             text::list(names, &self.vars),
             cover.join(", ")
         )
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        let cover = self
+            .cover
+            .iter()
+            .map(|&(at, count)| (self.values[at], count));
+        Formula::Cardinality {
+            vars: self.vars.to_vec(),
+            cover: cover.collect(),
+            is_closed: self.is_closed,
+        }
+        .boxed()
     }
 }
 

@@ -1,9 +1,10 @@
 //! How many variables take one value.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::subset::Subset;
-use super::{Comparison, Control, IntStore, IntVar, equal_reified, text};
+use super::{Comparison, Control, Formula, IntStore, IntVar, equal_reified, text};
 use crate::engine::{
     Constraint, Cost, Decomposed, Decomposition, Filtered, Names, Narrowed, Parameters, Propagator,
     Slot, Status, Store, Wake,
@@ -213,6 +214,15 @@ impl Propagator for Count {
             "count({vars}, {value}) {symbol} {}",
             text::operand(names, self.quota.var())
         )
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        Formula::Count {
+            vars: self.vars.to_vec(),
+            value: self.value,
+            quota: self.quota,
+        }
+        .boxed()
     }
 }
 

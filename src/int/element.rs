@@ -1,11 +1,12 @@
 //! Array access with a variable index.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::domain::FEW_WINDOWS;
 use super::ranges;
 use super::table::rows_as_clauses;
-use super::{IntStore, IntVar, text};
+use super::{Formula, IntStore, IntVar, text};
 use crate::engine::{
     Constraint, Cost, Decomposed, Decomposition, Explained, Filtered, Names, Narrowed, Parameters,
     Propagator, Reason, Status, Store, Wake, bits,
@@ -49,6 +50,7 @@ trait Item: Copy + Send + Sync + 'static {
     fn differ(self, because: &mut Reason, result: IntVar) -> Explained;
     fn describe(items: &[Self], names: &dyn Names) -> String;
     fn constants(items: &[Self]) -> Vec<i64>;
+    fn formula(items: Arc<[Self]>, first: i64, index: IntVar, result: IntVar) -> Formula;
 }
 
 impl Item for i64 {
@@ -93,6 +95,15 @@ impl Item for i64 {
     fn constants(items: &[Self]) -> Vec<i64> {
         items.to_vec()
     }
+
+    fn formula(values: Arc<[Self]>, first: i64, index: IntVar, result: IntVar) -> Formula {
+        Formula::ElementOfConstants {
+            values,
+            first,
+            index,
+            result,
+        }
+    }
 }
 
 impl Item for IntVar {
@@ -134,6 +145,15 @@ impl Item for IntVar {
 
     fn constants(_items: &[Self]) -> Vec<i64> {
         Vec::new()
+    }
+
+    fn formula(vars: Arc<[Self]>, first: i64, index: IntVar, result: IntVar) -> Formula {
+        Formula::Element {
+            vars,
+            first,
+            index,
+            result,
+        }
     }
 }
 
@@ -323,6 +343,10 @@ impl<T: Item> Propagator for Element<T> {
 
     fn constants(&self) -> Vec<i64> {
         T::constants(&self.items)
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        T::formula(self.items.clone(), self.first, self.index, self.result).boxed()
     }
 }
 

@@ -1,8 +1,9 @@
 //! Integer constraints as data.
 
 use std::any::Any;
+use std::sync::Arc;
 
-use super::{Control, IntStore, IntVar, Literal, Rectangle, Task, text};
+use super::{Control, IntStore, IntVar, Literal, Occurrences, Quota, Rectangle, Task, text};
 use crate::engine::{Names, Store};
 
 /// `coefficient · var`
@@ -85,6 +86,55 @@ pub enum Formula {
     Other,
     /// A formula under the control of a literal.
     Reified(Box<Formula>, Control),
+    /// The number of variables with one value meets a quota.
+    Count {
+        /// What is counted.
+        vars: Vec<IntVar>,
+        /// The value that counts.
+        value: IntVar,
+        /// How many there must be.
+        quota: Quota,
+    },
+    /// Each of several values occurs so often.
+    Cardinality {
+        /// What is counted.
+        vars: Vec<IntVar>,
+        /// Each value, with how often it occurs.
+        cover: Vec<(i64, Occurrences)>,
+        /// No other value occurs.
+        is_closed: bool,
+    },
+    /// Each load is the weight of the items in its bin.
+    BinPacking {
+        /// The load of each bin.
+        loads: Vec<IntVar>,
+        /// The number of the first bin.
+        first: i64,
+        /// The bin and the weight of each item.
+        items: Vec<(IntVar, u64)>,
+    },
+    /// `vars[index] = result`
+    Element {
+        /// The array.
+        vars: Arc<[IntVar]>,
+        /// Its least index.
+        first: i64,
+        /// Which element.
+        index: IntVar,
+        /// The value of that element.
+        result: IntVar,
+    },
+    /// `values[index] = result`
+    ElementOfConstants {
+        /// The array.
+        values: Arc<[i64]>,
+        /// Its least index.
+        first: i64,
+        /// Which element.
+        index: IntVar,
+        /// The value of that element.
+        result: IntVar,
+    },
 }
 
 impl Formula {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Control, Formula, IntStore, Literal};
 use crate::engine::{
-    Constraint, Cost, Decomposed, Decomposition, Explained, Filtered, Names, Parameters,
+    Constraint, Cost, Decision, Decomposed, Decomposition, Explained, Filtered, Names, Parameters,
     Propagator, Reason, Standing, Status, Store, Subspace, Wake,
 };
 
@@ -88,5 +88,9 @@ impl Propagator for Guarded {
         self.trial.as_ref()?;
         let inner = self.constraint.meaning()?.downcast().ok()?;
         Formula::Reified(inner, Control::If(self.guard)).boxed()
+    }
+
+    fn controlled(&self) -> Option<(&dyn Propagator, Decision, bool)> {
+        Some((&*self.constraint, self.guard.decision(), false))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Formula, IntStore, Literal};
 use crate::engine::{
-    Constraint, Cost, Decomposed, Decomposition, Explained, Filtered, Names, Parameters,
+    Constraint, Cost, Decision, Decomposed, Decomposition, Explained, Filtered, Names, Parameters,
     Propagator, Reason, Status, Store, Unexplained, Wake,
 };
 
@@ -167,5 +167,10 @@ impl<C: Condition> Propagator for Reified<C> {
             }
             _ => Ok(Status::Unfinished),
         }
+    }
+
+    fn controlled(&self) -> Option<(&dyn Propagator, Decision, bool)> {
+        let is_full = matches!(self.control, Control::Iff(_));
+        Some((&self.condition, self.control.literal().decision(), is_full))
     }
 }

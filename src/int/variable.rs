@@ -49,6 +49,15 @@ pub struct Literal {
 }
 
 impl Literal {
+    /// The decision that makes it true.
+    pub(crate) fn decision(self) -> crate::engine::Decision {
+        crate::engine::Decision::new(
+            self.var,
+            crate::engine::Relation::Equal,
+            self.positive.into(),
+        )
+    }
+
     /// The literal as text: `b` or `¬b`.
     pub fn describe(self, names: &dyn Names) -> String {
         let name = super::text::operand(names, self.var);

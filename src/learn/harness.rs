@@ -57,6 +57,7 @@ fn draw_decision(space: &Space, var: Var, random: &mut Rng) -> Option<Decision> 
 impl Enumerated<'_> {
     pub fn check(&self, random: &mut Rng) {
         let is_guarded = random.bool();
+        crate::relaxation::tests::check_rows(self);
         self.check_explanations(is_guarded, random);
         self.check_answers(is_guarded, random.u8(..4) == 0, random);
     }

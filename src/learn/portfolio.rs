@@ -228,6 +228,26 @@ impl Portfolio {
         }
     }
 
+    /// Does the one step that a stop would not merely pause.
+    pub fn prepare(&mut self, stop: &Stop) {
+        if let Stage::Alone(Member::Learning(search)) = &mut self.stage {
+            search.prepare(stop);
+        }
+    }
+
+    /// Looks only for solutions that are better than `best`, which has been found elsewhere.
+    pub fn improve_on(&mut self, best: i64) {
+        match &mut self.stage {
+            Stage::Alone(member) => member.improve_on(best),
+            Stage::Racing(race) => {
+                let known = &mut lock(&race.board).best;
+                *known = known
+                    .filter(|&it| race.goal.prefers(it, best))
+                    .or(Some(best));
+            }
+        }
+    }
+
     /// Searches on to the next solution.
     pub fn advance(&mut self, stop: &Stop) -> Outcome {
         loop {

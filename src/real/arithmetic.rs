@@ -1,8 +1,9 @@
 //! Products, quotients, roots, absolute values, and integers as reals.
 
+use std::any::Any;
 use std::sync::Arc;
 
-use super::{Interval, RealStore, RealVar, text};
+use super::{Formula, Interval, RealStore, RealVar, text};
 use crate::engine::{
     Constraint, Cost, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store, Wake,
 };
@@ -162,6 +163,15 @@ where
     fn describe(&self, names: &dyn Names) -> String {
         (self.text)(self.vars.map(|x| text::operand(names, x)))
     }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        match (self.name, &self.vars[..]) {
+            ("real_abs", &[x, size]) => Formula::Absolute(size, x).boxed(),
+            ("real_times", &[x, y, product]) => Formula::Product(product, x, y).boxed(),
+            ("real_divide", &[x, y, quotient]) => Formula::Quotient(quotient, x, y).boxed(),
+            _ => None,
+        }
+    }
 }
 
 struct FromInt {
@@ -211,5 +221,9 @@ impl Propagator for FromInt {
             names.variable(self.real.var()),
             names.variable(self.whole.var())
         )
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        Formula::FromInt(self.whole, self.real).boxed()
     }
 }

@@ -1,9 +1,10 @@
 //! Weighted sums of reals, compared with a constant.
 
+use std::any::Any;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Interval, RealStore, RealVar, text};
+use super::{Formula, Interval, RealStore, RealVar, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Parameters, Propagator, Status, Store, Wake,
 };
@@ -27,7 +28,7 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    fn negated(self) -> Self {
+    pub(crate) fn negated(self) -> Self {
         match self {
             Self::Equal => Self::NotEqual,
             Self::NotEqual => Self::Equal,
@@ -98,6 +99,9 @@ pub fn linear(
     }
 }
 
+pub(crate) const STRICT_CAVEAT: &str = "`<`, `>` and `!=` between float variables, and negations that amount to them, hold only to \
+         within their precision, so a solution may have both sides equal";
+
 /// The warning for a sum of so many `terms`, if a box that it lets through may have no point that
 /// satisfies it: `x < y` and `y < x` both pass where `x` and `y` are one narrow interval.
 pub(crate) fn caveat(
@@ -107,10 +111,7 @@ pub(crate) fn caveat(
 ) -> Option<&'static str> {
     let [_, allows_equal, _] = comparison.allows();
     let may_be_strict = !allows_equal || matches!(control, Some(Control::Iff(_)));
-    (terms > 1 && may_be_strict).then_some(
-        "`<`, `>` and `!=` between float variables, and negations that amount to them, hold only to \
-         within their precision, so a solution may have both sides equal",
-    )
+    (terms > 1 && may_be_strict).then_some(STRICT_CAVEAT)
 }
 
 struct Linear {
@@ -257,6 +258,10 @@ impl Propagator for Linear {
 
     fn describe(&self, names: &dyn Names) -> String {
         self.text(names, self.comparison)
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        Formula::Linear(self.terms.to_vec(), self.comparison, self.constant).boxed()
     }
 }
 

@@ -1,8 +1,9 @@
 //! Picking among reals: the least, the greatest, the one at an index, one of some intervals.
 
+use std::any::Any;
 use std::sync::Arc;
 
-use super::{Interval, RealStore, RealVar, encode, text};
+use super::{Formula, Interval, RealStore, RealVar, encode, text};
 use crate::engine::{
     Constraint, Cost, Failed, Filtered, Names, Narrowed, Parameters, Propagator, Status, Store,
     Wake,
@@ -128,6 +129,15 @@ impl Propagator for Extremum {
             text::list(names, &self.vars)
         )
     }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        let formula = if self.is_maximum {
+            Formula::Maximum
+        } else {
+            Formula::Minimum
+        };
+        formula(self.result, self.vars.to_vec()).boxed()
+    }
 }
 
 struct Element {
@@ -195,6 +205,16 @@ impl Propagator for Element {
             text::list(names, &self.vars)
         )
     }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        Formula::Element {
+            vars: self.vars.to_vec(),
+            first: self.first,
+            index: self.index,
+            result: self.result,
+        }
+        .boxed()
+    }
 }
 
 struct Member {
@@ -255,6 +275,10 @@ impl Propagator for Member {
             .iter()
             .flat_map(|it| [it.low, it.high].map(encode))
             .collect()
+    }
+
+    fn meaning(&self) -> Option<Box<dyn Any>> {
+        Formula::Member(self.x, self.intervals.to_vec()).boxed()
     }
 }
 

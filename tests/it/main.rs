@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
+mod counting;
+#[cfg(feature = "cli")]
 mod entries;
 #[cfg(feature = "cli")]
 mod explain;

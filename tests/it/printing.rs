@@ -48,7 +48,7 @@ fn outputs_that_the_compiler_cannot_read_back_are_printed() {
             "false",
         ),
         (
-            "var 1..1: x; output :: \"a\" [\"one\\n\"]; output :: \"b\" [\"two\"];",
+            "var 1..1: x; output [\"one\\n\"]; output :: \"b\" [\"two\"];",
             "one\ntwo",
         ),
     ] {

@@ -20,7 +20,8 @@ use crate::graph::label::count;
 use crate::int::lemmas;
 use crate::learn::{Portfolio, Steering};
 use crate::minizinc::{Loaded, Printing, Purpose};
-use crate::real::RealStore;
+use crate::real::{self, RealStore};
+use crate::relaxation::Alternation;
 use crate::search::{self, Goal};
 use crate::source::Diagnostic;
 use crate::symbolic::Pass;
@@ -140,7 +141,11 @@ impl Solve {
             }
             loaded => loaded?,
         };
-        loaded.model.warnings.iter().for_each(console::report);
+        // This warning waits until a solution is known to deserve it.
+        let (caveats, warnings): (Vec<_>, Vec<_>) = std::mem::take(&mut loaded.model.warnings)
+            .into_iter()
+            .partition(|it| it.message == real::STRICT_CAVEAT);
+        warnings.iter().for_each(console::report);
         let (variables, propagators) = (
             loaded.model.space().variables().len(),
             loaded.model.space().propagator_ids().len(),
@@ -165,20 +170,22 @@ impl Solve {
             .collect();
         let goal = problem.goal;
         let loading = began.elapsed();
-        let search = if self.free || self.learn {
-            let steering = if self.free {
-                Steering::Free
-            } else {
-                Steering::Model
-            };
-            Portfolio::learning(problem, steering, self.threads, self.wanted(goal) > 1)
-        } else {
+        let wants_several = self.wanted(goal) > 1;
+        let search = Alternation::new(problem, self.free, wants_several, |mut problem| {
+            if self.free || self.learn {
+                let steering = if self.free {
+                    Steering::Free
+                } else {
+                    Steering::Model
+                };
+                return Portfolio::learning(problem, steering, self.threads, wants_several);
+            }
             // A pass must see the root before it fails, to count what it found there.
             if passes.is_empty() {
                 lemmas::propagate_past_cycles(&mut problem.space, &stop);
             }
             Portfolio::plain(problem, self.threads)
-        };
+        });
         // The process is about to end, and freeing a large space takes time.
         let mut search = ManuallyDrop::new(search);
         let mut writer = Writer::new(
@@ -188,6 +195,10 @@ impl Solve {
         let verdict = self.search(&mut search, goal, &mut writer, &stop, began)?;
 
         writer.write_status(&verdict)?;
+        if verdict.has_boxes {
+            writer.flush()?;
+            caveats.iter().for_each(console::report);
+        }
         if self.statistics {
             let mut sizes = vec![("variables", variables), ("propagators", propagators)];
             sizes.extend(
@@ -251,7 +262,7 @@ impl Solve {
 
     fn search(
         &self,
-        search: &mut Portfolio,
+        search: &mut Alternation,
         goal: Goal,
         writer: &mut Writer,
         stop: &Stop,
@@ -271,9 +282,11 @@ impl Solve {
                 search::Outcome::Solution => verdict.solutions += 1,
                 outcome => {
                     verdict.exhausted = outcome == search::Outcome::Exhausted;
+                    verdict.is_unbounded = search.is_unbounded;
                     break;
                 }
             }
+            verdict.has_boxes |= !search.is_strict();
             verdict.objective = goal.value_in(search.space());
             verdict.objective_text = goal.objective().and_then(|var| number(search.space(), var));
             if let Some(objective) = &verdict.objective_text {
@@ -294,7 +307,7 @@ impl Solve {
                 None => best = Some(search.space().clone()),
             }
         }
-        if let Some(best) = best {
+        if let Some(best) = best.filter(|_| !verdict.is_unbounded) {
             writer.write_solution(&best, stop)?;
         }
         self.progress(began, || {

@@ -9,9 +9,9 @@ use rustc_hash::FxHashSet;
 use crate::cli::console::{self, Abort};
 use crate::cli::progress::Apart;
 use crate::engine::{Space, Stop};
-use crate::learn::Portfolio;
 use crate::minizinc::Loaded;
 use crate::model::Printout;
+use crate::relaxation::Alternation;
 use crate::search::{self, Statistics};
 
 /// How long the model's `output` may take over the last solution, once search has been stopped.
@@ -25,6 +25,9 @@ pub(super) struct Verdict {
     pub objective: Option<i64>,
     pub objective_text: Option<String>,
     pub exhausted: bool,
+    pub is_unbounded: bool,
+    /// A solution may keep strict inequalities between floats only to within their precision.
+    pub has_boxes: bool,
 }
 
 /// Standard output, buffered.
@@ -54,7 +57,7 @@ impl<'a> Writer<'a> {
     /// Searches on. Solutions that come thick and fast share a write, but none waits for long.
     pub fn advance(
         &mut self,
-        search: &mut Portfolio,
+        search: &mut Alternation,
         stop: &Stop,
     ) -> Result<search::Outcome, Abort> {
         const PATIENCE: Duration = Duration::from_millis(20);
@@ -118,6 +121,7 @@ impl<'a> Writer<'a> {
 
     pub fn write_status(&mut self, verdict: &Verdict) -> Result<(), Abort> {
         let status = match (verdict.exhausted, verdict.solutions) {
+            _ if verdict.is_unbounded => "=====UNBOUNDED=====",
             (true, 0) => "=====UNSATISFIABLE=====",
             (true, _) => "==========",
             (false, 0) => "=====UNKNOWN=====",
@@ -125,7 +129,7 @@ impl<'a> Writer<'a> {
         };
         writeln!(self.output, "{status}")?;
         let warning = match verdict.objective {
-            _ if !verdict.exhausted => None,
+            _ if !verdict.exhausted || verdict.is_unbounded => None,
             Some(best) => self.loaded.optimum_warning(best),
             None => self.loaded.bound_warning.clone(),
         };

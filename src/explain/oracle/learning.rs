@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 use super::rotation::Rotation;
 use super::{Answer, Budget, Method, Presence, Question, Witness};
 use crate::engine::{Decision, Relation, Space, Var};
+use crate::explain::decide::EASY;
+use crate::explain::sets::set_of;
 use crate::int::{self, IntStore, IntVar};
 use crate::learn::{Finding, Learner, Setup};
 use crate::source::Origin;
@@ -17,6 +19,8 @@ const FEWEST_CUT: usize = 24;
 
 /// After this much work, a learner is given the lemmas that only help with hard proofs.
 const HARD: Budget = 200_000;
+/// Guesses are given up this many times at most.
+const MOST_ROUNDS: usize = 50;
 
 pub(super) struct Learning {
     wants_witnesses: bool,
@@ -157,15 +161,22 @@ impl Built {
     }
 }
 
-impl Method for Learning {
-    fn check(&mut self, question: &Question, spent: &mut Budget, limit: Budget) -> Answer {
+impl Learning {
+    /// Asks about the subset under further `guesses`. If a proof uses some of those, it gives their places.
+    fn solve(
+        &mut self,
+        question: &Question,
+        guesses: &[Decision],
+        spent: &mut Budget,
+        limit: Budget,
+    ) -> Result<Answer, Vec<usize>> {
         self.built
             .take_if(|built| built.is_too_large(question.presence));
         if self.built.is_none() {
             self.built = self.build(question);
         }
         let Some(built) = &mut self.built else {
-            return Answer::NotYet;
+            return Ok(Answer::NotYet);
         };
         built.catch_up(question.presence);
         let varies = |&it: &usize| question.presence[it] == Presence::Varies;
@@ -173,11 +184,18 @@ impl Method for Learning {
         let assumptions: Vec<_> = assumed
             .iter()
             .filter_map(|&it| Some(is(built.booleans[it]?, true)))
+            .chain(guesses.iter().copied())
             .collect();
         let (before, learner) = (built.learner.work(), &mut built.learner);
         let finding = learner.solve(&assumptions, limit - *spent, question.stop);
         *spent += learner.work() - before;
-        match finding {
+        Ok(match finding {
+            Finding::Refuted(core) if core.iter().any(|&at| at >= assumed.len()) => {
+                return Err(core
+                    .iter()
+                    .filter_map(|at| at.checked_sub(assumed.len()))
+                    .collect());
+            }
             Finding::Paused => Answer::NotYet,
             Finding::Refuted(core) => {
                 Answer::Core(core.into_iter().map(|at| assumed[at]).collect())
@@ -193,7 +211,31 @@ impl Method for Learning {
                 });
                 Answer::Holds((0..question.groups.len()).filter(holds).collect(), witness)
             }
+        })
+    }
+}
+
+impl Method for Learning {
+    fn check(&mut self, question: &Question, spent: &mut Budget, limit: Budget) -> Answer {
+        self.solve(question, &[], spent, limit)
+            .unwrap_or(Answer::NotYet)
+    }
+
+    /// The guesses that lead to a failure are given up, round after round.
+    fn check_near(&mut self, question: &Question, mut guesses: Vec<Decision>) -> Option<Answer> {
+        let (mut spent, limit) = (0, 2 * EASY + 200 * guesses.len() as Budget);
+        for _ in 0..MOST_ROUNDS {
+            match self.solve(question, &guesses, &mut spent, limit) {
+                Ok(Answer::NotYet) => break,
+                Ok(answer) => return Some(answer),
+                Err(_) if spent >= limit => break,
+                Err(wrong) => set_of(wrong)
+                    .into_iter()
+                    .rev()
+                    .for_each(|at| _ = guesses.swap_remove(at)),
+            }
         }
+        None
     }
 
     fn rotate(&mut self, question: &Question, lacking: usize) -> Vec<usize> {

@@ -8,6 +8,7 @@ mod cut;
 pub(super) mod evidence;
 mod learning;
 mod propagation;
+mod relaxed;
 mod rotation;
 mod runs;
 mod single;
@@ -16,13 +17,16 @@ use std::sync::Arc;
 
 use self::learning::Learning;
 use self::propagation::Propagation;
+pub(super) use self::relaxed::Record;
+use self::relaxed::Relaxed;
 use self::single::Single;
 use super::By;
 use super::flattening::Flattening;
 use super::sets::{has, set_of};
 use super::system::{Separation, System};
-use crate::engine::{Space, Stop};
+use crate::engine::{Decision, Space, Stop};
 use crate::model::Model;
+use crate::relaxation::is_linear_over_reals;
 use crate::source::Diagnostic;
 
 /// An amount of work, in literals propagated and filters run. Ten million are about a second.
@@ -70,6 +74,11 @@ trait Method: Send {
     /// Adds the work that it does to `spent`, and stops soon after that has reached `limit`.
     fn check(&mut self, question: &Question, spent: &mut Budget, limit: Budget) -> Answer;
 
+    /// Looks briefly for a solution in which most of these decisions hold.
+    fn check_near(&mut self, _question: &Question, _guesses: Vec<Decision>) -> Option<Answer> {
+        None
+    }
+
     /// After an answer that only `lacking` keeps from having all groups: others that can take its place.
     fn rotate(&mut self, _question: &Question, _lacking: usize) -> Vec<usize> {
         Vec::new()
@@ -80,6 +89,8 @@ struct Question<'a> {
     flattening: &'a Flattening,
     groups: &'a [Vec<usize>],
     presence: &'a [Presence],
+    /// See [`System::places`].
+    places: &'a [usize],
     subset: &'a [usize],
     stop: &'a Stop,
 }
@@ -141,6 +152,13 @@ impl Oracle {
         &self.system
     }
 
+    /// Whether a linear relaxation has refuted a subset of its latest flattening.
+    pub fn has_counted(&self) -> bool {
+        self.methods
+            .first()
+            .is_some_and(|it| it.0.record.has_refuted())
+    }
+
     /// The work that it has done.
     pub fn spent(&self) -> Budget {
         self.spent
@@ -180,6 +198,7 @@ impl Oracle {
             flattening,
             groups: &self.groups,
             presence: &self.presence,
+            places: self.system.places(),
             subset,
             stop,
         };
@@ -213,6 +232,7 @@ impl Oracle {
             flattening,
             groups: &self.groups,
             presence: &self.presence,
+            places: self.system.places(),
             subset: set,
             stop,
         };
@@ -234,15 +254,17 @@ impl Oracle {
             self.methods[..=at].rotate_right(1);
             return Ok(());
         }
-        let method: Box<dyn Method> = match (self.system.by, self.aim) {
-            (By::Propagation, _) => Box::<Propagation>::default(),
-            (_, Aim::Single) => Box::<Single>::default(),
-            (_, aim) => Box::new(Learning::new(aim == Aim::Witnesses)),
-        };
         let flattening = self
             .system
             .flattening(&items, stop)
             .inspect_err(|_| self.methods.clear())?;
+        let has_reals = is_linear_over_reals(&flattening.base);
+        let relaxed = |search| Box::new(Relaxed::new(search, self.aim, has_reals));
+        let method: Box<dyn Method> = match (self.system.by, self.aim) {
+            (By::Propagation, _) => Box::<Propagation>::default(),
+            (_, Aim::Single) => relaxed(Box::<Single>::default()),
+            (_, aim) => relaxed(Box::new(Learning::new(aim == Aim::Witnesses || has_reals))),
+        };
         self.methods.truncate(MOST_KEPT - 1);
         self.methods.insert(0, (flattening, method));
         Ok(())

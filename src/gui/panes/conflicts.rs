@@ -3,7 +3,7 @@
 use egui::{Button, RichText, Ui};
 
 use super::members;
-use crate::explain::{By, Conflict, Report, Verdict, Wanted};
+use crate::explain::{By, Conflict, Report, Sum, Verdict, Wanted};
 use crate::gui::desk::{Desk, Request};
 use crate::gui::dock::Pane;
 use crate::gui::widgets;
@@ -101,6 +101,7 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
     });
     ui.horizontal_wrapped(|ui| controls(ui, desk, report));
     members::notes(ui, &report.notes);
+    conflict.sum.iter().for_each(|it| sum(ui, desk, it));
     ui.spacing_mut().item_spacing.y = 1.0;
     widgets::rows(ui, conflict.members.len(), |ui, at| {
         let member = &conflict.members[at];
@@ -115,6 +116,27 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
     });
     members::kept(ui, desk);
     declarations(ui, desk, conflict);
+}
+
+/// It comes before the members, which may be thousands.
+fn sum(ui: &mut Ui, desk: &mut Desk, sum: &Sum) {
+    widgets::section(ui, "Added up");
+    for part in &sum.parts {
+        ui.horizontal_wrapped(|ui| {
+            let lead = widgets::capital(&part.lead());
+            match part.span {
+                Some(span) if ui.link(&lead).on_hover_text("Show the source").clicked() => {
+                    desk.send(Command::ShowSpan(span))
+                }
+                Some(_) => {}
+                None => drop(ui.label(lead)),
+            }
+            ui.monospace(part.inequality());
+            ui.weak(&part.detail);
+        });
+    }
+    ui.label(RichText::new(widgets::capital(&sum.conclusion())).color(desk.palette.conflict.line));
+    widgets::section(ui, "The constraints");
 }
 
 fn controls(ui: &mut Ui, desk: &mut Desk, report: &Report) {

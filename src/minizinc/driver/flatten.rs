@@ -43,6 +43,8 @@ impl Project {
                 .filter(|_| !is_users && !stop.is_requested())
             {
                 Some(next) => settings = next,
+                // An old compiler does not know the option that silences it.
+                None if !settings.warns => return Err(first.unwrap_or(rejection.error)),
                 None => return Err(rejection.error),
             }
             first.get_or_insert(rejection.error);

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::anchor::{Anchor, Directory, SavedSpan, is_default};
 use crate::engine::{Decision, PropagatorId, Relation};
 use crate::explain::{
-    By, Conflict, Declaration, Level, Member, MemberKind, Repair, Report, Verdict,
+    By, Conflict, Declaration, Level, Member, MemberKind, Repair, Report, Sum, SumPart, Verdict,
 };
 use crate::source::Origin;
 
@@ -29,6 +29,63 @@ struct SavedConflict {
     minimal: bool,
     members: Vec<SavedMember>,
     declarations: Vec<(String, SavedSpan)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sum: Option<SavedSum>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct SavedSum {
+    parts: Vec<SavedPart>,
+    short_by: String,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct SavedPart {
+    span: Option<SavedSpan>,
+    source: String,
+    sum: String,
+    relation: String,
+    bound: String,
+    detail: String,
+}
+
+impl SavedSum {
+    fn new(sum: &Sum, directory: &Directory) -> Self {
+        let parts = sum.parts.iter().cloned().map(|part| SavedPart {
+            span: part.span.map(|it| directory.save_span(it)),
+            source: part.source,
+            sum: part.sum,
+            relation: part.relation,
+            bound: part.bound,
+            detail: part.detail,
+        });
+        Self {
+            parts: parts.collect(),
+            short_by: sum.short_by.clone(),
+        }
+    }
+
+    fn restore(&self, directory: &Directory) -> Option<Sum> {
+        let parts = self.parts.iter().map(|part| {
+            Some(SumPart {
+                span: match &part.span {
+                    Some(span) => Some(directory.span(span)?),
+                    None => None,
+                },
+                source: part.source.clone(),
+                sum: part.sum.clone(),
+                relation: part.relation.clone(),
+                bound: part.bound.clone(),
+                detail: part.detail.clone(),
+            })
+        });
+        Some(Sum {
+            parts: parts.collect::<Option<_>>()?,
+            short_by: self.short_by.clone(),
+        })
+    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -87,6 +144,10 @@ impl SavedReport {
         let conflict = |conflict: &Conflict| {
             Some(SavedConflict {
                 minimal: conflict.minimal,
+                sum: conflict
+                    .sum
+                    .as_ref()
+                    .map(|sum| SavedSum::new(sum, directory)),
                 members: save_members(&conflict.members, directory)?,
                 declarations: (conflict.declarations.iter())
                     .map(|it| (it.text.clone(), directory.save_span(it.span)))
@@ -134,6 +195,7 @@ impl SavedReport {
                     .map(declaration)
                     .collect::<Option<_>>()?,
                 minimal: saved.minimal,
+                sum: saved.sum.as_ref().and_then(|sum| sum.restore(directory)),
             })
         };
         let repair = |saved: &SavedRepair| {

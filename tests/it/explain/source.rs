@@ -368,6 +368,15 @@ fn a_predicate_that_asks_for_its_context_is_not_guarded() {
         "predicate light(var int: w) = if mzn_in_root_context() then w <= 4 else w >= 50 endif;
     predicate all_light(array[int] of var int: ws) = forall(w in ws)(light(w)); var 0..9: x;
     constraint all_light([x]);";
+    // It once took an argument.
+    let text = &text.replace(
+        "context()",
+        if crate::command::is_at_least(7) {
+            "context()"
+        } else {
+            "context(w)"
+        },
+    );
     assert_eq!(
         data_of_text("conflicts", text, &[])["status"],
         "satisfiable"
