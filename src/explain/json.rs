@@ -132,6 +132,7 @@ pub(super) struct ConflictData<'a> {
 struct SumData<'a> {
     parts: Vec<PartData<'a>>,
     short_by: Option<Number>,
+    scaled: bool,
 }
 
 #[derive(Serialize)]
@@ -158,6 +159,7 @@ impl<'a> SumData<'a> {
         Self {
             parts: parts.collect(),
             short_by: sum.short_by.parse().ok(),
+            scaled: sum.is_scaled,
         }
     }
 }

@@ -52,7 +52,8 @@ impl Alternation {
             };
         let is_steered = !is_free && !problem.strategy.own_branchings().is_empty();
         let only_refutes = problem.goal == Goal::Satisfy && (wants_several || is_steered);
-        let linear = is_suited.then(|| BranchAndBound::new(space.clone(), problem.goal));
+        let mut linear = is_suited.then(|| BranchAndBound::new(space.clone(), problem.goal));
+        linear.iter_mut().for_each(|it| it.is_sharp = true);
         let needs_search =
             !is_suited || !has_reals || only_refutes || open_discrete(space).next().is_some();
         Self {
@@ -121,7 +122,7 @@ impl Alternation {
         if self.proposal.is_none() {
             self.share.spend(began.elapsed());
         }
-        if linear.is_tight && self.has_reals {
+        if self.has_reals && !self.only_refutes {
             self.share.favour();
         }
         if self
@@ -142,6 +143,9 @@ impl Alternation {
                     search.improve_on(best);
                 }
                 self.share.reward();
+                if linear.is_tight {
+                    self.share.favour();
+                }
                 self.is_own_solution = true;
                 return Outcome::Solution;
             }

@@ -208,8 +208,13 @@ pub(super) fn fix_discrete(space: &mut Space, decisions: &[Decision], stop: &Sto
 }
 
 /// Fixes each real to a narrow interval around its value, and does not propagate. The interval lets a
-/// round number be printed where the value is off in its last digits.
-pub(super) fn place_reals(space: &mut Space, values: &FxHashMap<Var, f64>) -> Option<()> {
+/// round number be printed where the value is off in its last digits. If there is none and it `is_sharp`,
+/// the value is kept with all its digits.
+pub(super) fn place_reals(
+    space: &mut Space,
+    values: &FxHashMap<Var, f64>,
+    is_sharp: bool,
+) -> Option<()> {
     let mut placed = FxHashSet::default();
     for var in space.variables() {
         let var = space.representative(var);
@@ -230,6 +235,10 @@ pub(super) fn place_reals(space: &mut Space, values: &FxHashMap<Var, f64>) -> Op
         space
             .keep_interval(x, Interval::new(value - reach, value + reach))
             .ok()?;
+        let round = space.roundest(x);
+        if is_sharp && format!("{round:.8e}").parse() != Ok(round) {
+            space.keep_interval(x, Interval::point(value)).ok()?;
+        }
     }
     Some(())
 }

@@ -197,3 +197,26 @@ fn strict_inequalities_make_a_conflict() {
         .collect();
     assert_eq!(lines, [2, 4, 5]);
 }
+
+#[test]
+fn a_printed_solution_has_all_its_digits() {
+    let model = "var 0.0..9.0: x; var 0.0..9.0: y;
+        constraint 4 * x + 2 * y >= 9 /\\ x + 6 * y >= 10; solve minimize x + y;";
+    let printed = ask("solve", model).output;
+    assert!(printed.starts_with("x = 1.54545454545454"), "{printed}");
+    let files = [("m.mzn", model), ("s.dzn", &printed)];
+    assert_eq!(
+        run_among(&files, "check m.mzn --solution s.dzn").code,
+        Some(0)
+    );
+}
+
+#[test]
+fn a_constraint_that_fails_on_constants_has_no_sum() {
+    let model = "include \"globals.mzn\"; array[1..5] of var 1..3: b;
+        constraint bin_packing_capa([10, 10, 9], b, [6, 6, 6, 6, 7]);";
+    assert_eq!(
+        conflict(&ask("conflicts --json", model))["sum"],
+        Value::Null
+    );
+}

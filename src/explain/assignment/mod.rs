@@ -258,10 +258,16 @@ fn relations(
         // A decimal need not be one of the kind's own values, so it stands for those around it.
         (Value::Single(text), None) => {
             let code = code(space, array, var, text)?;
+            // MiniZinc prints 16 digits, which can be several doubles off.
+            let reach = if crate::real::RealStore::as_real(&**space, var).is_some() {
+                16
+            } else {
+                1
+            };
             Ok((
                 vec![
-                    (Relation::AtLeast, code.saturating_sub(1)),
-                    (Relation::AtMost, code.saturating_add(1)),
+                    (Relation::AtLeast, code.saturating_sub(reach)),
+                    (Relation::AtMost, code.saturating_add(reach)),
                 ],
                 text.clone(),
             ))

@@ -27,6 +27,8 @@ pub struct Sum {
     pub parts: Vec<SumPart>,
     /// By how much the demands exceed what is allowed. It is 0 only where an inequality is strict.
     pub short_by: String,
+    /// Some members count more than once, so `short_by` is not in the units of each.
+    pub is_scaled: bool,
 }
 
 /// What the members at one place say together.
@@ -73,6 +75,7 @@ impl Sum {
     pub(crate) fn conclusion(&self) -> String {
         match self.short_by.as_str() {
             "0" => "only equality would do, and that is ruled out".into(),
+            amount if self.is_scaled => format!("short by {amount}, in these multiples"),
             amount => format!("short by {amount}"),
         }
     }
@@ -207,7 +210,8 @@ impl System {
             .all(|it| Some(it) == members().find_map(file));
         for Place { mut total, passes } in places.into_values() {
             expand(&mut total, &definitions, wording);
-            if !is_wanted && total.terms.iter().any(|term| !wording.is_named(term.0)) {
+            let is_unnamed = total.terms.iter().any(|term| !wording.is_named(term.0));
+            if total.terms.is_empty() || is_unnamed && !is_wanted {
                 return None;
             }
             rest.terms
@@ -253,6 +257,9 @@ impl System {
         Some(Sum {
             parts,
             short_by: certificate.shortage.to_string(),
+            is_scaled: (certificate.multipliers.iter()).any(|(row, it)| {
+                !relaxation.rows[*row].owners.is_empty() && it.abs() != Exact::ONE
+            }),
         })
     }
 }

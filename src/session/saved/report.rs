@@ -38,6 +38,7 @@ struct SavedConflict {
 struct SavedSum {
     parts: Vec<SavedPart>,
     short_by: String,
+    is_scaled: bool,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -64,6 +65,7 @@ impl SavedSum {
         Self {
             parts: parts.collect(),
             short_by: sum.short_by.clone(),
+            is_scaled: sum.is_scaled,
         }
     }
 
@@ -84,6 +86,7 @@ impl SavedSum {
         Some(Sum {
             parts: parts.collect::<Option<_>>()?,
             short_by: self.short_by.clone(),
+            is_scaled: self.is_scaled,
         })
     }
 }

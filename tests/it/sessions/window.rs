@@ -49,3 +49,26 @@ fn lost_work_is_offered_and_a_reload_is_announced() {
     user.press(Modifiers::NONE, Key::F5);
     user.sees("Reloaded: still 1 solution.", "");
 }
+
+#[test]
+fn a_shortage_shows_its_sum_and_is_saved_with_it() {
+    let text = "array[1..12, 1..10] of var bool: on;
+        constraint forall(s in 1..12)(sum(on[s, ..]) <= 5);
+        constraint forall(d in 1..10)(sum(on[.., d]) >= 6 + (d = 1));";
+    let folder = crate::folder_with(&[("m.mzn", text)]);
+    let (path, mut user) = (
+        folder.path().join("m.ron"),
+        User::open(folder.path().join("m.mzn")),
+    );
+    user.0
+        .state_mut()
+        .session_mut()
+        .apply(Command::Save(path.clone()));
+    user.wait();
+    for mut user in [user, User::open(path)] {
+        user.sees("sum(on) ≥ 61", "");
+        user.sees("Short by 1", "");
+        user.click("Line 2 allows", "");
+        assert_eq!(user.lit(), "sum(on[s, ..]) <= 5");
+    }
+}

@@ -1,39 +1,16 @@
-//! Branch and bound: at each node the engine propagates, and a relaxation refutes, bounds or points
-//! to a solution.
-//!
-//! Once all integers are fixed, the rows say all that linear constraints on reals do, and their point is
-//! a solution. Where the simplex method fails there, bisection takes over, so a failure costs only time.
+//! One node of branch and bound: its space, its relaxation, and what follows from those.
 
-use rustc_hash::FxHashMap;
-
-use super::point::{fix_discrete, open_discrete, place_reals};
-use super::simplex::{Simplex, Trouble};
-use super::{Elastic, Exact, Feasibility, Inequality, Relaxation, Switches};
+use super::BranchAndBound;
 use crate::engine::{Decision, Relation, Space, SpaceStatus, Stop, Var};
 use crate::int::{IntStore, lemmas};
-use crate::real::{self, DEFAULT_PRECISION, RealStore};
-use crate::search::{Goal, Outcome, Problem, Search, Statistics};
+use crate::real;
+use crate::relaxation::point::{fix_discrete, open_discrete, place_reals};
+use crate::relaxation::simplex::{Simplex, Trouble};
+use crate::relaxation::{Elastic, Exact, Feasibility, Inequality, Relaxation, Switches};
 use crate::source::Origin;
 
-/// A real objective counts as better if it gains this share, and the default precision.
-const LEAST_GAIN: f64 = 1e-7;
-
-/// What one step has come to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Progress {
-    /// [`BranchAndBound::solution`] is one, and better than any before.
-    Solution,
-    /// There is no solution, or none that is better.
-    Exhausted,
-    /// There are solutions, and each has a better one.
-    Unbounded,
-    Continuing,
-    /// The work on this node is lost, and the next step does it again.
-    Stopped,
-}
-
 #[derive(Clone)]
-enum Branch {
+pub(super) enum Branch {
     Decision(Decision),
     Inequality(Inequality),
     /// All integers are fixed, by these decisions as far as they go. Other nodes cover this one.
@@ -41,16 +18,16 @@ enum Branch {
 }
 
 #[derive(Clone, Default)]
-struct Node {
+pub(super) struct Node {
     path: Vec<Branch>,
     /// No solution here has a lower cost.
-    bound: Option<Exact>,
+    pub bound: Option<Exact>,
     /// The whole point of its relaxation has been tried.
     has_guessed: bool,
 }
 
 /// What is to be done with a node.
-enum Verdict {
+pub(super) enum Verdict {
     Closed,
     /// The last is searched first.
     Split(Vec<Node>),
@@ -67,26 +44,10 @@ struct Relaxed {
     seems_unbounded: bool,
 }
 
-struct Stopped;
-
-pub(crate) struct BranchAndBound {
-    root: Space,
-    goal: Goal,
-    nodes: Vec<Node>,
-    bisection: Option<Box<Search>>,
-    /// The cost of the best solution: its objective, or minus that if it is to be great.
-    best: Option<Exact>,
-    solution: Option<Space>,
-    is_news: bool,
-    pub statistics: Statistics,
-    /// See [`Relaxation::is_tight`]. It is known after the first step.
-    pub is_tight: bool,
-    /// The latest solution is only a box that bisection could not refute.
-    pub has_bisected: bool,
-}
+pub(super) struct Stopped;
 
 impl Node {
-    fn child(&self, branch: Branch) -> Self {
+    pub(super) fn child(&self, branch: Branch) -> Self {
         Self {
             path: self.path.iter().cloned().chain([branch]).collect(),
             bound: self.bound.clone(),
@@ -115,186 +76,6 @@ impl Node {
 }
 
 impl BranchAndBound {
-    /// Any reals of `root` must be [in linear constraints only](super::is_linear_over_reals).
-    pub fn new(root: Space, goal: Goal) -> Self {
-        Self {
-            root,
-            goal,
-            nodes: vec![Node::default()],
-            bisection: None,
-            best: None,
-            solution: None,
-            is_news: false,
-            statistics: Statistics::default(),
-            is_tight: false,
-            has_bisected: false,
-        }
-    }
-
-    pub fn solution(&self) -> Option<&Space> {
-        self.solution.as_ref()
-    }
-
-    /// How many nodes are waiting.
-    pub fn waiting(&self) -> usize {
-        self.nodes.len() + usize::from(self.bisection.is_some())
-    }
-
-    /// Tries the integers of another search's `solution` next.
-    pub fn propose(&mut self, solution: &Space) {
-        let value = |var| {
-            Some(Decision::new(
-                var,
-                Relation::Equal,
-                solution.value(solution.as_int(var)?)?,
-            ))
-        };
-        let decisions = open_discrete(&self.root).filter_map(value).collect();
-        self.nodes
-            .push(Node::default().child(Branch::Guess(decisions)));
-    }
-
-    /// The solution of `space` at the `point` of a `relaxation` of it, if that leads straight to one.
-    pub fn solution_at(
-        mut space: Space,
-        relaxation: &Relaxation,
-        point: &[f64],
-        stop: &Stop,
-    ) -> Option<Space> {
-        if fix_discrete(&mut space, &relaxation.decisions(point), stop) != SpaceStatus::Stable {
-            return None;
-        }
-        let rest = Relaxation::new(&space, &Switches::default(), Goal::Satisfy, stop)?;
-        place_reals(&mut space, &relaxation.reals(point))?;
-        (rest.admits(&space)
-            && rest
-                .broken_disjunction(&space, &FxHashMap::default())
-                .is_none())
-        .then_some(space)
-    }
-
-    fn real_objective(&self) -> Option<real::RealVar> {
-        self.root.as_real(self.goal.objective()?)
-    }
-
-    /// Turns an objective into a cost, and back.
-    fn signed(&self, value: &Exact) -> Exact {
-        if matches!(self.goal, Goal::Maximize(_)) {
-            -value
-        } else {
-            value.clone()
-        }
-    }
-
-    fn cost_of(&self, solution: &Space) -> Exact {
-        self.signed(&match self.real_objective() {
-            Some(x) => Exact::decimal(solution.roundest(x)),
-            None => self.goal.value_in(solution).unwrap_or(0).into(),
-        })
-    }
-
-    /// Whether a solution of this `cost` or more would not count as better than the best.
-    fn is_cut_off(&self, cost: &Exact) -> bool {
-        self.cutoff().is_some_and(|cutoff| *cost > cutoff)
-    }
-
-    fn cutoff(&self) -> Option<Exact> {
-        let best = self.best.as_ref()?;
-        Some(
-            best - &match self.real_objective() {
-                Some(_) => Exact::decimal(DEFAULT_PRECISION.max(LEAST_GAIN * best.to_f64().abs())),
-                None => Exact::ONE,
-            },
-        )
-    }
-
-    /// The code of the objective that another search must beat.
-    pub fn objective_to_beat(&self) -> Option<i64> {
-        match self.real_objective() {
-            Some(_) => Some(real::encode(self.signed(&self.cutoff()?).to_f64())),
-            None => self.goal.value_in(self.solution.as_ref()?),
-        }
-    }
-
-    /// Whether it has a solution that is as good as that of another search.
-    pub fn matches(&self, solution: &Space) -> bool {
-        self.is_cut_off(&self.cost_of(solution))
-    }
-
-    /// Takes a `solution` as the best, and says whether it is.
-    pub fn accept(&mut self, solution: &Space) -> bool {
-        let cost = self.cost_of(solution);
-        let is_better = !self.is_cut_off(&cost);
-        if is_better {
-            (self.best, self.solution) = (Some(cost), Some(solution.clone()));
-            if let (Some(best), Some(search)) = (self.objective_to_beat(), &mut self.bisection) {
-                search.improve_on(best);
-            }
-        }
-        is_better
-    }
-
-    /// Works on one node. What can take long heeds `turn`, and the rest only `stop`.
-    pub fn step(&mut self, stop: &Stop, turn: &Stop) -> Progress {
-        if self.goal == Goal::Satisfy && self.best.is_some() {
-            return Progress::Exhausted;
-        }
-        if let Some(search) = &mut self.bisection {
-            match search.advance(turn) {
-                Outcome::Solution => {
-                    let solution = search.space().clone();
-                    self.has_bisected = true;
-                    return if self.accept(&solution) {
-                        Progress::Solution
-                    } else {
-                        Progress::Continuing
-                    };
-                }
-                Outcome::Exhausted => self.bisection = None,
-                Outcome::Stopped => return Progress::Continuing,
-            }
-        }
-        let mut node = loop {
-            match self.nodes.pop() {
-                Some(Node {
-                    bound: Some(bound), ..
-                }) if self.is_cut_off(&bound) => {}
-                Some(node) => break node,
-                None => return Progress::Exhausted,
-            }
-        };
-        let verdict = self.examine(&mut node, stop, turn);
-        self.statistics.nodes += u64::from(verdict.is_ok());
-        let mut progress = Progress::Continuing;
-        match verdict {
-            Ok(Verdict::Closed) => self.statistics.failures += u64::from(!self.is_news),
-            Ok(Verdict::Split(children)) => self.nodes.extend(children),
-            Ok(Verdict::Bisect(space)) => self.bisect(*space),
-            Ok(Verdict::Unbounded) => return Progress::Unbounded,
-            Err(Stopped) => {
-                self.nodes.push(node);
-                progress = Progress::Stopped;
-            }
-        }
-        if std::mem::take(&mut self.is_news) {
-            Progress::Solution
-        } else {
-            progress
-        }
-    }
-
-    fn bisect(&mut self, space: Space) {
-        let vars: Vec<Var> = space.variables().collect();
-        let mut problem = Problem::new(space);
-        problem.goal = self.goal;
-        problem.branch_on_the_rest(vars);
-        let mut search = Search::new(problem);
-        self.objective_to_beat()
-            .into_iter()
-            .for_each(|best| search.improve_on(best));
-        self.bisection = Some(search.into());
-    }
-
     /// The stable space of a node, unless that fails.
     fn space(&mut self, node: &Node, stop: &Stop) -> Result<Option<Space>, Stopped> {
         lemmas::propagate_past_cycles(&mut self.root, stop);
@@ -314,12 +95,38 @@ impl BranchAndBound {
         if status == SpaceStatus::Stable {
             status = space.status_until(stop);
         }
+        if status == SpaceStatus::Stable {
+            status = self.exclude_worse(&mut space, stop);
+        }
         self.statistics.propagations += space.propagations();
         self.statistics.peak_depth = self.statistics.peak_depth.max(node.path.len() as u32);
         match status {
             SpaceStatus::Interrupted => Err(Stopped),
             status => Ok((status == SpaceStatus::Stable).then_some(space)),
         }
+    }
+
+    /// Fixes the integers as far as a better solution needs that. The bound itself stays out of `space`,
+    /// since the duals of a relaxation without it close a node in one go.
+    fn exclude_worse(&self, space: &mut Space, stop: &Stop) -> SpaceStatus {
+        let Some(better) = self
+            .objective_to_beat()
+            .and_then(|it| self.goal.better_than(it))
+        else {
+            return SpaceStatus::Stable;
+        };
+        let mut trial = space.clone();
+        trial.commit(better);
+        match trial.status_until(stop) {
+            SpaceStatus::Stable => {}
+            status => return status,
+        }
+        for var in Vec::from_iter(open_discrete(space)) {
+            if let Some(value) = trial.as_int(var).and_then(|x| trial.value(x)) {
+                space.commit(Decision::new(var, Relation::Equal, value));
+            }
+        }
+        space.status_until(stop)
     }
 
     fn relax(&self, relaxation: &Relaxation, turn: &Stop) -> Result<Option<Relaxed>, Stopped> {
@@ -354,7 +161,12 @@ impl BranchAndBound {
         }
     }
 
-    fn examine(&mut self, node: &mut Node, stop: &Stop, turn: &Stop) -> Result<Verdict, Stopped> {
+    pub(super) fn examine(
+        &mut self,
+        node: &mut Node,
+        stop: &Stop,
+        turn: &Stop,
+    ) -> Result<Verdict, Stopped> {
         let Some(space) = self.space(node, stop)? else {
             return Ok(Verdict::Closed);
         };
@@ -415,7 +227,7 @@ impl BranchAndBound {
         let mut solution = space.clone();
         let placed = relaxed
             .point
-            .and_then(|point| place_reals(&mut solution, &relaxation.reals(&point)));
+            .and_then(|point| place_reals(&mut solution, &relaxation.reals(&point), self.is_sharp));
         if placed.is_none() || !relaxation.admits(&solution) {
             return Verdict::Bisect(space.into());
         }
