@@ -56,14 +56,15 @@ impl Alternation {
         linear.iter_mut().for_each(|it| it.is_sharp = true);
         let needs_search =
             !is_suited || !has_reals || only_refutes || open_discrete(space).next().is_some();
+        let share = if has_reals {
+            Share::due()
+        } else {
+            Share::after_earning(space.propagator_ids().len())
+        };
         Self {
             search: needs_search.then(|| search(problem)),
             linear,
-            share: if has_reals {
-                Share::due()
-            } else {
-                Share::default()
-            },
+            share,
             has_reals,
             only_refutes,
             proposal: None,

@@ -36,6 +36,15 @@ impl Share {
         }
     }
 
+    /// One whose first turn waits until it has earned the time to relax so many `propagators`.
+    pub fn after_earning(propagators: usize) -> Self {
+        const SECONDS_EACH: f64 = 5e-6;
+        Self {
+            credit: -SECONDS_EACH * propagators as f64,
+            ..Self::default()
+        }
+    }
+
     /// How long the relaxation may work now, if it is its turn.
     pub fn turn(&self) -> Option<Duration> {
         (self.credit >= self.shortest_turn).then(|| Duration::from_secs_f64(self.credit))
