@@ -126,14 +126,16 @@ impl Traced {
         told.iter().for_each(|var| is_reached[var.index()] = true);
         // What was told has reached the constraints by way of the runs so far.
         let mut involved = Vec::new();
-        for &(id, var) in &self.evidence.log {
+        for run in self.evidence.log.chunk_by(|a, b| a.0 == b.0) {
+            let id = run[0].0;
             if self
                 .space
                 .parameters(id)
                 .iter()
                 .any(|it| is_reached[it.0.index()])
             {
-                is_reached[var.index()] = true;
+                run.iter()
+                    .for_each(|(_, var)| is_reached[var.index()] = true);
                 involved.extend((self.space.life(id) == Life::Entailed).then_some(id));
             }
         }

@@ -63,16 +63,26 @@ impl<'a> Truths<'a> {
 
     /// Finds what follows from `clauses`, each of which may be a group's.
     pub fn propagate(&mut self, clauses: &[(Vec<Literal>, Option<usize>)]) {
-        let mut users = FxHashMap::<Var, Vec<usize>>::default();
+        // The clauses in which each open literal occurs, and how many literals of each clause are not false.
+        let mut users = FxHashMap::<(Var, bool), Vec<usize>>::default();
+        let mut counts = vec![0_usize; clauses.len()];
         for (at, (literals, _)) in clauses.iter().enumerate() {
-            (literals.iter()).for_each(|it| {
-                users
-                    .entry(self.space.representative(it.var.var()))
-                    .or_default()
-                    .push(at)
-            });
+            for &literal in literals {
+                let truth = self.of(literal).map(|it| it.0);
+                counts[at] += usize::from(truth != Some(false));
+                if truth.is_none() {
+                    users
+                        .entry((
+                            self.space.representative(literal.var.var()),
+                            literal.positive,
+                        ))
+                        .or_default()
+                        .push(at);
+                }
+            }
         }
-        let mut pending: std::collections::VecDeque<_> = (0..clauses.len()).collect();
+        let mut pending: std::collections::VecDeque<_> =
+            (0..clauses.len()).filter(|&at| counts[at] == 1).collect();
         while let Some((literals, group)) = pending.pop_front().map(|at| &clauses[at]) {
             let mut left = literals
                 .iter()
@@ -94,7 +104,10 @@ impl<'a> Truths<'a> {
             if premises.len() <= MOST_PREMISES {
                 let var = self.space.representative(last.var.var());
                 self.known.insert(var, (last.positive, premises));
-                pending.extend(users.remove(&var).into_iter().flatten());
+                for at in users.remove(&(var, !last.positive)).into_iter().flatten() {
+                    counts[at] -= 1;
+                    pending.extend((counts[at] == 1).then_some(at));
+                }
             }
         }
     }
