@@ -18,6 +18,8 @@ use crate::model::Role;
 /// The most propagators in a neighbourhood, and the most runs of filters in its search.
 const MOST_PROPAGATORS: usize = 200;
 const MOST_RUNS: u64 = 2000;
+/// The most work that may go into finding the steps from one solution.
+const MOST_LOOKING: Budget = 2_000_000;
 /// The work that rotation may do at first, and what each needed group adds to that.
 const CREDIT: Budget = 20_000;
 const REWARD: Budget = 5_000;
@@ -204,8 +206,11 @@ impl Rotation {
             let node = &self.nodes[var.index()];
             node.switches.is_none() && node.told.len() <= MOST_PROPAGATORS
         });
-        let mut steps = Vec::new();
+        let (mut steps, limit) = (Vec::new(), self.spent + MOST_LOOKING);
         for input in border {
+            if self.spent > limit {
+                break;
+            }
             let border = self.around(&[input]).map_or(Vec::new(), |it| it.border);
             let switched = border
                 .iter()
