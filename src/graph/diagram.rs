@@ -105,7 +105,7 @@ impl Node {
         let count = self.title.len() + usize::from(detail.is_some());
         let shift = match self.shape {
             _ if self.sketch.is_some() => -Self::SKETCH[1] / 2.0 - 2.0,
-            Shape::Circle => Self::RADIUS + 1.0,
+            Shape::Circle => Self::RADIUS,
             _ => 0.0,
         };
         let lines = self
@@ -145,10 +145,20 @@ impl Node {
             Shape::Ellipse => [width * 1.22 + 24.0, height * 1.3 + 8.0],
             Shape::Rhombus => [width * 1.35 + 26.0, height + 28.0],
             Shape::Circle => [
-                width.max(2.0 * Self::RADIUS) + 4.0,
-                height + 2.0 * Self::RADIUS + 2.0,
+                width.max(2.0 * Self::RADIUS) + 12.0,
+                height + 2.0 * Self::RADIUS + 6.0,
             ],
         }
+    }
+
+    /// The top left and bottom right corners of the frame below a circle. It holds the label, and
+    /// hides the edges that pass behind that.
+    pub fn label_frame(&self) -> Option<[Point; 2]> {
+        let ([x, y], [width, height]) = (self.position, self.size());
+        (self.shape == Shape::Circle).then_some([
+            [x - width / 2.0, y - height / 2.0 + 2.0 * Self::RADIUS],
+            [x + width / 2.0, y + height / 2.0],
+        ])
     }
 
     /// The top left corner of its sketch.

@@ -154,7 +154,15 @@ fn node_as_svg(node: &Node) -> String {
             escape_xml(text)
         )
     };
-    let mut svg = format!("<{shape} fill=\"{fill}\" stroke=\"{outline}\"/>\n");
+    let mut svg = String::new();
+    if let Some([[left, top], [right, bottom]]) = node.label_frame() {
+        svg += &format!(
+            "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"6\" fill=\"white\" stroke=\"{outline}\" stroke-opacity=\"0.45\"/>\n",
+            right - left,
+            bottom - top
+        );
+    }
+    svg += &format!("<{shape} fill=\"{fill}\" stroke=\"{outline}\"/>\n");
     if let Some(sketch) = &node.sketch {
         svg += &sketch_as_svg(sketch, node.sketch_corner());
     }

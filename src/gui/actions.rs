@@ -3,6 +3,7 @@
 use egui::{Button, Context, Event, Key, KeyboardShortcut, Modifiers, Popup, Ui};
 
 use super::desk::Request;
+use super::dock::Pane;
 use crate::graph::View;
 use crate::session::{Case, Command, Figure, Labels, Move, Reach, Session, TreeCommand};
 
@@ -39,6 +40,7 @@ pub(super) enum Action {
     MakeBox,
     FitGraph,
     ResetGraph,
+    Maximise,
     ResetPanes,
     Help,
 }
@@ -124,7 +126,10 @@ pub(super) const GROUPS: &[(&str, &[Entry])] = &[
         entry(Action::FitGraph, "Fit graph", with(Modifiers::SHIFT, Key::Z), "Zoom to the whole graph"),
         entry(Action::ResetGraph, "Lay out afresh", None, "Forget what was expanded and moved"),
     ]),
-    ("View", &[entry(Action::ResetPanes, "Reset panes", None, "Put the panes back where they were")]),
+    ("View", &[
+        entry(Action::Maximise, "Maximise or restore", with(Modifiers::SHIFT, Key::M), "Give the whole window to the pane that you used last, or show the others again"),
+        entry(Action::ResetPanes, "Reset panes", None, "Let the window choose the layout again"),
+    ]),
     ("Help", &[entry(Action::Help, "Keys and shapes", key(Key::F1), "What the keys and the shapes mean")]),
 ];
 
@@ -191,6 +196,21 @@ impl Action {
             .into_iter()
     }
 
+    /// The pane that must be in sight for it to show any effect.
+    pub fn pane(self) -> Option<Pane> {
+        match self {
+            Self::Hide
+            | Self::HideFailed
+            | Self::Unhide
+            | Self::Labels
+            | Self::PathLabels
+            | Self::Centre
+            | Self::Fit => Some(Pane::Tree),
+            Self::Back | Self::Forward | Self::FitGraph | Self::ResetGraph => Some(Pane::Graph),
+            _ => None,
+        }
+    }
+
     /// What it would do now, or `None` if it does not apply.
     pub fn effect(self, session: &Session) -> Option<Effect> {
         match self {
@@ -255,6 +275,7 @@ impl Action {
             Self::Forward if notes.history.can_go_forward() => Command::Forward,
             Self::Mark => Command::ToggleMark(*notes.selection.last()?),
             Self::ResetGraph => Command::ResetGraph,
+            Self::Maximise => return Some(Effect::Window),
             Self::MakeBox if !notes.selection.is_empty() => return Some(Effect::Window),
             Self::ExportTree | Self::Centre | Self::Fit => {
                 return case.picture().map(|_| Effect::Window);

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::dock::Pane;
 
+pub const ID: &str = "panes";
+
 #[derive(Debug, Serialize, Deserialize)]
-enum Arrangement {
+pub(super) enum Arrangement {
     Pane(Pane),
     Closed(Box<Self>),
     /// The position of the active tab, and the tabs.
@@ -47,7 +49,7 @@ impl Arrangement {
     }
 
     /// Gives `None` if a pane is there twice, or a share makes no sense.
-    fn build(&self, tiles: &mut Tiles<Pane>) -> Option<TileId> {
+    pub fn build(&self, tiles: &mut Tiles<Pane>) -> Option<TileId> {
         let (direction, parts) = match self {
             Self::Pane(pane) => {
                 return (tiles.find_pane(pane).is_none()).then(|| tiles.insert_pane(*pane));
@@ -74,6 +76,23 @@ impl Arrangement {
         }
         Some(tiles.insert_container(linear))
     }
+
+    /// A pane that it lacks becomes a tab beside the one that comes before it.
+    pub fn tree(&self) -> Option<Tree<Pane>> {
+        let mut tiles = Tiles::default();
+        let root = self.build(&mut tiles)?;
+        let mut previous = None;
+        for pane in Pane::ALL {
+            if tiles.find_pane(&pane).is_none() {
+                let (group, new) = (tiles.parent_of(previous?)?, tiles.insert_pane(pane));
+                if let Tile::Container(group) = tiles.get_mut(group)? {
+                    group.add_child(new);
+                }
+            }
+            previous = tiles.find_pane(&pane);
+        }
+        Some(Tree::new(ID, root, tiles))
+    }
 }
 
 pub fn write(tree: &Tree<Pane>) -> String {
@@ -83,21 +102,8 @@ pub fn write(tree: &Tree<Pane>) -> String {
     (arrangement.and_then(|it| ron::to_string(&it).ok())).unwrap_or_default()
 }
 
-/// A pane that `text` does not know becomes a tab beside the one that comes before it.
 pub fn read(text: &str) -> Option<Tree<Pane>> {
-    let mut tiles = Tiles::default();
-    let root = ron::from_str::<Arrangement>(text).ok()?.build(&mut tiles)?;
-    let mut previous = None;
-    for pane in Pane::all() {
-        if tiles.find_pane(&pane).is_none() {
-            let (group, new) = (tiles.parent_of(previous?)?, tiles.insert_pane(pane));
-            if let Tile::Container(group) = tiles.get_mut(group)? {
-                group.add_child(new);
-            }
-        }
-        previous = tiles.find_pane(&pane);
-    }
-    Some(Tree::new("panes", root, tiles))
+    ron::from_str::<Arrangement>(text).ok()?.tree()
 }
 
 #[test]
@@ -107,7 +113,11 @@ fn an_arrangement_comes_back_with_the_panes_that_it_lacks() {
         "{start}])),(2.0,Column([(1.0,Tabs(0,[Pane(Tree)]))]))])"
     ))
     .unwrap();
-    assert!(Pane::all().all(|pane| tree.tiles.find_pane(&pane).is_some()));
+    assert!(
+        Pane::ALL
+            .iter()
+            .all(|pane| tree.tiles.find_pane(pane).is_some())
+    );
     let whole = write(&tree);
     assert!(whole.starts_with(start), "{whole}");
     assert_eq!(write(&read(&whole).unwrap()), whole);

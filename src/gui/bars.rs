@@ -165,7 +165,8 @@ fn after(
         Action::ResetPanes => {
             ui.separator();
             requests.extend(
-                Pane::all()
+                Pane::ALL
+                    .into_iter()
                     .filter(|pane| ui.button(pane.title()).clicked())
                     .map(Request::Reveal),
             );

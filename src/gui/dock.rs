@@ -1,15 +1,14 @@
 //! The panes, and how they are arranged.
 
-use egui::{Color32, Stroke, Ui, Visuals, WidgetText};
-use egui_tiles::{
-    Behavior, EditAction, Linear, LinearDir, ResizeState, SimplificationOptions, TabState, Tile,
-    TileId, Tiles, Tree, UiResponse,
-};
+use egui::Ui;
+use egui_tiles::{Container, Tile, TileId, Tree};
 use serde::{Deserialize, Serialize};
 
 use super::arrangement;
 use super::desk::Desk;
 use super::panes::Panes;
+use super::tabs::{Gesture, Tabs};
+use super::trouble::Trouble;
 use crate::session::Command;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,43 +32,26 @@ pub(super) enum Pane {
     Variables,
 }
 
-/// The usual arrangement: three columns, each with its share of the width, its upper tabs with their
-/// share of the height, and its lower tabs.
-const COLUMNS: [(f32, &[Pane], f32, &[Pane]); 3] = [
-    (
-        0.25,
-        &[Pane::Tree],
-        0.72,
-        &[Pane::Models, Pane::Objective, Pane::Bookmarks],
-    ),
-    (
-        0.42,
-        &[Pane::Graph, Pane::Procedures, Pane::Charts],
-        0.62,
-        &[
-            Pane::Node,
-            Pane::Conflicts,
-            Pane::Repairs,
-            Pane::Why,
-            Pane::Steps,
-            Pane::Profile,
-        ],
-    ),
-    (
-        0.33,
-        &[Pane::Source],
-        0.62,
-        &[Pane::Variables, Pane::Switches, Pane::Trial],
-    ),
-];
-
 impl Pane {
-    pub fn all() -> impl Iterator<Item = Self> {
-        COLUMNS
-            .iter()
-            .flat_map(|column| column.1.iter().chain(column.3))
-            .copied()
-    }
+    pub const ALL: [Self; 17] = [
+        Self::Tree,
+        Self::Models,
+        Self::Objective,
+        Self::Bookmarks,
+        Self::Graph,
+        Self::Procedures,
+        Self::Charts,
+        Self::Node,
+        Self::Conflicts,
+        Self::Repairs,
+        Self::Why,
+        Self::Steps,
+        Self::Profile,
+        Self::Source,
+        Self::Variables,
+        Self::Switches,
+        Self::Trial,
+    ];
 
     pub fn title(self) -> &'static str {
         match self {
@@ -94,194 +76,218 @@ impl Pane {
     }
 }
 
+/// Who chose the layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Author {
+    Window,
+    /// It came with a session, and goes with it.
+    Session,
+    /// The user has moved, resized or closed a pane.
+    User,
+}
+
 pub(super) struct Dock {
     tree: Tree<Pane>,
-    /// The user has rearranged it since it was last written to the notes.
+    author: Author,
+    /// The layout as the notes have it.
+    noted: String,
+    /// It has changed since it was last written to the notes.
     is_edited: bool,
+    /// The panes that the user has opened or closed, and which of the two came last.
+    wishes: Vec<(Pane, bool)>,
+    /// The pane whose group of tabs fills the window.
+    maximised: Option<Pane>,
+    pointed: Option<Pane>,
+    /// The pane that was last clicked in or revealed.
+    used: Pane,
 }
 
 impl Default for Dock {
     fn default() -> Self {
-        let mut tiles = Tiles::default();
-        let mut row = Linear::new(LinearDir::Horizontal, Vec::new());
-        for (width, upper, height, lower) in COLUMNS {
-            let halves = [upper, lower].map(|panes| {
-                let tabs = panes.iter().map(|&pane| tiles.insert_pane(pane)).collect();
-                tiles.insert_tab_tile(tabs)
-            });
-            let column =
-                tiles.insert_container(Linear::new_binary(LinearDir::Vertical, halves, height));
-            row.add_child(column);
-            row.shares.set_share(column, width * COLUMNS.len() as f32);
-        }
-        let root = tiles.insert_container(row);
         Self {
-            tree: Tree::new("panes", root, tiles),
+            tree: Tree::empty(arrangement::ID),
+            author: Author::Window,
+            noted: String::new(),
             is_edited: false,
+            wishes: Vec::new(),
+            maximised: None,
+            pointed: None,
+            used: Pane::Source,
         }
     }
 }
 
 impl Dock {
-    /// Takes on a saved arrangement, and says whether that could be read.
-    pub fn restore(&mut self, layout: &str) -> bool {
-        let tree = arrangement::read(layout);
-        tree.map(|tree| self.tree = tree).is_some()
+    /// Whether the window may choose the layout.
+    pub fn is_automatic(&self) -> bool {
+        self.author == Author::Window
     }
 
-    /// Makes a pane the active one among its tabs.
-    pub fn bring_forward(&mut self, pane: Pane) {
-        self.tree
-            .make_active(|_, tile| matches!(tile, Tile::Pane(found) if *found == pane));
-    }
-
-    /// As [`bring_forward`](Self::bring_forward), also for a pane that was closed.
-    pub fn reveal(&mut self, pane: Pane) {
-        let mut next = self.tree.tiles.find_pane(&pane);
-        while let Some(tile) = next {
-            self.is_edited |= !self.tree.is_visible(tile);
-            self.tree.set_visible(tile, true);
-            next = self.tree.tiles.parent_of(tile);
+    /// Makes way for another model. Only a layout that the user made is kept.
+    pub fn leave_model(&mut self) {
+        if self.author == Author::User {
+            (self.noted, self.maximised) = (String::new(), None);
+        } else {
+            *self = Self::default();
         }
+    }
+
+    /// Takes on the first layout for `trouble`. What the user has opened stays open.
+    pub fn lay_out(&mut self, trouble: Trouble) {
+        self.tree = (trouble.layout().tree()).expect("a first layout has every pane once");
+        self.used = trouble.main_pane();
+        self.is_edited |= !self.noted.is_empty();
+        let wished = self.wishes.iter().map(|wish| wish.0);
+        for pane in wished.chain(self.maximised).collect::<Vec<_>>() {
+            self.open(pane);
+        }
+    }
+
+    /// Takes on a saved arrangement, and says whether that could be read and is not its own.
+    pub fn restore(&mut self, layout: &str) -> bool {
+        let Some(tree) = arrangement::read(layout).filter(|_| layout != self.noted) else {
+            return false;
+        };
+        *self = Self {
+            tree,
+            author: Author::Session,
+            noted: layout.into(),
+            ..Self::default()
+        };
+        true
+    }
+
+    /// The tile of `pane`, and all that hold it.
+    fn lineage(&self, pane: Pane) -> impl Iterator<Item = TileId> {
+        let tiles = &self.tree.tiles;
+        std::iter::successors(tiles.find_pane(&pane), |&tile| tiles.parent_of(tile))
+    }
+
+    fn group(&self, pane: Pane) -> Option<TileId> {
+        self.lineage(pane).nth(1)
+    }
+
+    fn is_open(&self, pane: Pane) -> bool {
+        self.lineage(pane).all(|tile| self.tree.is_visible(tile))
+    }
+
+    /// Whether `pane` would be in sight if none were maximised.
+    fn is_in_front(&self, pane: Pane) -> bool {
+        (self.tree.tiles.find_pane(&pane))
+            .is_some_and(|tile| self.tree.active_tiles().contains(&tile))
+    }
+
+    /// Gives `pane` a tab, which is in front only if it has no neighbour.
+    fn open(&mut self, pane: Pane) {
+        let group = self.group(pane);
+        let is_alone = group.is_some_and(|group| !self.tree.is_visible_in_layout(group));
+        for tile in self.lineage(pane).collect::<Vec<_>>() {
+            self.tree.set_visible(tile, true);
+        }
+        if is_alone {
+            self.bring_forward(pane);
+        }
+    }
+
+    fn wish(&mut self, pane: Pane, is_open: bool) {
+        self.wishes.retain(|wish| wish.0 != pane);
+        self.wishes.push((pane, is_open));
+        self.is_edited = true;
+    }
+
+    /// Gives `pane` a tab, unless the user has closed it.
+    pub fn offer(&mut self, pane: Pane) {
+        if !self.wishes.contains(&(pane, false)) {
+            self.open(pane);
+        }
+    }
+
+    /// Makes a pane the active one among its tabs, if it is open. A maximised pane stays so.
+    pub fn bring_forward(&mut self, pane: Pane) {
+        if self.is_open(pane) {
+            self.tree
+                .make_active(|_, tile| matches!(tile, Tile::Pane(found) if *found == pane));
+        }
+    }
+
+    /// Brings `pane` into sight, even if it was closed or another is maximised.
+    pub fn reveal(&mut self, pane: Pane) {
+        if !self.is_open(pane) {
+            self.wish(pane, true);
+            self.open(pane);
+        }
+        if !self.is_in_front(pane) {
+            self.used = pane;
+        }
+        self.maximised.take_if(|maximised| *maximised != pane);
         self.bring_forward(pane);
     }
 
+    /// Restores the layout, or maximises the pane under the pointer, or else the one used last.
+    pub fn toggle_maximised(&mut self) {
+        let candidates = self.pointed.into_iter().chain([self.used]);
+        let pane = (candidates.chain(Pane::ALL)).find(|&pane| self.is_in_front(pane));
+        self.maximised = pane.filter(|_| self.maximised.is_none());
+    }
+
     pub fn show(&mut self, ui: &mut Ui, panes: &mut Panes, desk: &mut Desk) {
-        let mut tabs = Tabs {
-            panes,
-            desk,
-            is_edited: &mut self.is_edited,
-            closed: None,
-        };
-        self.tree.ui(&mut tabs, ui);
-        if let Some(tile) = tabs.closed {
-            self.tree.set_visible(tile, false);
-            self.is_edited = true;
+        let mut tabs = Tabs::new(panes, desk, self.maximised.is_some());
+        match self.maximised {
+            Some(pane) => self.show_alone(pane, ui, &mut tabs),
+            None => self.tree.ui(&mut tabs, ui),
+        }
+        self.pointed = tabs.pointed;
+        if ui.input(|input| input.pointer.any_pressed()) {
+            self.used = self.pointed.unwrap_or(self.used);
+        }
+        for gesture in tabs.gestures {
+            self.follow(gesture);
+            ui.ctx().request_repaint();
         }
         if !ui.input(|input| input.pointer.any_down()) && std::mem::take(&mut self.is_edited) {
-            desk.send(Command::SetLayout(arrangement::write(&self.tree)));
+            self.noted = arrangement::write(&self.tree);
+            desk.send(Command::SetLayout(self.noted.clone()));
         }
     }
-}
 
-/// The panes that are in front within a tile. Dragging can make a whole row or column a tab.
-fn titles(tiles: &Tiles<Pane>, tile: TileId) -> Vec<&'static str> {
-    match tiles.get(tile) {
-        Some(Tile::Pane(pane)) => vec![pane.title()],
-        Some(Tile::Container(container)) => (container.active_children(tiles))
-            .filter(|&child| tiles.is_visible(child))
-            .flat_map(|child| titles(tiles, child))
-            .collect(),
-        None => Vec::new(),
-    }
-}
-
-struct Tabs<'a, 'b> {
-    panes: &'a mut Panes,
-    desk: &'a mut Desk<'b>,
-    is_edited: &'a mut bool,
-    closed: Option<TileId>,
-}
-
-impl Behavior<Pane> for Tabs<'_, '_> {
-    fn pane_ui(&mut self, ui: &mut Ui, _tile: TileId, pane: &mut Pane) -> UiResponse {
-        ui.set_clip_rect(ui.max_rect().intersect(ui.clip_rect()));
-        self.panes.show(*pane, ui, self.desk);
-        UiResponse::None
+    /// Shows the tabs that `pane` is among. It works on a copy, since a tree drops the tiles that
+    /// are not below its root.
+    fn show_alone(&mut self, pane: Pane, ui: &mut Ui, tabs: &mut Tabs) {
+        self.bring_forward(pane);
+        let mut alone = self.tree.clone();
+        alone.root = self.group(pane);
+        alone.ui(tabs, ui);
     }
 
-    fn tab_title_for_pane(&mut self, pane: &Pane) -> WidgetText {
-        pane.title().into()
-    }
-
-    fn tab_title_for_tile(&mut self, tiles: &Tiles<Pane>, tile: TileId) -> WidgetText {
-        titles(tiles, tile).join(" + ").into()
-    }
-
-    fn on_tab_button(
-        &mut self,
-        tiles: &mut Tiles<Pane>,
-        tile: TileId,
-        response: egui::Response,
-    ) -> egui::Response {
-        if let Some(pane) = tiles.get_pane(&tile) {
-            super::widgets::name(&response, || format!("{} tab", pane.title()));
-        }
-        response.context_menu(|ui| {
-            if ui
-                .button("Close")
-                .on_hover_text("The View menu opens it again")
-                .clicked()
-            {
-                self.closed = Some(tile);
+    fn follow(&mut self, gesture: Gesture) {
+        match gesture {
+            Gesture::Rearranged => (self.author, self.is_edited) = (Author::User, true),
+            Gesture::Chose(tile) => {
+                let pane = self.tree.tiles.get_pane(&tile).copied();
+                let group = self.tree.tiles.parent_of(tile);
+                if let Some(Tile::Container(Container::Tabs(tabs))) =
+                    group.and_then(|group| self.tree.tiles.get_mut(group))
+                {
+                    tabs.set_active(tile);
+                }
+                self.maximised = self.maximised.and(pane);
+                self.is_edited = true;
+                if let Some(pane) = pane {
+                    self.used = pane;
+                    self.wish(pane, true);
+                    self.open(pane);
+                }
             }
-        });
-        response
-    }
-
-    fn on_edit(&mut self, _action: EditAction) {
-        *self.is_edited = true;
-    }
-
-    fn simplification_options(&self) -> SimplificationOptions {
-        SimplificationOptions {
-            all_panes_must_have_tabs: true,
-            ..Default::default()
-        }
-    }
-
-    fn tab_hover_cursor_icon(&self) -> egui::CursorIcon {
-        egui::CursorIcon::Default
-    }
-
-    fn tab_bar_height(&self, _style: &egui::Style) -> f32 {
-        27.0
-    }
-
-    fn tab_title_spacing(&self, _visuals: &Visuals) -> f32 {
-        11.0
-    }
-
-    fn min_size(&self) -> f32 {
-        80.0
-    }
-
-    fn tab_bar_color(&self, _visuals: &Visuals) -> Color32 {
-        self.desk.palette.chrome
-    }
-
-    fn tab_text_color(
-        &self,
-        _visuals: &Visuals,
-        _tiles: &Tiles<Pane>,
-        _tile: TileId,
-        state: &TabState,
-    ) -> Color32 {
-        if state.active {
-            self.desk.palette.text
-        } else {
-            self.desk.palette.weak
-        }
-    }
-
-    fn tab_outline_stroke(
-        &self,
-        _visuals: &Visuals,
-        _tiles: &Tiles<Pane>,
-        _tile: TileId,
-        _state: &TabState,
-    ) -> Stroke {
-        Stroke::NONE
-    }
-
-    fn tab_bar_hline_stroke(&self, _visuals: &Visuals) -> Stroke {
-        Stroke::NONE
-    }
-
-    fn resize_stroke(&self, _style: &egui::Style, state: ResizeState) -> Stroke {
-        match state {
-            ResizeState::Idle => Stroke::new(1.0, self.desk.palette.border),
-            _ => Stroke::new(2.0, self.desk.palette.selection.line),
+            Gesture::Closed(tile) => {
+                self.tree.set_visible(tile, false);
+                if let Some(&pane) = self.tree.tiles.get_pane(&tile) {
+                    self.wish(pane, false);
+                    self.maximised.take_if(|maximised| *maximised == pane);
+                }
+                self.follow(Gesture::Rearranged);
+            }
+            Gesture::Maximised(pane) => (self.maximised, self.used) = (Some(pane), pane),
+            Gesture::Restored => self.maximised = None,
         }
     }
 }
@@ -291,7 +297,7 @@ fn a_column_in_a_tab_goes_by_its_panes_and_opens_again_for_any_of_them() {
     let mut dock = Dock::default();
     let column = "Column([(1.0,Tabs(0,[Pane(Tree)])),(1.0,Tabs(0,[Pane(Source)]))])";
     assert!(dock.restore(&format!("Tabs(1,[Closed({column}),Pane(Why)])")));
-    let shown = |dock: &Dock| titles(&dock.tree.tiles, dock.tree.root.unwrap());
+    let shown = |dock: &Dock| super::tabs::titles(&dock.tree.tiles, dock.tree.root.unwrap());
     assert_eq!(shown(&dock), ["Why"]);
     dock.reveal(Pane::Source);
     assert_eq!(shown(&dock), ["Search tree", "Source"]);

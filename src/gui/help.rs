@@ -22,10 +22,11 @@ const FIGURES: [Figure; 10] = [
     Figure::AbandonedSubtree,
 ];
 
-const POINTER: [(&str, &str); 6] = [
+const POINTER: [(&str, &str); 7] = [
     ("Click", "Select, in every pane"),
     ("Ctrl+click", "Add to the selection"),
     ("Double click", "Expand, or open its view"),
+    ("  on a tab", "Maximise or restore"),
     ("Right click", "Menu of a node, edge or line"),
     ("Drag", "Pan; move a node or a tab"),
     ("Wheel", "Zoom"),
@@ -49,7 +50,7 @@ pub fn show(ui: &mut Ui) {
         ui.columns(count, |columns| {
             keys(&mut columns[0], &["File", "Search", "Node"]);
             let middle = &mut columns[(count - 1) / 2];
-            keys(middle, &["Tree", "Graph"]);
+            keys(middle, &["Tree", "Graph", "View"]);
             let gestures = POINTER.map(|(gesture, meaning)| (key(middle, gesture), meaning));
             table(middle, "Pointer", gestures);
             shapes(&mut columns[count - 1]);

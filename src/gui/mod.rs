@@ -18,6 +18,7 @@
 
 mod actions;
 mod arrangement;
+mod arranger;
 mod bars;
 mod camera;
 mod desk;
@@ -31,7 +32,9 @@ mod menus;
 mod notices;
 mod panes;
 mod sketch;
+mod tabs;
 mod theme;
+mod trouble;
 mod widgets;
 pub(crate) mod window;
 

@@ -7,6 +7,7 @@ use egui::{CentralPanel, Frame, Panel, ThemePreference, Ui, ViewportCommand};
 use serde::{Deserialize, Serialize};
 
 use super::actions::{Action, Effect};
+use super::arranger::Arranger;
 use super::desk::{Desk, Request};
 use super::dialogs::Dialog;
 use super::dock::{Dock, Pane};
@@ -18,7 +19,6 @@ use super::{TITLE, bars, dialogs, editor, notices, widgets};
 use crate::graph::label;
 use crate::minizinc::Input;
 use crate::model::Model;
-use crate::search::NodeKind;
 use crate::session::{Command, Session};
 use crate::source::Diagnostic;
 
@@ -50,6 +50,7 @@ pub struct Window {
     context: Arc<OnceLock<egui::Context>>,
     preferences: Preferences,
     dock: Dock,
+    arranger: Arranger,
     panes: Panes,
     dialog: Option<Dialog>,
     files: Files,
@@ -57,8 +58,6 @@ pub struct Window {
     unopened: Option<Input>,
     /// The model that the panes were last drawn for, and the files that it was opened from.
     shown: Option<(Arc<Model>, Option<Input>)>,
-    /// The pane that answers the first question, once it has been brought forward.
-    offered: Option<Pane>,
 }
 
 impl Window {
@@ -75,12 +74,12 @@ impl Window {
             context,
             preferences: Preferences::default(),
             dock: Dock::default(),
+            arranger: Arranger::default(),
             panes: Panes::default(),
             dialog: None,
             files: Files::default(),
             unopened: None,
             shown: None,
-            offered: None,
         }
     }
 
@@ -135,7 +134,9 @@ impl Window {
         }
         self.session.update();
         self.follow_model(&context);
-        self.offer_answer();
+        if let Some(case) = &self.session.case {
+            self.arranger.update(&mut self.dock, case, &context);
+        }
 
         let mut requests = self.files.collect(&context);
         if self.dialog.is_none() {
@@ -143,6 +144,9 @@ impl Window {
         }
         self.draw(ui, &mut requests);
         if !requests.is_empty() {
+            if asks_for_source(&requests) {
+                self.dock.reveal(Pane::Source);
+            }
             requests
                 .into_iter()
                 .for_each(|request| self.carry_out(request, &context));
@@ -178,6 +182,9 @@ impl Window {
         CentralPanel::no_frame()
             .frame(Frame::NONE.fill(palette.surface))
             .show(ui, |ui| match &session.case {
+                Some(_) if self.arranger.is_waiting(&self.dock) => {
+                    widgets::waiting(ui, "Searching…")
+                }
                 Some(case) => self.dock.show(
                     ui,
                     &mut self.panes,
@@ -215,8 +222,8 @@ impl Window {
         let before = (self.shown.replace((case.model.clone(), case.input.clone())))
             .filter(|(model, input)| model.name == case.model.name && *input == case.input);
         let panes = std::mem::take(&mut self.panes);
-        let is_arranged = self.dock.restore(&case.notes.layout);
-        self.offered = None;
+        self.arranger
+            .begin(&mut self.dock, case, before.is_none(), context);
         if let Some((before, _)) = before {
             self.panes = panes.carried_over(&before, case);
             return;
@@ -226,39 +233,6 @@ impl Window {
         let is_example = case.model.name.starts_with("example:");
         if let Some(input) = case.input.as_ref().filter(|_| !is_example) {
             self.preferences.remember(input.clone());
-        }
-        if is_arranged {
-            // A session opens on the tabs that it was saved with.
-            let conflict = case.conflicts.shown();
-            self.offered = Some(conflict.map_or(Pane::Node, |_| Pane::Conflicts));
-        } else if is_example {
-            self.dock.bring_forward(Pane::Models);
-        } else if case.model.problem.goal.objective().is_some() {
-            self.dock.bring_forward(Pane::Objective);
-        } else {
-            self.dock.bring_forward(Pane::Bookmarks);
-        }
-    }
-
-    /// Brings forward the pane that has the first answer.
-    fn offer_answer(&mut self) {
-        let Some(case) = &self.session.case else {
-            return;
-        };
-        let is_solved = case
-            .inspection()
-            .is_some_and(|inspection| inspection.kind == NodeKind::Solution);
-        let answer = if case.conflicts.shown().is_some() {
-            Some(Pane::Conflicts)
-        } else if is_solved {
-            Some(Pane::Node)
-        } else {
-            self.offered
-                .or(case.conflicts.is_running().then_some(Pane::Conflicts))
-        };
-        if let Some(pane) = answer.filter(|_| answer != self.offered) {
-            self.offered = answer;
-            self.dock.bring_forward(pane);
         }
     }
 
@@ -280,11 +254,20 @@ impl Window {
                 }
                 self.session.apply(command);
             }
-            Request::Action(action) => match action.effect(&self.session) {
-                Some(Effect::Command(command)) => self.carry_out(command.into(), context),
-                Some(Effect::Window) => self.act(action, context),
-                None => {}
-            },
+            Request::Action(action) => {
+                let Some(effect) = action.effect(&self.session) else {
+                    return;
+                };
+                if let Some(pane) = action.pane() {
+                    self.dock.reveal(pane);
+                } else if matches!(action, Action::Explore(_) | Action::Resume) {
+                    self.dock.bring_forward(Pane::Tree);
+                }
+                match effect {
+                    Effect::Command(command) => self.carry_out(command.into(), context),
+                    Effect::Window => self.act(action, context),
+                }
+            }
             Request::Reveal(pane) => self.dock.reveal(pane),
             Request::Theme(theme) => {
                 self.preferences.theme = theme;
@@ -336,12 +319,19 @@ impl Window {
             Action::Fit => self.panes.tree.fit(),
             Action::FitGraph => self.panes.graph.fit(),
             Action::MakeBox => self.dialog = Some(Dialog::NameBox(String::new())),
+            Action::Maximise => self.dock.toggle_maximised(),
             Action::ResetPanes => {
-                self.dock = Dock::default();
+                self.arranger.reset(&mut self.dock);
                 self.session.apply(Command::SetLayout(String::new()));
             }
             Action::Help => self.dialog = Some(Dialog::Help),
             _ => {}
         }
     }
+}
+
+/// Whether a click does nothing but show a place in the source. One that also selects has its
+/// effect in every pane.
+fn asks_for_source(requests: &[Request]) -> bool {
+    matches!(requests, [Request::Command(Command::ShowSpan(_))])
 }

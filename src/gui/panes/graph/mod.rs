@@ -2,6 +2,7 @@
 
 mod canvas;
 mod controls;
+mod labels;
 mod shapes;
 
 use egui::{Margin, Panel, Pos2, Response, RichText, Sense, Ui, Vec2};
@@ -14,8 +15,8 @@ use crate::gui::desk::Desk;
 use crate::gui::{menus, widgets};
 use crate::session::{Command, Visit};
 
-/// The least zoom that a graph gets unasked.
-const LEGIBLE: f32 = 0.68;
+/// The least zoom that the view of one propagator or variable gets unasked.
+const LEGIBLE: f32 = 0.64;
 /// Up to this many nodes, and as many edges, are named one by one for screen readers.
 const MOST_NAMED: usize = 120;
 
@@ -60,9 +61,15 @@ impl GraphPane {
                         .contains_rect(egui::Rect::from_points(
                             &diagram.bounds().map(|corner| self.camera.to_screen(corner)),
                         ));
-                let more = (is_cut && diagram.graph.node_count() > 0)
-                    .then(|| "drag or Fit to see the rest".to_owned());
-                let notes: Vec<String> = diagram.notes.iter().cloned().chain(more).collect();
+                let advice = match () {
+                    () if diagram.graph.node_count() == 0 => None,
+                    () if labels::are_shortened(self.camera.zoom) => {
+                        Some("Zoom in or maximise for whole labels")
+                    }
+                    () => is_cut.then_some("Drag or Fit to see the rest"),
+                };
+                let notes = diagram.notes.iter().map(String::as_str);
+                let notes: Vec<&str> = advice.into_iter().chain(notes).collect();
                 ui.add(
                     egui::Label::new(RichText::new(notes.join(" · ")).weak().size(12.5)).truncate(),
                 );
@@ -89,23 +96,30 @@ impl GraphPane {
                 },
             );
         }
+        let is_tree = !matches!(diagram.view, View::Propagators | View::Variables);
         if self
             .framed
             .as_ref()
             .is_none_or(|(framed, layouts)| framed != visit || *layouts != desk.case.layouts)
         {
-            (self.framed, self.camera.framing) =
-                (Some((visit.clone(), desk.case.layouts)), Framing::Legible);
+            self.framed = Some((visit.clone(), desk.case.layouts));
+            // A tree can be read from its root on. Any part of another graph is as good as the next.
+            self.camera.framing = if is_tree {
+                Framing::Legible
+            } else {
+                Framing::Whole
+            };
         }
-        let is_tree = !matches!(diagram.view, View::Propagators | View::Variables);
-        let focus = diagram
-            .graph
-            .node_weights()
-            .find(|node| is_tree || node.is_failed)
-            .map(|node| node.position);
+        let root = diagram.graph.node_weights().next().filter(|_| is_tree);
         let viewport = ui.available_rect_before_wrap();
+        let before = self.camera;
+        let focus = root.map(|node| node.position);
         self.camera
             .frame(viewport, diagram.bounds(), focus, LEGIBLE);
+        if self.camera != before {
+            // The advice below the graph was given for the camera as it was.
+            ui.ctx().request_repaint();
+        }
 
         let pointed = self.canvas.show(ui, shown, self.camera, desk.palette);
         let response = ui.interact(viewport, ui.id().with("graph"), Sense::CLICK | Sense::DRAG);

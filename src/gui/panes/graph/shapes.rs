@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use egui::epaint::{CircleShape, EllipseShape, RectShape};
-use egui::{Align2, Color32, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+use egui::{Align2, Color32, FontId, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, EdgeProps, NodeProps};
 use petgraph::Undirected;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
 use super::canvas::Target;
+use super::labels;
 use crate::graph::{self, Diagram, Node};
-use crate::gui::theme::{Palette, Tone, zoomed_font};
+use crate::gui::theme::{Palette, Tone};
 use crate::session::Visit;
 
 /// With more edges than this, those that do not touch the selection are faint.
@@ -138,12 +139,20 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
             node.shape
         };
         let mut shapes = Vec::new();
-        if is_circle {
-            shapes.push(Shape::rect_filled(
-                extent.with_min_y(body.bottom() + zoom),
-                3,
-                palette.surface.gamma_multiply(0.78),
-            ));
+        if let Some(corners) = node.label_frame() {
+            let corners = corners.map(|corner| context.meta.canvas_to_screen_pos(corner.into()));
+            let stroke = Stroke::new(1.0, tone.line.gamma_multiply(0.45));
+            let frame = Rect::from_points(&corners);
+            shapes.push(
+                RectShape::new(
+                    frame,
+                    6.0 * zoom,
+                    palette.surface,
+                    stroke,
+                    StrokeKind::Inside,
+                )
+                .into(),
+            );
         }
         if node.is_selected {
             shapes.push(outline(
@@ -208,36 +217,26 @@ impl DisplayNode<Look, Look, Undirected, u32> for NodeShape {
                 Stroke::new(1.0, palette.surface),
             ));
         }
-        let mut write = |text: &str, size: f32, at: Pos2, colour: Color32| {
-            let font = zoomed_font(size, zoom);
-            shapes.extend(font.map(|font| {
-                context.ctx.fonts_mut(|fonts| {
-                    Shape::text(fonts, at, Align2::CENTER_CENTER, text, font, colour)
-                })
-            }));
-        };
         let is_muted = node.is_finished && !node.is_failed && !node.in_conflict;
-        if is_circle {
-            write(
-                &node.short_count(),
-                Node::TITLE_SIZE,
-                body.center(),
-                if is_muted { palette.weak } else { palette.text },
-            );
-        }
-        for (text, size, offset) in node.lines() {
+        for line in labels::lines(node, extent.center(), zoom, context.painter.clip_rect()) {
             // A variable's value is what one looks for, fixed or not.
-            let is_weak = if size == Node::TITLE_SIZE {
-                is_muted
-            } else {
+            let is_weak = if line.is_detail {
                 node.shape != graph::Shape::Ellipse
+            } else {
+                is_muted
             };
-            write(
-                text,
-                size,
-                extent.center() + vec2(0.0, offset * zoom),
-                if is_weak { palette.weak } else { palette.text },
-            );
+            let colour = if is_weak { palette.weak } else { palette.text };
+            let font = FontId::monospace(line.size);
+            shapes.push(context.ctx.fonts_mut(|fonts| {
+                Shape::text(
+                    fonts,
+                    line.centre,
+                    Align2::CENTER_CENTER,
+                    line.text,
+                    font,
+                    colour,
+                )
+            }));
         }
         shapes
     }
