@@ -37,8 +37,8 @@ impl Arranger {
             };
             dock.leave_model();
         }
-        if dock.restore(&case.notes.layout) {
-            // A session opens on the tabs that it was saved with.
+        if dock.restore(&case.notes.layout) && case.exploration.request.is_none() {
+            // A session opens on the tabs that it was saved with, unless it is searched afresh.
             let conflict = case.conflicts.shown();
             self.answer = Some(conflict.map_or(Pane::Node, |_| Pane::Conflicts));
             self.in_use = in_use(case, Trouble::Solution);
@@ -120,7 +120,7 @@ impl Arranger {
     }
 }
 
-/// The panes that are empty for most models, but not for this one.
+/// The panes that a first layout may leave closed, and that have something to show now.
 fn in_use(case: &Case, trouble: Trouble) -> Vec<Pane> {
     let notes = &case.notes;
     let has_objective = case.model.problem.goal.objective().is_some();
@@ -137,6 +137,7 @@ fn in_use(case: &Case, trouble: Trouble) -> Vec<Pane> {
         ),
         (Pane::Bookmarks, has_notes),
         (Pane::Switches, !case.switches.off.is_empty()),
+        (Pane::Node, !case.passes().is_empty()),
         (Pane::Trial, case.trial.values.is_some()),
     ];
     let used = panes.into_iter().filter(|&(_, is_used)| is_used);

@@ -254,6 +254,9 @@ fn activity(case: &Case, summary: &Summary) -> String {
             "Paused at the memory limit of {} MB; the Search menu can raise it",
             number(bytes / MEGABYTE)
         ),
+        Some(Ending::TimeLimit) if case.conflicts.refutes_model() => {
+            "Proved without exploring the whole tree".into()
+        }
         Some(Ending::TimeLimit) => "Paused after a first look; Space carries on".into(),
         Some(Ending::Stopped) => "Stopped; Space carries on".into(),
         Some(Ending::Exhausted) if case.notes.stop_nodes.is_empty() => {

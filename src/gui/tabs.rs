@@ -132,9 +132,14 @@ impl Behavior<Pane> for Tabs<'_, '_> {
         _tile: TileId,
         tabs: &egui_tiles::Tabs,
     ) {
-        let closed: Vec<(TileId, &str)> = (tabs.children.iter())
-            .filter(|&&tab| !tiles.is_visible(tab))
-            .filter_map(|tab| Some((*tab, tiles.get_pane(tab)?.title())))
+        // A group in which all is closed has no bar of its own to offer its panes.
+        let is_offered = |&tab: &TileId| {
+            let is_stranded =
+                || (tiles.parent_of(tab)).is_some_and(|group| !tiles.is_visible_in_layout(group));
+            !tiles.is_visible(tab) && (tabs.children.contains(&tab) || is_stranded())
+        };
+        let closed: Vec<(TileId, &str)> = (Pane::ALL.iter())
+            .filter_map(|pane| Some((tiles.find_pane(pane).filter(is_offered)?, pane.title())))
             .collect();
         if closed.is_empty() {
             return;

@@ -33,6 +33,8 @@ mod tutorial;
 mod window;
 #[cfg(feature = "gui")]
 mod window_explain;
+#[cfg(feature = "gui")]
+mod window_layout;
 
 /// The solver for reals must build as a plug-in, with only what the library exports.
 #[allow(dead_code, unused_imports)]

@@ -69,6 +69,16 @@ impl User {
         self.wait();
     }
 
+    /// Brings a pane into sight from the View menu.
+    pub fn show(&mut self, pane: &str) {
+        self.click("View", "");
+        self.click(pane, "");
+    }
+
+    pub fn rect(&self, start: &str) -> egui::Rect {
+        self.find(start, "").rect()
+    }
+
     pub fn right_click(&mut self, start: &str, part: &str) {
         self.find(start, part).click_secondary();
         self.wait();
@@ -113,6 +123,7 @@ fn the_roster_opens_on_its_conflict_and_a_failure_leads_to_its_line() {
     let graph = &user.case().diagram().unwrap().1.graph;
     assert!(graph.node_count() > 0 && graph.node_weights().all(|node| node.in_conflict));
 
+    user.click("Search tree tab", "");
     user.click("Failure after", "");
     let culprit = user.case().inspection().unwrap().network.culprit().unwrap();
     assert_eq!(user.view(), View::Propagator(culprit));
@@ -129,6 +140,7 @@ fn the_roster_opens_on_its_conflict_and_a_failure_leads_to_its_line() {
 #[test]
 fn the_first_bug_of_the_bin_packing_is_found_from_the_failed_node() {
     let mut user = User::open("example:packing");
+    user.click("Search tree tab", "");
     user.click("Failure after", "");
     assert!(matches!(user.view(), View::Propagator(_)));
     user.sees("Variable items[1]", "100");
@@ -136,6 +148,7 @@ fn the_first_bug_of_the_bin_packing_is_found_from_the_failed_node() {
     assert!(user.lit().contains("partition(&items"), "{}", user.lit());
 
     // The packaging is claimed by every bin, and the conflict says so.
+    user.click("Conflicts tab", "");
     user.click("post(items.has_size", "packaging");
     assert_eq!(
         user.lit(),
@@ -182,7 +195,8 @@ fn reals_show_in_solutions_and_conflicts() {
     user.click("Variable graph", "");
     user.sees("Variable cos(shoulder + elbow)", "≈");
 
-    let cramped = User::open("example:arm-cramped");
+    let mut cramped = User::open("example:arm-cramped");
+    cramped.click("Variables tab", "");
     cramped.sees("elbow_y: 0.5..2.0", "");
     assert_eq!(cramped.case().conflicts.shown().unwrap().members.len(), 6);
 }
@@ -239,14 +253,14 @@ fn a_line_selects_what_it_posted_and_that_can_be_boxed() {
 #[test]
 fn every_pane_has_something_to_say() {
     let mut user = User::open("example:conference");
-    user.click("Procedures tab", "");
+    user.show("Procedures");
     user.click("Expand one speaker", "");
     user.click("Procedure search.differs(sets)", "");
     assert_eq!(user.lit(), "post(search.differs(sets))");
-    user.click("Profile tab", "");
+    user.show("Profile");
     user.click("Record a profile", "");
     user.sees("The whole search", "");
-    user.click("Objective tab", "");
+    user.show("Objective");
     user.sees("This model has no objective", "");
     user.press(Modifiers::NONE, Key::F1);
     user.sees("In the search tree", "");
@@ -305,7 +319,7 @@ fn a_dropped_model_is_opened_and_dropped_data_goes_to_it() {
 #[test]
 fn the_top_bar_and_the_help_sheet_fit_the_smallest_window() {
     let mut user = User::open(crate::model("faulty/roster.mzn"));
-    user.click("What if", "");
+    user.show("What if");
     user.click("12: early cover", "");
     user.0.set_size(egui::vec2(720.0, 480.0));
     user.wait();

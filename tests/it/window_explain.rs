@@ -78,7 +78,7 @@ fn a_repair_is_tried_and_taken_back() {
 fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
     let mut user = User::open("example:money");
     user.click("Failure after", "");
-    user.click("Why", "");
+    user.show("Why");
     user.sees("This node fails", "");
     type_into(&mut user, "Lost value", "S = 8");
     user.click("Ask", "");
@@ -86,7 +86,7 @@ fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
     user.click("1. M ≠ 0", "");
     assert_eq!(user.lit(), "post(m.differs(0))");
 
-    user.click("Steps", "");
+    user.show("Steps");
     user.sees("Woken by E", "");
     user.click("Last", "");
     let (reasons, culprit) = (
@@ -104,7 +104,7 @@ fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
     user.click("Step back", "");
     assert_eq!(user.case().reasons.position, last - 1);
 
-    user.click("Conflicts", "");
+    user.show("Conflicts");
     user.click("At the selected node", "");
     user.sees("E = 4", "decision");
 }
@@ -112,7 +112,7 @@ fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
 #[test]
 fn typed_values_are_judged() {
     let mut user = User::open(model("faulty/cycles.mzn"));
-    user.click("My solution", "");
+    user.show("My solution");
     type_into(&mut user, "Your values", "x = 1; y = 2; z = 3; u = 4");
     user.click("Check these", "");
     user.sees("Rejected: these values violate 2 constraints", "");
@@ -139,7 +139,7 @@ fn a_long_conflict_and_a_long_chain_can_be_read_to_their_ends() {
         user.0.run_steps(12);
     };
     user.sees("449 constraints cannot all hold", "");
-    assert!((1..40).contains(&user.labels("post(pair").len()));
+    assert!((1..60).contains(&user.labels("post(pair").len()));
     scroll_down(&mut user, 449.0);
     user.sees("post(pair", "x[448] < x[449]");
 
@@ -158,8 +158,9 @@ fn a_long_conflict_and_a_long_chain_can_be_read_to_their_ends() {
 #[test]
 fn what_is_switched_off_is_marked_in_the_source_and_switched_from_there() {
     let mut user = User::open(model("faulty/roster.mzn"));
-    user.click("My solution", "");
+    user.show("My solution");
     type_into(&mut user, "Your values", "roster[N1, Mon] = Late;");
+    user.click("Conflicts tab", "");
     user.right_click("staffed(d, Early, 1)", "");
     user.click("Switch it off", "");
     user.sees("Line 12", ", partly off");
@@ -180,6 +181,7 @@ fn what_is_switched_off_is_marked_in_the_source_and_switched_from_there() {
     );
 
     // What was typed outlives these changes of the model.
+    user.show("My solution");
     let typed = user.0.get_by_label("Your values").value();
     assert_eq!(typed.as_deref(), Some("roster[N1, Mon] = Late;"));
 }
@@ -235,7 +237,7 @@ fn a_long_violation_is_shown_whole_and_a_deep_node_by_its_depth() {
     let folder = crate::folder_with(&[("long.mzn", text)]);
     let check = |first: u8| {
         let mut user = User::open(folder.path().join("long.mzn"));
-        user.click("My solution", "");
+        user.show("My solution");
         type_into(
             &mut user,
             "Your values",

@@ -13,9 +13,9 @@ use crate::graph::{Diagram, Point};
 const GAP: Point = [22.0, 18.0];
 /// A fresh layout has this many times the area of its nodes, and is this much wider than high.
 const ROOMINESS: f32 = 2.0;
-const ASPECT: f32 = 1.8;
+const ASPECT: f32 = 1.65;
 /// Even a few nodes are spread over this much, so that their edges clear their labels.
-const LEAST_AREA: f32 = 150_000.0;
+const LEAST_AREA: f32 = 160_000.0;
 /// Turning by this angle each time fills a disc evenly.
 const GOLDEN_ANGLE: f32 = 2.399_963;
 /// Graphs up to this size have their edges untangled.

@@ -77,7 +77,7 @@ fn shortened(node: &Node, centre: Pos2, zoom: f32) -> Vec<Line> {
     texts.into_iter().enumerate().map(line).collect()
 }
 
-/// Breaks `text` after a blank where it can, and ends with `…` if some is left over.
+/// Breaks `text` between words where it can, and ends with `…` if some is left over.
 fn wrap(text: &str, columns: usize, rows: usize) -> Vec<String> {
     let (characters, mut lines) = (text.chars().collect::<Vec<_>>(), Vec::new());
     let mut rest = &characters[..];
@@ -86,11 +86,11 @@ fn wrap(text: &str, columns: usize, rows: usize) -> Vec<String> {
             lines.push(rest[..columns - 1].iter().chain(&['…']).collect());
             break;
         }
-        let blank = || rest[..=columns].iter().rposition(|&it| it == ' ');
+        let is_gap = |&at: &usize| rest[at] == ' ' || " ([,_".contains(rest[at - 1]);
         let length = if rest.len() <= columns {
             rest.len()
         } else {
-            blank().filter(|&at| at > columns / 2).unwrap_or(columns)
+            (columns / 2 + 1..=columns).rfind(is_gap).unwrap_or(columns)
         };
         lines.push(rest[..length].iter().collect());
         rest = rest[length..]
@@ -126,7 +126,7 @@ impl Line {
 #[test]
 fn text_is_shortened_to_its_rows_and_at_the_edge_of_the_pane() {
     assert_eq!(wrap("x[1] + x[2] ≤ y", 11, 2), ["x[1] + x[2]", "≤ y"]);
-    assert_eq!(wrap("all_different(x)", 6, 2), ["all_di", "ffere…"]);
+    assert_eq!(wrap("all_different(x)", 6, 2), ["all_", "diffe…"]);
     assert_eq!(wrap("x", 6, 0), [""; 0]);
 
     let pane = Rect::from_min_size(Pos2::ZERO, vec2(100.0, 100.0));

@@ -63,6 +63,9 @@ impl GraphPane {
                         ));
                 let advice = match () {
                     () if diagram.graph.node_count() == 0 => None,
+                    () if desk.case.loaded.collapse.is_some() => {
+                        Some("The compiler met a contradiction, and left nothing else of the model")
+                    }
                     () if labels::are_shortened(self.camera.zoom) => {
                         Some("Zoom in or maximise for whole labels")
                     }

@@ -1,10 +1,13 @@
 //! The source, with the selection and the conflict lit. Clicking a line selects what it posted.
 
 mod details;
+mod elsewhere;
 mod highlight;
 mod lights;
 mod line;
 mod page;
+
+use std::ops::RangeInclusive;
 
 use egui::{Panel, ScrollArea, Ui};
 
@@ -32,6 +35,8 @@ pub struct SourcePane {
     inherited: Option<u64>,
     /// The first row that was in sight.
     top: Option<usize>,
+    /// The lines that were in sight.
+    in_sight: Option<(FileId, RangeInclusive<u32>)>,
 }
 
 /// Where the model's constraints begin.
@@ -53,6 +58,7 @@ impl SourcePane {
             followed: case.focus.1,
             inherited: Some(case.focus.1),
             top: self.top,
+            in_sight: None,
         }
     }
 
@@ -70,13 +76,14 @@ impl SourcePane {
             .map(|span| span.file)
             .or(self.file)
             .or_else(|| sources.files().next().map(|(id, _)| id));
-        let file = self.file.inspect(|&id| self.header(ui, desk, id));
+        let file = self.file;
+        target = file.and_then(|id| self.header(ui, desk, id)).or(target);
         if !case.notes.selection.is_empty() {
             let tallest = ui.available_height() * 0.6;
             Panel::bottom("selection")
                 .frame(egui::Frame::NONE.fill(desk.palette.surface))
                 .resizable(true)
-                .default_size(138.0)
+                .default_size(112.0)
                 .size_range(tallest.min(60.0)..=tallest)
                 .show(ui, |ui| details::show(ui, desk));
         }
@@ -144,6 +151,12 @@ impl SourcePane {
             let Some((first, last)) = shown.first().zip(shown.last()) else {
                 return;
             };
+            // The last row is at most partly in sight.
+            let end = last.line - u32::from(last.starts_line && range.end <= count);
+            let in_sight = Some((id, first.line..=end));
+            if std::mem::replace(&mut self.in_sight, in_sight.clone()) != in_sight {
+                ui.ctx().request_repaint();
+            }
             let lights = Lights::new(case, focus, id, first.line..=last.line);
             let rows = Rows {
                 page,
@@ -155,7 +168,8 @@ impl SourcePane {
         });
     }
 
-    fn header(&mut self, ui: &mut Ui, desk: &mut Desk, id: FileId) {
+    /// Gives a place that the user wants to scroll to.
+    fn header(&mut self, ui: &mut Ui, desk: &mut Desk, id: FileId) -> Option<Span> {
         let (case, sources) = (desk.case, &desk.case.model.sources);
         widgets::toolbar(ui, |ui| {
             let name = |file: &File| label::shorten(label::file_name(file.name()), 36);
@@ -194,6 +208,8 @@ impl SourcePane {
             let focus = case.focus.0.filter(|span| span.file == id);
             let at = focus.map_or((line, 1).into(), |span| span.start);
             menus::editor(ui, desk, id, at);
-        });
+            let (_, lines) = self.in_sight.as_ref().filter(|shown| shown.0 == id)?;
+            elsewhere::show(ui, desk, id, lines)
+        })
     }
 }

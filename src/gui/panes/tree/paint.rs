@@ -132,7 +132,7 @@ pub fn tree(
                 camera.to_screen(placed.label_anchor()) - vec2(0.0, 2.0),
                 galley.size(),
             );
-            painter.rect_filled(rect, 2, palette.surface.gamma_multiply(0.85));
+            painter.rect_filled(rect, 2, palette.surface);
             painter.galley(rect.min, galley, palette.text);
         }
     }
