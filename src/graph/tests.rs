@@ -440,3 +440,26 @@ fn a_distance_or_a_page_beyond_the_graph_shows_all_of_it() {
     folding.expand(root, true);
     assert_eq!(count(&folding), 29);
 }
+
+#[test]
+fn the_label_of_a_circle_lies_in_a_frame_that_is_drawn_over_the_edges() {
+    let mut diagram = plain(&chains(3), View::Propagators);
+    diagram.lay_out(None, &Stop::new());
+    let framed: Vec<_> = (diagram.graph.node_weights())
+        .filter_map(|node| Some((node, node.label_frame()?)))
+        .collect();
+    assert!(!framed.is_empty());
+    for (node, [[left, top], [right, bottom]]) in &framed {
+        assert!(node.text_size()[0] < right - left);
+        for (_, size, offset) in node.lines() {
+            let middle = node.position[1] + offset;
+            assert!(*top < middle - size / 2.0 && middle + size / 2.0 < *bottom);
+        }
+    }
+    let svg = diagram.to_svg();
+    let after_edges = svg.rsplit("<polyline").next().unwrap();
+    assert_eq!(
+        after_edges.matches("rx=\"6\" fill=\"white\"").count(),
+        framed.len()
+    );
+}

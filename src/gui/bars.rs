@@ -164,12 +164,17 @@ fn after(
         }
         Action::ResetPanes => {
             ui.separator();
-            requests.extend(
-                Pane::ALL
-                    .into_iter()
-                    .filter(|pane| ui.button(pane.title()).clicked())
-                    .map(Request::Reveal),
-            );
+            // In one column the menu would be higher than a small window.
+            ui.set_width(260.0);
+            ui.columns(2, |columns| {
+                let halves = Pane::ALL.chunks(Pane::ALL.len().div_ceil(2));
+                for (ui, panes) in columns.iter_mut().zip(halves) {
+                    let chosen = panes
+                        .iter()
+                        .filter(|pane| ui.button(pane.title()).clicked());
+                    requests.extend(chosen.copied().map(Request::Reveal));
+                }
+            });
             ui.separator();
             let themes = [
                 (ThemePreference::Light, "Light theme"),

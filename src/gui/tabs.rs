@@ -132,6 +132,9 @@ impl Behavior<Pane> for Tabs<'_, '_> {
         _tile: TileId,
         tabs: &egui_tiles::Tabs,
     ) {
+        if tabs.children.iter().all(|&tab| tiles.is_visible(tab)) {
+            return;
+        }
         // A group in which all is closed has no bar of its own to offer its panes.
         let is_offered = |&tab: &TileId| {
             let is_stranded =

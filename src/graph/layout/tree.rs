@@ -21,7 +21,7 @@ pub fn lay_out(graph: &mut UnGraph<Node, Edge>) {
     }
     (1..lefts.len()).for_each(|depth| lefts[depth] += lefts[depth - 1]);
     let leaves = children.iter().filter(|below| below.is_empty()).count();
-    let rows = ((leaves as f32 * 3.0).sqrt().ceil() as usize).max(10);
+    let rows = ((leaves as f32 * 2.5).sqrt().ceil() as usize).max(6);
     if graph.node_count() > 0 {
         Placer {
             graph,
