@@ -10,7 +10,7 @@ use super::arguments::ModelArguments;
 use super::console::{self, Outcome};
 use super::question::{Question, advise};
 use super::{interim, progress};
-use crate::explain::{Inquiry, Report, Wanted};
+use crate::explain::{Conflict, Inquiry, Report, Style, Wanted};
 use crate::graph::label::count;
 use crate::session::saved::write_whole;
 use crate::source::{Diagnostic, Sources};
@@ -39,6 +39,9 @@ pub(super) struct Conflicts {
     #[arg(short = 's', long)]
     statistics: bool,
 
+    /// List every member and every step, however many there are
+    #[arg(short = 'v', long)]
+    verbose: bool,
     /// Write the first conflict to FILE, as a MiniZinc model that takes the same data
     #[arg(long, value_name = "FILE")]
     extract: Option<PathBuf>,
@@ -50,6 +53,7 @@ impl Conflicts {
         Self {
             question: Question::plain(model),
             statistics: false,
+            verbose: false,
             extract: None,
         }
     }
@@ -66,7 +70,19 @@ impl Conflicts {
         }
         let wanted = question.wanted().unwrap_or(Wanted::Count(1));
 
-        let (mut printed, mut written) = (0, Ok(()));
+        let style = Style {
+            colour,
+            is_verbose: self.verbose,
+        };
+        let (mut printer, mut written) = (
+            Printer {
+                sources,
+                style,
+                count: 0,
+                untold: None,
+            },
+            Ok(()),
+        );
         progress::say(|| "looking for a conflict".into());
         let coarse = Mutex::new(None::<String>);
         let coarse = || coarse.lock().unwrap_or_else(PoisonError::into_inner);
@@ -81,14 +97,9 @@ impl Conflicts {
                 ),
                 _ => format!("{} so far", count(report.conflicts.len(), "conflict")),
             });
-            let is_final = !question.asking.json && wanted != Wanted::Smallest;
-            while let Some(conflict) = report
-                .conflicts
-                .get(printed)
-                .filter(|it| is_final && it.minimal && written.is_ok())
-            {
-                written = console::answer(&conflict.render(sources, colour), &stop);
-                printed += 1;
+            if !question.asking.json && wanted != Wanted::Smallest && written.is_ok() {
+                let minimal = report.conflicts.iter().take_while(|it| it.minimal).count();
+                written = console::answer(&printer.news(&report.conflicts[..minimal]), &stop);
             }
         };
         let report = match &mut inquiry {
@@ -116,9 +127,10 @@ impl Conflicts {
         let rest = if question.asking.json {
             report.conflicts_json(sources)
         } else {
-            let conflicts = report.conflicts[printed..].iter();
-            let conflicts: String = conflicts.map(|it| it.render(sources, colour)).collect();
-            conflicts + &report.render_shared(sources, colour) + &report.conflicts_summary() + "\n"
+            printer.news(&report.conflicts)
+                + &report.render_shared(sources, colour)
+                + &report.conflicts_summary()
+                + "\n"
         };
         console::answer(&rest, &stop)?;
         let code = opened.conclude(report.verdict, &report.notes);
@@ -127,6 +139,38 @@ impl Conflicts {
             extract(inquiry.as_ref().ok(), &report, path)?;
         }
         Ok(code)
+    }
+}
+
+/// Writes each conflict as soon as it is found, and its story when that follows.
+struct Printer<'a> {
+    sources: &'a Sources,
+    style: Style,
+    count: usize,
+    /// The text of the last conflict, while its story is missing.
+    untold: Option<String>,
+}
+
+impl Printer<'_> {
+    /// What has not been written yet of these `conflicts`.
+    fn news(&mut self, conflicts: &[Conflict]) -> String {
+        let mut text = String::new();
+        for (at, conflict) in conflicts
+            .iter()
+            .enumerate()
+            .skip(self.count.saturating_sub(1))
+        {
+            if at == self.count {
+                text += self
+                    .untold
+                    .insert(conflict.render_members(self.sources, self.style));
+                self.count += 1;
+            }
+            if let Some(members) = self.untold.take_if(|_| conflict.story.is_some()) {
+                text += &conflict.render_story(self.sources, self.style, &members);
+            }
+        }
+        text
     }
 }
 

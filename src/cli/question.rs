@@ -70,6 +70,8 @@ pub(super) struct Question {
     only: Vec<String>,
     #[arg(skip)]
     filter: Option<Filter>,
+    #[arg(skip)]
+    skips_stories: bool,
 }
 
 /// How far an inquiry got before time ran out, if it did.
@@ -99,6 +101,7 @@ impl Question {
             without: Vec::new(),
             only: Vec::new(),
             filter: None,
+            skips_stories: false,
         }
     }
 
@@ -107,6 +110,7 @@ impl Question {
         Self {
             level,
             filter,
+            skips_stories: true,
             ..Self::plain(model)
         }
     }
@@ -199,6 +203,7 @@ impl Question {
             within: picks(&self.only),
             steps,
             filter: self.filter.clone(),
+            skips_stories: self.skips_stories,
         };
         let inquiry = unless_stopped(Inquiry::new(&opened.subject, &options, stop), stop)?;
         Ok(inquiry.map_or(Begun::Compiling, |inquiry| {

@@ -9,7 +9,7 @@ use super::console::{self, Outcome};
 use super::node::NodePath;
 use super::progress;
 use crate::engine::Stop;
-use crate::explain::{self, Assignment, Effect};
+use crate::explain::{self, Account, Assignment, Effect, Style};
 use crate::model::Model;
 
 const EXAMPLES: &str = "\
@@ -32,6 +32,9 @@ pub(super) struct Why {
     /// Explain the loss of this value, such as 'x[3]=5', rather than the node's failure
     #[arg(long, value_name = "VARIABLE=VALUE")]
     lost: Option<String>,
+    /// List every step, however many there are
+    #[arg(short = 'v', long)]
+    verbose: bool,
 }
 
 impl Why {
@@ -47,7 +50,7 @@ impl Why {
                 .unopened_note()
                 .inspect(|note| console::remark(&format!("note: {note}")));
             return self.print(
-                &explain::Why::Undecided,
+                &explain::Why::Undecided.into(),
                 &Model::new(""),
                 Effect::Failure,
                 &stop,
@@ -66,15 +69,19 @@ impl Why {
                 .unwrap_or_default()
                 .steps(&self.asking.model, model, &stop)?
             {
-                Some(steps) => explain::why(model, &steps, effect, &stop),
-                None => explain::Why::Undecided,
+                Some(steps) => Account::new(&loaded.subject(), model, &steps, effect, &stop),
+                None => explain::Why::Undecided.into(),
             };
         let code = self.print(&answer, model, effect, &stop)?;
-        if loaded.collapse.is_some() {
+        answer
+            .notes
+            .iter()
+            .for_each(|note| console::remark(&format!("note: {note}")));
+        if loaded.collapse.is_some() && answer.story.is_none() {
             console::remark(
                 "note: the compiler reduced the whole model to `false`; `investigator conflicts` says why",
             );
-        } else if (&answer, effect) == (&explain::Why::DoesNotHappen, Effect::Failure) {
+        } else if (&answer.chain, effect) == (&explain::Why::DoesNotHappen, Effect::Failure) {
             let option = self.node.as_ref().map(|node| format!(" --node {node}"));
             console::remark(&format!(
                 "help: if there is no solution below it, `investigator conflicts{}` says why",
@@ -84,15 +91,22 @@ impl Why {
         Ok(code)
     }
 
-    fn print(&self, answer: &explain::Why, model: &Model, effect: Effect, stop: &Stop) -> Outcome {
+    fn print(&self, answer: &Account, model: &Model, effect: Effect, stop: &Stop) -> Outcome {
         let colour = console::wants_colour(&std::io::stdout());
         let text = if self.asking.json {
             answer.to_json(model, effect)
         } else {
-            answer.render(model, effect, colour)
+            answer.render(
+                model,
+                effect,
+                Style {
+                    colour,
+                    is_verbose: self.verbose,
+                },
+            )
         };
         console::answer(&text, stop)?;
-        Ok(ExitCode::from(if *answer == explain::Why::Undecided {
+        Ok(ExitCode::from(if answer.chain == explain::Why::Undecided {
             UNDECIDED
         } else {
             0

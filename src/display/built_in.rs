@@ -117,6 +117,9 @@ fn gantt(tasks: &[(IntVar, Stretch, f64)], capacity: f64, names: &dyn Names) -> 
     for (row, &(var, time, _)) in tasks.iter().enumerate() {
         let (top, bottom) = (row as f64 + 0.12, row as f64 + 0.88);
         sketch.row(row as f64 + 0.5, names.variable(var.into()));
+        sketch
+            .parts
+            .push((var.into(), [[time.may[0], top], [time.may[1], bottom]]));
         sketch.rectangle([time.may[0], top], [time.may[1], bottom], Ink::Possible);
         if let Some([from, to]) = time.must {
             let is_overloaded = loads
@@ -174,6 +177,10 @@ fn packing(rectangles: &[Rectangle], space: &Space, names: &dyn Names) -> Sketch
         sketch.rectangle([x.may[0], y.may[0]], [x.may[1], y.may[1]], Ink::Possible);
     }
     for (index, [x, y]) in sides.iter().enumerate() {
+        let corners = [0, 1].map(|end| [x.may[end], y.may[end]]);
+        sketch
+            .parts
+            .extend([rectangles[index].x, rectangles[index].y].map(|it| (it.into(), corners)));
         let Some((across, down)) = x.must.zip(y.must) else {
             continue;
         };
@@ -216,6 +223,10 @@ fn tour(successors: &[IntVar], first: i64, space: &Space, names: &dyn Names) -> 
         sketch.arrow(place(from), place(to), Ink::Certain);
     }
     for (node, &successor) in successors.iter().enumerate() {
+        sketch.parts.push((
+            successor.into(),
+            [-0.1, 0.1].map(|offset| place(node).map(|it| it + offset)),
+        ));
         sketch
             .dot(place(node), Ink::Plain)
             .label(names.value(successor.into(), value(node)));

@@ -1,5 +1,7 @@
 //! A small picture, as data.
 
+use crate::engine::Var;
+
 /// What a mark means. The theme gives each its colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,6 +47,8 @@ pub struct Sketch {
     pub(crate) marks: Vec<Mark>,
     /// The names in the left margin, each with its `y`.
     pub(crate) rows: Vec<(f64, String)>,
+    /// The corners of the part that stands for each variable.
+    pub(crate) parts: Vec<(Var, [[f64; 2]; 2])>,
     pub(crate) has_axis: bool,
     pub(crate) is_to_scale: bool,
 }
@@ -56,6 +60,7 @@ impl Sketch {
             frame: [from, to],
             marks: Vec::new(),
             rows: Vec::new(),
+            parts: Vec::new(),
             has_axis: false,
             is_to_scale: false,
         }

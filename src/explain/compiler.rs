@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Level, Member};
+use super::{Level, Member, Reader};
 use crate::engine::{Stop, Var};
 use crate::model::Model;
 use crate::source::{Diagnostic, Origin, Span};
@@ -16,6 +16,9 @@ pub(crate) type Locate = Arc<dyn Fn(Span) -> Option<Span> + Send + Sync>;
 pub(crate) trait Compiler: Send + Sync {
     /// The constraint items, in order.
     fn items(&self) -> &[Member];
+
+    /// What evaluates the source.
+    fn reader(&self) -> &dyn Reader;
 
     /// The model with a guard on each constraint of `level`, unless the compiler cannot do that.
     fn guarded(&self, level: Level, stop: &Stop) -> Option<Arc<Guarded>>;

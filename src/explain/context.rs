@@ -7,8 +7,11 @@ use rustc_hash::FxHashSet;
 use super::flattening::Flattening;
 use super::member::{declaration_around, one_line};
 use super::oracle::evidence::Support;
+use super::story::{Effort, Narrator};
 use super::system::{Separation, System};
-use super::{Declaration, Level, Member};
+use super::{
+    Cited, Conflict, Declaration, Ground, GroundKind, Level, Member, StepKind, Story, StoryStep,
+};
 use crate::engine::{Stop, Var};
 use crate::int::IntStore;
 use crate::source::{Diagnostic, Span};
@@ -16,13 +19,101 @@ use crate::source::{Diagnostic, Span};
 /// So many of the compiler's warnings are passed on for one answer.
 const MOST_WARNINGS: usize = 3;
 
+/// So many declarations of a conflict are evaluated.
+const MOST_READ: usize = 20;
+/// Beside a sum, a story has this many steps at most.
+const SHORT_STORY: usize = 6;
 /// How long it may take to find the declarations of a conflict.
 const PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
 
 impl System {
+    /// Adds all that there is to say of a `conflict` of these `suspects`, but for its story.
+    pub fn add_context(&self, conflict: &mut Conflict, suspects: &[usize], stop: &Stop) {
+        let mut ranges = self.read_members(&mut conflict.members);
+        let mut spans = self.declarations(suspects);
+        if let Some(reader) = self.reader() {
+            for &span in spans.iter().take(MOST_READ) {
+                let reading = reader.read(Cited::Declaration(span, None), &self.model);
+                let is_defined = reading.text.is_some() && suspects.len() <= 2;
+                ranges.extend(reading.ranges);
+                conflict.data.extend(
+                    reading
+                        .data
+                        .into_iter()
+                        .filter(|_| suspects.is_empty() || is_defined),
+                );
+            }
+        }
+        // The ranges come first, since nobody would think of them.
+        ranges.sort_unstable();
+        ranges.dedup();
+        ranges.retain(|range| !spans.iter().any(|it| it.contains(*range)));
+        spans.splice(..0, ranges);
+        let text = |span| one_line(self.subject.model().sources.text(span).unwrap_or_default());
+        conflict.declarations = spans
+            .into_iter()
+            .map(|span| Declaration {
+                span,
+                text: text(span),
+            })
+            .collect();
+        conflict.sum = self.sum(suspects, stop);
+        conflict.groups = self.groups(&conflict.members);
+    }
+
+    /// Why the members of a `conflict`, which are these `suspects`, clash.
+    pub fn story(
+        &self,
+        suspects: &[usize],
+        conflict: &Conflict,
+        effort: Effort,
+        stop: &Stop,
+    ) -> Option<Story> {
+        // A sum is a story already, and only a short chain adds to it.
+        let effort = if conflict.sum.is_some() {
+            Effort::Propagation
+        } else {
+            effort
+        };
+        let (mut story, _) = Narrator::new(self, suspects, stop)?.tell(None, effort, stop)?;
+        if let [only] = &mut story.steps[..]
+            && only.fails
+            && only.members.is_empty()
+            && only.declarations.is_empty()
+        {
+            self.blame_declarations(only, conflict);
+        }
+        let is_short = story.is_complete
+            && story.steps.len() <= SHORT_STORY
+            && story.steps.iter().all(|it| it.kind != StepKind::Rounds);
+        (conflict.sum.is_none() || is_short).then_some(story)
+    }
+
+    /// Words the one `step` of a story in which the compiler has found the declarations to be false.
+    fn blame_declarations(&self, step: &mut StoryStep, conflict: &Conflict) {
+        let (Some(reader), Some(first)) = (self.reader(), conflict.declarations.last()) else {
+            return;
+        };
+        let declared = |var| self.model.space().snapshot(var);
+        let grounds = |it: &Declaration| {
+            reader.grounds(Cited::Declaration(it.span, None), &self.model, &declared)
+        };
+        let mut each = conflict
+            .declarations
+            .iter()
+            .take(MOST_READ)
+            .map(|it| (it, grounds(it)));
+        let (blamed, grounds) = each
+            .find(|it| it.1.iter().any(|it| it.kind != GroundKind::Open))
+            .unwrap_or((first, Vec::new()));
+        (step.text, step.declarations) =
+            (blamed.text.trim_end_matches(';').into(), vec![blamed.span]);
+        step.details = grounds.iter().map(Ground::text).collect();
+    }
+
     /// The domains and definitions that a refutation of `core` uses. If one of them has a bound that the
     /// user never declared, that is noted.
-    pub fn declarations(&self, core: &[usize]) -> Vec<Declaration> {
+    fn declarations(&self, core: &[usize]) -> Vec<Span> {
         let Some((flattening, support)) = self.support(core) else {
             return Vec::new();
         };
@@ -57,15 +148,8 @@ impl System {
         spans.sort_by_key(|span| (span.file, span.start, std::cmp::Reverse(span.end)));
         spans.dedup_by_key(|span| (span.file, span.start));
         let sources = &self.subject.model().sources;
-        let known = spans
-            .into_iter()
-            .filter(|span| sources.files().any(|(id, _)| id == span.file));
-        known
-            .map(|span| Declaration {
-                span,
-                text: one_line(sources.text(span).unwrap_or_default()),
-            })
-            .collect()
+        spans.retain(|span| sources.files().any(|(id, _)| id == span.file));
+        spans
     }
 
     /// Notes it if a refutation of `core` uses a bound that the user never declared.
@@ -142,7 +226,13 @@ impl System {
             (member.innermost().zip(span)).is_some_and(|(own, span)| own.contains(span))
         };
         let warnings = (guarded.warnings.iter())
-            .filter(|warning| members.clone().any(|member| is_about(warning, member)))
+            .filter(|warning| match members.clone().next() {
+                Some(_) => members.clone().any(|member| is_about(warning, member)),
+                // The declarations are at fault, and this is the compiler's reason. That they are needs no saying.
+                None => {
+                    warning.message != "model inconsistency detected" || !warning.notes.is_empty()
+                }
+            })
             .filter_map(|warning| {
                 // Under a guard, the compiler has forgotten the values of its loops by the time it warns.
                 let notes = warning

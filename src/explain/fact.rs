@@ -24,14 +24,7 @@ impl Place {
     pub fn var_in(&self, model: &Model) -> Option<Var> {
         match self {
             Self::Objective => model.problem.goal.objective(),
-            Self::Element(name, position) => {
-                let array = model
-                    .catalog
-                    .arrays()
-                    .iter()
-                    .find(|array| array.name == *name)?;
-                array.elements.get(*position).copied()
-            }
+            Self::Element(name, position) => model.catalog.element(name, *position),
         }
     }
 }

@@ -27,6 +27,8 @@ pub(super) struct Flattening {
     pub base: Space,
     /// What makes each suspect hold here.
     pub switches: Vec<Switch>,
+    /// The same for each suspect that is kept, which holds already.
+    pub kept: Vec<Switch>,
     /// All its selectors, whether or not they are of suspects.
     pub selectors: Vec<Var>,
     /// The variables that were narrowed for what is kept.
@@ -70,6 +72,11 @@ impl Flattening {
             base,
             switches: system
                 .suspects
+                .iter()
+                .map(|it| translate(&it.switch))
+                .collect(),
+            kept: system
+                .kept_suspects
                 .iter()
                 .map(|it| translate(&it.switch))
                 .collect(),

@@ -13,6 +13,7 @@ use super::hitting::{Hitting, Stopped};
 use super::oracle::{Aim, Answer, Budget, Oracle};
 use super::refine::{Draft, Refinement};
 use super::sets::{is_subset, without};
+use super::story::Effort;
 use super::system::System;
 use super::{By, Conflict, Options, Report, Subject, Verdict, Wanted};
 use crate::engine::Stop;
@@ -28,6 +29,8 @@ pub struct Inquiry {
     pub(super) verdict: Verdict,
     /// The minimal conflicts.
     pub(super) conflicts: Vec<(Vec<usize>, Conflict)>,
+    /// Those of them that wait for their story.
+    untold: Vec<usize>,
     /// Minimal sets without a solution that are not reported: see [`heads`].
     misleading: Vec<Vec<usize>>,
     /// The conflict that is on its way to being minimal.
@@ -72,6 +75,7 @@ impl Inquiry {
             system,
             verdict: Verdict::Unknown,
             conflicts: Vec::new(),
+            untold: Vec::new(),
             misleading: Vec::new(),
             refinement: None,
             corrections: Vec::new(),
@@ -95,7 +99,9 @@ impl Inquiry {
             match wanted {
                 Wanted::Count(count) => inquiry.enumerate(count, report, stop, progress),
                 Wanted::All => inquiry.enumerate(usize::MAX, report, stop, progress),
-                Wanted::Smallest => inquiry.smallest(report, stop, progress),
+                Wanted::Smallest => inquiry
+                    .smallest(report, stop, progress)
+                    .map(|()| inquiry.tell_stories(report, stop, progress)),
             }
         })
     }
@@ -234,6 +240,7 @@ impl Inquiry {
         let everything = self.system.everything();
         loop {
             self.finish_conflict(report, stop, progress)?;
+            self.tell_stories(report, stop, progress);
             let known = self.known_conflicts();
             let Some(dropped) =
                 Hitting::new(everything.len(), &known, &self.corrections, stop).minimal()?
@@ -245,6 +252,28 @@ impl Inquiry {
                 return Ok(());
             }
             self.start_from(&without(&everything, &dropped), stop)?;
+        }
+    }
+
+    /// Gives its story to each conflict of the report that has had no turn yet.
+    fn tell_stories(&mut self, report: &mut Report, stop: &Stop, progress: Progress) {
+        for at in 0..report.conflicts.len() {
+            let is_it = |known: &(_, Conflict)| known.1.members == report.conflicts[at].members;
+            let untold = self
+                .untold
+                .iter()
+                .position(|&it| is_it(&self.conflicts[it]));
+            let Some(known) = untold
+                .filter(|_| !stop.is_requested())
+                .map(|it| self.untold.swap_remove(it))
+            else {
+                continue;
+            };
+            let (set, conflict) = &mut self.conflicts[known];
+            let effort = if at == 0 { Effort::Full } else { Effort::Brief };
+            conflict.story = self.system.story(set, conflict, effort, stop);
+            report.conflicts[at].story.clone_from(&conflict.story);
+            progress(report);
         }
     }
 
@@ -261,18 +290,18 @@ impl Inquiry {
         report.verdict = self.verdict;
         let before = report.conflicts.len();
         let mut show = |draft: &Draft, is_last: bool| {
-            let conflict = Conflict {
+            let mut conflict = Conflict {
                 members: draft.members(system),
-                declarations: if is_last {
-                    system.declarations(&draft.suspects())
-                } else {
-                    Vec::new()
-                },
-                sum: is_last
-                    .then(|| system.sum(&draft.suspects(), stop))
-                    .flatten(),
                 minimal: is_last && draft.is_final() && system.is_exact(),
+                declarations: Vec::new(),
+                sum: None,
+                story: None,
+                data: Vec::new(),
+                groups: Vec::new(),
             };
+            if is_last {
+                system.add_context(&mut conflict, &draft.suspects(), stop);
+            }
             report.conflicts.truncate(before);
             report.conflicts.push(conflict);
             report.notes = system.notes();
@@ -304,6 +333,8 @@ impl Inquiry {
         };
         show(refinement.draft(), true);
         system.note_members(report.conflicts[before].members.iter());
+        self.untold
+            .extend(system.wants_stories().then_some(self.conflicts.len()));
         self.conflicts.push((set, report.conflicts[before].clone()));
         self.refinement = None;
         Ok(())

@@ -4,7 +4,8 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 use serde_json::Number;
 
-use super::{Conflict, Member, MemberKind, Report, Sum, Verdict};
+use super::story::StoryData;
+use super::{Conflict, Datum, Member, MemberKind, Report, Sum, Verdict};
 use crate::source::{Sources, Span};
 
 /// An object that keeps its keys in order.
@@ -46,6 +47,29 @@ pub(super) struct Constraint<'a> {
     text: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     inner: Option<Quoted<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    instance: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    data: Vec<DatumData<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wrapper: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct DatumData<'a> {
+    name: &'a str,
+    value: &'a str,
+    #[serde(flatten)]
+    position: Position<'a>,
+}
+
+fn data<'a>(sources: &'a Sources, all: &'a [Datum]) -> Vec<DatumData<'a>> {
+    let each = |it: &'a Datum| DatumData {
+        name: &it.name,
+        value: &it.value,
+        position: Position::new(sources, it.span),
+    };
+    all.iter().map(each).collect()
 }
 
 impl<'a> Constraint<'a> {
@@ -68,6 +92,9 @@ impl<'a> Constraint<'a> {
             bindings: Pairs(bindings),
             text: &member.text,
             inner,
+            instance: member.filled.as_deref(),
+            data: data(sources, &member.data),
+            wrapper: member.wrapper.as_deref(),
         }
     }
 }
@@ -126,6 +153,10 @@ pub(super) struct ConflictData<'a> {
     declarations: Vec<Quoted<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     sum: Option<SumData<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    data: Vec<DatumData<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    story: Option<StoryData<'a>>,
 }
 
 #[derive(Serialize)]
@@ -175,6 +206,11 @@ impl<'a> ConflictData<'a> {
             members: Members::new(sources, &conflict.members),
             declarations: declarations.collect(),
             sum: conflict.sum.as_ref().map(|sum| SumData::new(sources, sum)),
+            data: data(sources, &conflict.data),
+            story: conflict
+                .story
+                .as_ref()
+                .map(|it| StoryData::new(sources, it)),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Level, Pick, Subject};
+use super::{Datum, Level, Pick, Subject};
 use crate::engine::{Decision, Life, PropagatorId};
 use crate::model::{Model, Role};
 use crate::source::{FrameKind, Language, Origin, Sources, Span};
@@ -47,6 +47,14 @@ pub struct Member {
     pub text: String,
     /// What it says, if it is one propagator of a Rust model. That tells a plain loop's passes apart.
     pub meaning: Option<String>,
+    /// The innermost part of it as the source has it, with the values of its loops and its data filled in.
+    pub filled: Option<String>,
+    /// The data that it reads, and the values of its constant parts.
+    pub data: Vec<Datum>,
+    /// The function such as `redundant_constraint` that it stands in.
+    pub wrapper: Option<String>,
+    /// Its bindings as the compiler gives them, if that is not how they are shown.
+    pub(crate) flat_bindings: Option<Vec<(String, String)>>,
 }
 
 /// A declared domain or a definition that a conflict leans on.
@@ -79,6 +87,23 @@ impl Member {
             bindings: Vec::new(),
             text: one_line(text),
             meaning: None,
+            filled: None,
+            data: Vec::new(),
+            wrapper: None,
+            flat_bindings: None,
+        }
+    }
+
+    /// The bindings by which every flattening knows it.
+    pub(crate) fn key(&self) -> &[(String, String)] {
+        self.flat_bindings.as_ref().unwrap_or(&self.bindings)
+    }
+
+    /// Has it shown with other `bindings`, and keeps its [`key`](Self::key).
+    pub(super) fn show_bindings(&mut self, bindings: Vec<(String, String)>) {
+        if bindings != self.bindings {
+            let before = std::mem::replace(&mut self.bindings, bindings);
+            self.flat_bindings.get_or_insert(before);
         }
     }
 
@@ -228,7 +253,7 @@ impl Member {
                         == (other.span, &other.bindings, &other.text)
                 }
                 _ => {
-                    other.bindings.starts_with(&self.bindings)
+                    other.key().starts_with(self.key())
                         && nested(self.span, other.span)
                         && nested(self.inner.last().copied(), other.inner.last().copied())
                 }

@@ -94,6 +94,7 @@ pub struct Options {
     /// The way to the node to ask about. Its decisions and its bound can be members.
     pub steps: Vec<Step>,
     pub(crate) filter: Option<Filter>,
+    pub(crate) skips_stories: bool,
 }
 
 /// A test of which constraints are suspects at all.

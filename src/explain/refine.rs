@@ -84,6 +84,7 @@ impl Draft {
                         all
                     },
                     bindings: Vec::new(),
+                    flat_bindings: None,
                     meaning: None,
                     ..first.clone()
                 },

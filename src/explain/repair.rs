@@ -239,11 +239,11 @@ impl Repairing<'_> {
         let system = &self.inquiry.system;
         let is_shown = witness.is_some() || system.by == By::Propagation;
         self.report.repairs.extend(is_shown.then(|| {
+            let mut members =
+                Vec::from_iter(dropped.iter().map(|&it| system.suspects[it].member.clone()));
+            system.name_loop_values(&mut members);
             Repair {
-                members: dropped
-                    .iter()
-                    .map(|&it| system.suspects[it].member.clone())
-                    .collect(),
+                members,
                 solution: witness
                     .map(|it| it.model.data(&it.space))
                     .unwrap_or_default(),

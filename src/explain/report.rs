@@ -1,6 +1,6 @@
 //! What an inquiry has found.
 
-use super::{By, Declaration, Member, Sum};
+use super::{By, Datum, Declaration, Group, Member, Story, Sum};
 
 /// Whether the constraints, all together, have a solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +27,11 @@ pub struct Conflict {
     pub minimal: bool,
     /// Why they clash, if it is that they want more than they allow.
     pub sum: Option<Sum>,
+    /// Why they clash, step by step. It is worked out after the conflict has been reported.
+    pub story: Option<Story>,
+    /// The data that its declarations read, where it has so few members that they may be at fault.
+    pub data: Vec<Datum>,
+    pub(crate) groups: Vec<Group>,
 }
 
 /// Constraints without which there is a solution. Unless it is provisional, none of them could stay.

@@ -91,6 +91,8 @@ pub(super) struct System {
     pub selectors: Vec<Var>,
     pub flattenings: Flattenings,
     pub suspects: Vec<Suspect>,
+    /// Those that are taken as given, and what makes them all hold.
+    pub kept_suspects: Vec<Suspect>,
     pub kept: Switch,
     /// Every switch stands for whole items, so a subset can also be compiled.
     pub is_by_items: bool,
@@ -163,6 +165,7 @@ impl System {
             model,
             selectors: Vec::new(),
             suspects: Vec::new(),
+            kept_suspects: Vec::new(),
             kept: Switch::default(),
             is_by_items: separation.has_whole_items(),
             separation,
@@ -183,7 +186,10 @@ impl System {
                 format!("the model calls `{function}`, which here sees only the declared domains, and not what constraints have made of them")
             }));
         }
-        let atoms = system.atoms(grain);
+        let mut atoms = system.atoms(grain);
+        if subject.compiler.is_some() {
+            super::reading::tell_apart(atoms.iter_mut().map(|it| &mut it.member));
+        }
         system.check_picks(options, &atoms)?;
         system.sort_out(atoms, options);
         for (member, decision) in branches {
@@ -282,6 +288,10 @@ impl System {
                     .collect()
             }
         }
+    }
+
+    pub fn wants_stories(&self) -> bool {
+        !self.options.skips_stories
     }
 
     /// The level that was asked for.
@@ -440,6 +450,7 @@ impl System {
             self.is_complete = false;
         } else if is_in(&options.keep) || filtered.is_some() {
             self.kept.add(&suspect.switch);
+            self.kept_suspects.push(suspect);
         } else if options.within.is_empty() || is_in(&options.within) {
             self.suspects.push(suspect);
         } else {

@@ -6,23 +6,79 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{By, Conflict, Member, MemberKind, Repair, Report, Verdict};
+use crate::graph::label;
 use crate::source::{FileId, Sources, Span};
 
 /// A label lists this many passes of a loop. The JSON has them all.
 const MOST_PASSES: usize = 40;
 const LABEL_WIDTH: usize = 72;
-const MOST_DECLARATIONS: usize = 6;
+/// Lines of prose are broken to this width.
+const WIDTH: usize = 100;
 
 /// `1 conflict`, `2 conflicts`.
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// `line 4`, or outside the model's first file `parts.mzn:4`.
+pub(super) fn line_of(sources: &Sources, span: Span) -> String {
+    match sources.files().find(|it| !it.1.is_library()) {
+        Some((first, _)) if first == span.file => format!("line {}", span.start.line),
+        _ => format!(
+            "{}:{}",
+            label::file_name(sources.file(span.file).name()),
+            span.start.line
+        ),
+    }
+}
+
+/// Some lines of prose.
+#[derive(Default)]
+pub(super) struct Lines(Vec<String>);
+
+impl Lines {
+    /// Adds `text` after `lead`, on `most` lines at most. Further lines are set in.
+    pub fn add(&mut self, lead: &str, text: &str, most: usize) {
+        let indent = lead.chars().count();
+        let lines = label::wrap(text, WIDTH - indent - 2, most.min(text.len()));
+        let led = |(at, line)| {
+            if at == 0 {
+                format!("{lead}{line}")
+            } else {
+                format!("{:indent$}  {line}", "")
+            }
+        };
+        self.0.extend(lines.into_iter().enumerate().map(led));
+    }
+
+    /// Adds `text` and then `more`, which starts a line of its own unless both fit on one.
+    pub fn add_joined(&mut self, lead: &str, text: &str, more: &str) {
+        let (indent, both) = (lead.chars().count(), format!("{text} {more}"));
+        if more.is_empty() || indent + 2 + both.chars().count() <= WIDTH {
+            return self.add(lead, &both, usize::MAX);
+        }
+        self.add(lead, text, usize::MAX);
+        self.add(&" ".repeat(indent + 2), more, usize::MAX);
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn text(&self) -> String {
+        self.0.iter().flat_map(|it| [it, "\n"]).collect()
+    }
+}
+
 /// A titled set of underlined places, with notes below.
 #[derive(Default)]
 pub(super) struct Excerpt {
     /// Each place with its label, and whether it is the main thing.
-    marks: BTreeMap<Span, (Vec<String>, bool)>,
+    pub marks: BTreeMap<Span, (Vec<String>, bool)>,
+    /// No label is left out, however many a place has.
+    pub lists_all: bool,
+    /// Lines that come right after the title.
+    pub body: String,
     pub notes: Vec<String>,
 }
 
@@ -81,8 +137,19 @@ impl Excerpt {
         let mut files = BTreeMap::<FileId, Vec<(Range<usize>, String, bool)>>::new();
         let mut notes = Vec::new();
         for (span, (labels, is_primary)) in &self.marks {
-            let mut label = wrapped(labels);
-            if label.contains('\n') {
+            let mut label = wrapped(
+                labels,
+                if self.lists_all {
+                    usize::MAX
+                } else {
+                    MOST_PASSES
+                },
+            );
+            if labels.len() == 1 && label.len() > 40 && span.end.column as usize + label.len() > 130
+            {
+                notes.push(format!("at {}: {label}", sources.place(*span)));
+                label = "see below".into();
+            } else if label.contains('\n') {
                 let note = format!("at {}:\n{label}", sources.place(*span));
                 label = format!("{} times, see below", labels.len());
                 notes.push(note);
@@ -120,21 +187,21 @@ impl Excerpt {
         } else {
             Renderer::plain()
         };
-        renderer.render(&[group.elements(
-            notes
-                .iter()
-                .chain(&self.notes)
-                .map(|note| Level::NOTE.message(note)),
-        )]) + "\n\n"
+        let notes = notes
+            .iter()
+            .chain(&self.notes)
+            .map(|note| Level::NOTE.message(note));
+        let text = renderer.render(&[group.elements(notes)]) + "\n";
+        let (title, rest) = text.split_at(text.find('\n').map_or(0, |it| it + 1));
+        format!("{title}{}{rest}\n", self.body)
     }
 }
 
 /// The labels of one place, several to a line.
-fn wrapped(labels: &[String]) -> String {
-    let more =
-        (labels.len() > MOST_PASSES).then(|| format!("and {} more", labels.len() - MOST_PASSES));
+fn wrapped(labels: &[String], most: usize) -> String {
+    let more = (labels.len() > most).then(|| format!("and {} more", labels.len() - most));
     let mut lines: Vec<String> = Vec::new();
-    for label in labels.iter().take(MOST_PASSES).chain(&more) {
+    for label in labels.iter().take(most).chain(&more) {
         match lines
             .last_mut()
             .filter(|line| line.len() + label.len() < LABEL_WIDTH)
@@ -182,49 +249,6 @@ impl Conflict {
         };
 
         format!("{} {claim}", tally(&self.members))
-    }
-
-    /// The conflict with its source, in terminal colours if `colour` is set.
-    pub fn render(&self, sources: &Sources, colour: bool) -> String {
-        let mut excerpt = Excerpt::default();
-        self.members
-            .iter()
-            .for_each(|member| excerpt.add(sources, member));
-        let is_to_blame = self.members.is_empty();
-        let shown = self.declarations.iter().take(if is_to_blame {
-            usize::MAX
-        } else {
-            MOST_DECLARATIONS
-        });
-        for declaration in shown {
-            if sources.text(declaration.span).is_some() {
-                excerpt.mark(
-                    declaration.span,
-                    if is_to_blame { "" } else { "given this" }.into(),
-                    is_to_blame,
-                );
-            } else {
-                excerpt.notes.push(format!(
-                    "given the declaration at {}",
-                    sources.place(declaration.span)
-                ));
-            }
-        }
-        if !is_to_blame && self.declarations.len() > MOST_DECLARATIONS {
-            excerpt.notes.push(format!(
-                "it also leans on {}",
-                counted(
-                    self.declarations.len() - MOST_DECLARATIONS,
-                    "further declaration"
-                )
-            ));
-        }
-        excerpt.notes.extend(
-            self.sum
-                .iter()
-                .map(|sum| format!("added up:\n{}", sum.text())),
-        );
-        excerpt.render(sources, "conflict", &self.headline(), colour)
     }
 }
 

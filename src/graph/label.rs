@@ -325,6 +325,32 @@ fn with_values(sources: &Sources, shown: Origin, origin: Origin) -> String {
     }
 }
 
+/// A propagator as the source has it, with the values filled in. One that the library has made on the
+/// way to a call says more by itself, if it names only the model's own variables.
+fn as_written(id: PropagatorId, model: &Model, space: &Space) -> Option<String> {
+    let (sources, origin) = (&model.sources, space.origin(id));
+    let text = model.wording.as_ref()?.text(sources, origin)?;
+    let calls = sources.ancestors(origin).map(|it| sources.frame(it));
+    let in_library = calls.take_while(|it| it.span() != sources.user_span(origin));
+    let is_part = in_library
+        .filter(|it| matches!(it.kind(), FrameKind::Binding | FrameKind::Expression))
+        .count()
+        > 0;
+    let is_named = |var| model.catalog.place(var).is_some() || model.space().is_determined(var);
+    let item = sources.frame(sources.item(origin));
+    match is_part {
+        true if space.parameters(id).iter().all(|it| is_named(it.0)) => None,
+        true => Some(format!("part of {text}")),
+        false if item.kind() == FrameKind::Item => Some(text),
+        false => Some(format!(
+            "in {}: {text}",
+            Some(item.label())
+                .filter(|it| !it.is_empty())
+                .unwrap_or("the objective")
+        )),
+    }
+}
+
 /// A propagator's text. One that only gives a subexpression its value would say `e = e`.
 fn propagator(id: PropagatorId, model: &Model, space: &Space) -> String {
     match model.role(id) {
@@ -341,7 +367,7 @@ fn propagator(id: PropagatorId, model: &Model, space: &Space) -> String {
                 model.variable(var)
             )
         }
-        _ => space.propagator(id).describe(model),
+        _ => as_written(id, model, space).unwrap_or_else(|| space.propagator(id).describe(model)),
     }
 }
 

@@ -68,6 +68,7 @@ pub use linear::Overflow;
 pub use member::{member, member_reified};
 pub use no_overlap::{Rectangle, no_overlap, no_overlap_nonstrict};
 pub use order::{lex_less, lex_less_equal, value_precede};
+pub(crate) use regular::Word;
 pub use regular::{Automaton, regular};
 pub use reified::{Condition, Control, reify};
 pub use scheduling::{Task, cumulative, disjunctive, disjunctive_strict};

@@ -44,6 +44,37 @@ pub(crate) fn complement(ranges: &[(i64, i64)]) -> Vec<(i64, i64)> {
         .collect()
 }
 
+/// The values that are in both.
+pub(crate) fn intersection(a: &[(i64, i64)], b: &[(i64, i64)]) -> Vec<(i64, i64)> {
+    let common = a.iter().flat_map(|&(low, high)| {
+        let later = b[b.partition_point(|it| it.1 < low)..].iter();
+        later
+            .take_while(move |it| it.0 <= high)
+            .map(move |it| (it.0.max(low), it.1.min(high)))
+    });
+    common.collect()
+}
+
+/// The values of `a` that are not in `b`.
+pub(crate) fn difference(a: &[(i64, i64)], b: &[(i64, i64)]) -> Vec<(i64, i64)> {
+    let starts = std::iter::once(Some(i64::MIN)).chain(b.iter().map(|it| it.1.checked_add(1)));
+    let ends = b
+        .iter()
+        .map(|it| it.0.checked_sub(1))
+        .chain([Some(i64::MAX)]);
+    intersection(
+        a,
+        &Vec::from_iter(starts.zip(ends).filter_map(|(low, high)| low.zip(high))),
+    )
+}
+
+/// How many values there are.
+pub(crate) fn size(ranges: &[(i64, i64)]) -> u64 {
+    (ranges.iter()).fold(0, |size: u64, it| {
+        size.saturating_add(it.1.abs_diff(it.0)).saturating_add(1)
+    })
+}
+
 /// Whether `value` is in `ranges`.
 pub(crate) fn contains(ranges: &[(i64, i64)], value: i64) -> bool {
     ranges

@@ -94,7 +94,7 @@ impl Learner {
     }
 
     /// A learner with no literals yet.
-    fn around(space: Space, setup: &Setup, redundant: Vec<PropagatorId>) -> Self {
+    pub(super) fn around(space: Space, setup: &Setup, redundant: Vec<PropagatorId>) -> Self {
         let domain = |var| Some(space.ranges(space.as_int(var)?).collect());
         let count = space.variables().len();
         let mut is_read = vec![false; count];

@@ -25,6 +25,7 @@ pub(crate) mod harness;
 mod minimize;
 mod order;
 mod portfolio;
+mod proof;
 mod propagate;
 mod reasons;
 mod recheck;
@@ -38,6 +39,7 @@ mod trail;
 pub(crate) use self::branch::Steering;
 pub(crate) use self::build::Setup;
 pub(crate) use self::portfolio::Portfolio;
+pub(crate) use self::proof::{Inference, Progress, Prover, Rule};
 pub(crate) use self::search::LearningSearch;
 #[cfg(any(test, feature = "internals"))]
 pub use self::search::rechecked_solutions;

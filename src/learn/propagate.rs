@@ -90,7 +90,7 @@ impl Learner {
             };
             self.work += 1;
             if self.space.changes() != start {
-                self.record_run(id, start)?;
+                self.record_changes(start, Cause::Filter(id))?;
             }
             if !holds {
                 return Err(Conflict::Filter(id).into());
@@ -298,12 +298,12 @@ impl Learner {
         Ok(())
     }
 
-    /// Notes what a filter has done since the store's change `start`, in the order in which it did so.
+    /// Notes the store's changes from `start` on, in the order in which they were made.
     #[inline(always)]
-    fn record_run(&mut self, id: PropagatorId, start: usize) -> Recorded {
+    pub(super) fn record_changes(&mut self, start: usize, cause: Cause) -> Recorded {
         if self.space.changes() == start + 1 {
             let (var, old) = self.space.change(start);
-            return self.record_change(var, old, self.space.cell(var), Cause::Filter(id));
+            return self.record_change(var, old, self.space.cell(var), cause);
         }
         let Changes { later, pending, .. } = &mut self.changes;
         pending.clear();
@@ -314,7 +314,7 @@ impl Learner {
         }
         pending.iter().for_each(|it| later[it.0.index()] = None);
         while let Some((var, old, new)) = self.changes.pending.pop() {
-            self.record_change(var, old, new, Cause::Filter(id))?;
+            self.record_change(var, old, new, cause)?;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::evaluation::Definitions;
 use super::flattened::{Flattened, Purpose};
 use super::naming::{Origins, names};
 use super::printing::OutputItem;
@@ -13,7 +14,7 @@ use crate::flatzinc::{
     self, Bounds, NAMING_PREDICATE, Part, Poster, Program, Provenance, Refusal, Slice,
     SolutionForm, Value,
 };
-use crate::model::{Model, Output};
+use crate::model::{Model, Output, Wording};
 use crate::source::{Diagnostic, File, FileId, Frame, FrameKind, Origin, Place, Sources, Span};
 
 /// A model that has been opened.
@@ -168,6 +169,8 @@ impl Flattened {
             }
             (model.sources, provenance, collapse) =
                 (traced.sources, Some(traced.provenance), traced.collapse);
+            model.wording =
+                (self.project.as_ref()).map(|it| Definitions::new(it) as Arc<dyn Wording>);
         }
 
         let bounds = Bounds::infer(program);

@@ -14,6 +14,7 @@
 //! ```
 
 mod driver;
+mod evaluation;
 mod files;
 pub(crate) mod flattened;
 mod load;

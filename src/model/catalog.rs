@@ -142,6 +142,12 @@ impl Catalog {
             .map(|&(array, position)| (&self.arrays[array as usize], position as usize))
     }
 
+    /// The element at `position` of the array called `name`.
+    pub(crate) fn element(&self, name: &str, position: usize) -> Option<Var> {
+        let array = self.arrays.iter().find(|array| array.name == name)?;
+        array.elements.get(position).copied()
+    }
+
     /// The name of `var`, if it has one.
     pub fn name(&self, var: Var) -> Option<String> {
         let element = || {

@@ -78,6 +78,12 @@ pub trait Output: Send + Sync {
     }
 }
 
+/// Words a part of a model as its source does.
+pub(crate) trait Wording: Send + Sync {
+    /// The expression at `origin`, with the values of its loops and its data filled in.
+    fn text(&self, sources: &Sources, origin: Origin) -> Option<String>;
+}
+
 /// What a model's [`Output`] makes of a solution.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -120,6 +126,7 @@ pub struct Model {
     pub displays: Vec<Arc<dyn Display>>,
     /// What its user should know about how it was read.
     pub warnings: Vec<Diagnostic>,
+    pub(crate) wording: Option<Arc<dyn Wording>>,
     roles: Vec<Role>,
     /// Tells this model's handles from those of others.
     identity: u32,
@@ -138,6 +145,7 @@ impl Model {
             output: None,
             displays: Vec::new(),
             warnings: Vec::new(),
+            wording: None,
             roles: Vec::new(),
             identity: MODELS.fetch_add(1, Ordering::Relaxed),
             building: build::Building::default(),

@@ -2,8 +2,11 @@
 
 use std::sync::{Arc, Mutex};
 
+use rustc_hash::FxHashSet;
+
 use super::worker::lock;
 use super::{Task, Workers};
+use crate::engine::Var;
 use crate::explain::{
     Conflict, Inquiry, Level, Member, Options, Pick, Report, Subject, Verdict, Wanted,
 };
@@ -53,6 +56,8 @@ pub struct Conflicts {
     awaited: Option<usize>,
     /// The [shown](Self::shown) conflict, as the graphs take it.
     pub blame: Option<Arc<Blame>>,
+    /// The declared variables that it is about.
+    pub cells: FxHashSet<Var>,
     repairing: Option<Task<Answer>>,
     pub repairs: Option<Answer>,
     refutes_model: bool,
@@ -70,6 +75,7 @@ impl Conflicts {
             index: 0,
             awaited: None,
             blame: None,
+            cells: FxHashSet::default(),
             repairing: None,
             repairs: None,
             refutes_model: false,
@@ -273,6 +279,31 @@ impl Conflicts {
                     .collect(),
             }
         });
+        let model = self.subject.model();
+        self.cells = match self
+            .shown()
+            .and_then(|it| it.story.as_ref())
+            .filter(|it| it.is_complete)
+        {
+            Some(story) => story
+                .steps
+                .iter()
+                .flat_map(|it| &it.variables)
+                .filter_map(|(name, at)| model.catalog.element(name, *at))
+                .collect(),
+            None => {
+                let parameters = blame
+                    .iter()
+                    .flat_map(|it| &it.propagators)
+                    .flat_map(|&id| model.space().parameters(id));
+                parameters
+                    .map(|it| it.0)
+                    .filter(|&it| {
+                        model.catalog.place(it).is_some() && !model.space().is_determined(it)
+                    })
+                    .collect()
+            }
+        };
         self.blame = blame.map(Arc::new);
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Derived, Inspection, Workers};
-use crate::explain::{Effect, Trace, TracedRun, Why, why};
+use crate::explain::{Account, Effect, Subject, Trace, TracedRun};
 use crate::model::Model;
 use crate::search::{NodeId, Step};
 
@@ -15,7 +15,7 @@ const PAGE: u64 = 512;
 pub struct Reasons {
     /// The node and the effect last asked about.
     pub question: Option<(NodeId, Effect)>,
-    answer: Derived<(NodeId, Effect), Why>,
+    answer: Derived<(NodeId, Effect), Account>,
     /// The node whose propagation was last asked for.
     pub traced: Option<NodeId>,
     trace: Derived<NodeId, Trace>,
@@ -32,7 +32,7 @@ pub(super) fn steps_to(inspection: &Inspection) -> Vec<Step> {
 
 impl Reasons {
     /// The answer to the [`question`](Self::question), once it is there.
-    pub fn answer(&self) -> Option<&Why> {
+    pub fn answer(&self) -> Option<&Account> {
         self.answer.get().map(|answer| &**answer)
     }
 
@@ -53,6 +53,7 @@ impl Reasons {
 
     pub(super) fn ask(
         &mut self,
+        subject: Subject,
         model: &Arc<Model>,
         inspection: &Inspection,
         effect: Effect,
@@ -62,7 +63,7 @@ impl Reasons {
         self.question = Some((inspection.node, effect));
         self.answer.clear();
         self.answer.want(workers, (inspection.node, effect), |_| {
-            move |stop| Some(why(&model, &steps, effect, stop))
+            move |stop| Some(Account::new(&subject, &model, &steps, effect, stop))
         });
     }
 

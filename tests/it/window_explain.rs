@@ -139,9 +139,10 @@ fn a_long_conflict_and_a_long_chain_can_be_read_to_their_ends() {
         user.0.run_steps(12);
     };
     user.sees("449 constraints cannot all hold", "");
-    assert!((1..60).contains(&user.labels("post(pair").len()));
+    user.click("+ post(pair", "all 449 passes");
+    assert!((2..70).contains(&user.labels("    post(pair").len()));
     scroll_down(&mut user, 449.0);
-    user.sees("post(pair", "x[448] < x[449]");
+    user.sees("    post(pair", "x[448] < x[449]");
 
     user.click("Why", "");
     scroll_down(&mut user, 2.0 * 449.0);
@@ -153,6 +154,31 @@ fn a_long_conflict_and_a_long_chain_can_be_read_to_their_ends() {
     user.click("procedure(", "rising");
     assert_eq!(user.case().notes.selection.len(), 1);
     assert_eq!(user.case().selected_counts(), Some((449, 0)));
+}
+
+#[test]
+fn a_step_of_the_story_selects_what_it_is_about_and_the_grid_lights_the_conflict() {
+    let text = "array[1..2, 1..3] of var 1..9: g; int: least = 7;
+        constraint g[1, 2] >= least;
+        constraint forall(c in 1..3)(g[1, c] < g[2, c]);
+        constraint g[2, 2] <= 7;";
+    let folder = crate::folder_with(&[("m.mzn", text)]);
+    let mut user = User::open(folder.path().join("m.mzn"));
+    user.sees("least = 7", "m.mzn:1");
+    user.show("Variables");
+    assert_eq!(
+        user.labels("g[")
+            .iter()
+            .filter(|it| it.ends_with("in the conflict"))
+            .count(),
+        2
+    );
+    user.sees("g[2, 2]: ", "in the conflict");
+    user.click("1. g[1, 2] >= 7", "line 2");
+    let case = user.case();
+    let selected = Vec::from_iter(case.notes.selection.iter().map(|&it| case.label(it)));
+    assert_eq!(selected, ["g[1, 2] >= 7", "g[1, 2]"]);
+    assert_eq!(case.focus.0.unwrap().start.line, 2);
 }
 
 #[test]

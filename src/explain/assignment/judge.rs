@@ -181,7 +181,10 @@ fn judge_in(
         let values = core
             .iter()
             .filter_map(|it| givens.get(it.checked_sub(count)?));
-        let member = system.suspects[suspect].member.clone();
+        let mut member = system.suspects[suspect].member.clone();
+        if judgement.violations.len() < MOST_SHRUNK {
+            system.read_members(std::slice::from_mut(&mut member));
+        }
         judgement.violations.push(Violation {
             filled: filler.fill(&member),
             member,

@@ -34,6 +34,11 @@ impl Violation {
         excerpt
             .notes
             .extend((!self.values.is_empty()).then(|| format!("with {}", self.values_text())));
+        excerpt.notes.extend(crate::explain::listing::data_note(
+            self.member.data.iter(),
+            sources,
+            false,
+        ));
         let title: String = self.filled.chars().take(200).collect();
         excerpt.render(sources, "violated", &title, colour)
     }

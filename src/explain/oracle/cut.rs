@@ -12,11 +12,7 @@ const RUNS_EACH: u64 = 1000;
 
 impl Flattening {
     /// Makes all selectors false but those of `suspects` and of what is kept.
-    pub(super) fn switch_off_all_but(
-        &self,
-        suspects: impl Iterator<Item = usize>,
-        space: &mut Space,
-    ) {
+    pub fn switch_off_all_but(&self, suspects: impl Iterator<Item = usize>, space: &mut Space) {
         let on: FxHashSet<_> = suspects
             .flat_map(|it| &self.switches[it].selectors)
             .collect();
@@ -35,7 +31,7 @@ impl Flattening {
 
     /// `space` after propagation, with only the definitions that its constraints or the `wanted` variables
     /// need. Gives `None` if a stop is requested first.
-    pub(super) fn cut_down(&self, space: Space, wanted: &[Var], stop: &Stop) -> Option<Space> {
+    pub fn cut_down(&self, space: Space, wanted: &[Var], stop: &Stop) -> Option<Space> {
         let mut traced = Traced::new(space);
         match traced.propagate(u64::MAX, stop) {
             SpaceStatus::Interrupted => return None,

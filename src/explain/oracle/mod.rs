@@ -19,6 +19,7 @@ use self::learning::Learning;
 use self::propagation::Propagation;
 pub(super) use self::relaxed::Record;
 use self::relaxed::Relaxed;
+pub(super) use self::runs::Runs;
 use self::single::Single;
 use super::By;
 use super::flattening::Flattening;

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use crate::engine::{Run, Store, Tracer};
 
 /// Interrupts propagation after so many runs.
-pub(super) struct Runs(pub u64);
+pub(in crate::explain) struct Runs(pub u64);
 
 impl Tracer for Runs {
     fn after(&mut self, _run: Run<'_>, _store: &Store) -> ControlFlow<()> {

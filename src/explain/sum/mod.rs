@@ -80,8 +80,8 @@ impl Sum {
         }
     }
 
-    /// One line for each part, and its conclusion.
-    pub(super) fn text(&self) -> String {
+    /// One line for each part up to the `most`, and its conclusion.
+    pub(super) fn text(&self, most: usize) -> String {
         let width = self
             .parts
             .iter()
@@ -96,7 +96,19 @@ impl Sum {
                 part.inequality()
             ),
         };
-        self.parts.iter().map(line).collect::<String>() + &self.conclusion()
+        let more = (self.parts.len() > most).then(|| {
+            format!(
+                "and {} more, which --verbose lists\n",
+                self.parts.len() - most
+            )
+        });
+        self.parts
+            .iter()
+            .take(most)
+            .map(line)
+            .chain(more)
+            .collect::<String>()
+            + &self.conclusion()
     }
 }
 

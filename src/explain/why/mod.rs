@@ -5,9 +5,11 @@
 //! dropped if the effect follows without it. What is left is a [`Chain`]: its steps, taken alone from
 //! the declared domains, yield the effect.
 
+mod account;
 mod derive;
 mod text;
 
+pub use self::account::Account;
 use self::derive::{Deriver, Move};
 use super::trace::{Narrowing, snapshots};
 use crate::engine::{Decision, PropagatorId, Space, Stop, Var};

@@ -63,6 +63,23 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             widgets::name(&response, || format!("Chart of {title}"));
             if ui.is_rect_visible(response.rect) {
                 let area = paint(&painter, picture, response.rect, desk.palette);
+                for &(var, corners) in &picture.parts {
+                    let tone = match () {
+                        () if case.notes.selection.contains(&Item::Variable(var)) => {
+                            desk.palette.selection
+                        }
+                        () if case.conflicts.cells.contains(&var) => desk.palette.conflict,
+                        () => continue,
+                    };
+                    let [from, to] = corners.map(|it| sketch::project(picture, it, area));
+                    painter.rect(
+                        Rect::from_two_pos(from, to),
+                        1,
+                        tone.line.gamma_multiply(0.15),
+                        Stroke::new(1.5, tone.line),
+                        egui::StrokeKind::Middle,
+                    );
+                }
                 let is_pointed = |mark: &&_| {
                     response.hover_pos().is_some_and(|pointer| {
                         sketch::extent(picture, mark, area, DOT_RADIUS).contains(pointer)

@@ -1,13 +1,17 @@
-//! Minimal conflicts, as lists.
+//! Minimal conflicts: their members, their story and their data.
 
 use egui::{Button, RichText, Ui};
 
 use super::members;
 use crate::explain::{By, Conflict, Report, Sum, Verdict, Wanted};
+use crate::graph::label;
 use crate::gui::desk::{Desk, Request};
 use crate::gui::dock::Pane;
 use crate::gui::widgets;
 use crate::session::{Ask, Command};
+
+/// A conflict with more members than this is listed by its places, the rarest first.
+const FEW: usize = 12;
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let conflicts = &desk.case.conflicts;
@@ -103,19 +107,94 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
     members::notes(ui, &report.notes);
     conflict.sum.iter().for_each(|it| sum(ui, desk, it));
     ui.spacing_mut().item_spacing.y = 1.0;
-    widgets::rows(ui, conflict.members.len(), |ui, at| {
-        let member = &conflict.members[at];
-        let is_shared = report.conflicts.len() > 1
-            && report
-                .conflicts
-                .iter()
-                .all(|other| other.members.contains(member));
-        let aside = if is_shared { "in all · " } else { "" };
-        let remark = format!("{aside}{}", members::remark(desk, member));
-        members::row(ui, desk, member, &members::title(desk, member), &remark);
-    });
+    tree(ui, desk, conflict, report);
     members::kept(ui, desk);
+    if let Some(story) = &conflict.story {
+        widgets::section(ui, "Why they clash");
+        super::story::show(ui, desk, story);
+    }
+    let groups = conflict.groups();
+    let read = groups
+        .iter()
+        .flat_map(|it| &it.members)
+        .flat_map(|&it| &conflict.members[it].data);
+    members::data(ui, desk, read.chain(&conflict.data));
     declarations(ui, desk, conflict);
+}
+
+/// The members. In a large conflict, the passes through one place share a row that opens to list them.
+fn tree(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
+    let (groups, memory) = (conflict.groups(), ui.id().with(conflict.members.len()));
+    let is_open = |ui: &Ui, at: usize| ui.data(|it| it.get_temp(memory.with(at))).unwrap_or(false);
+    // Each row is a group or a member, or both for a member that is listed under its group.
+    let mut rows = Vec::new();
+    for (at, group) in groups.iter().enumerate() {
+        let is_folded = conflict.members.len() > FEW && group.members.len() > 1;
+        rows.extend(is_folded.then_some((Some(at), None)));
+        if !is_folded || is_open(ui, at) {
+            rows.extend(
+                group
+                    .members
+                    .iter()
+                    .map(|&it| (is_folded.then_some(at), Some(it))),
+            );
+        }
+    }
+    if conflict.members.len() <= FEW {
+        rows.sort_unstable();
+    }
+    widgets::rows(ui, rows.len(), |ui, row| match rows[row] {
+        (group, Some(at)) => {
+            let member = &conflict.members[at];
+            let is_shared = report.conflicts.len() > 1
+                && report
+                    .conflicts
+                    .iter()
+                    .all(|other| other.members.contains(member));
+            let remark = format!(
+                "{}{}",
+                if is_shared { "in all · " } else { "" },
+                members::remark(desk, member)
+            );
+            let title = match (group, &member.filled) {
+                (Some(_), Some(filled)) => format!("    {filled}"),
+                (Some(_), None) => format!("    {}", members::title(desk, member)),
+                (None, _) => members::title(desk, member),
+            };
+            members::row(ui, desk, member, &title, &remark);
+        }
+        (Some(at), None) => {
+            let (group, was_open) = (&groups[at], is_open(ui, at));
+            let first = &conflict.members[group.members[0]];
+            let text = format!(
+                "{} {}",
+                if was_open { '−' } else { '+' },
+                first.full_text(&desk.case.model.sources)
+            );
+            let remark = format!(
+                "{} · {}",
+                label::shorten(&group.label(), 44),
+                members::remark(desk, first)
+            );
+            let response = widgets::row(ui, &text, &remark, false);
+            if response
+                .on_hover_text(label::shorten(&format!("{text}  {}", group.label()), 600))
+                .clicked()
+            {
+                ui.data_mut(|it| it.insert_temp(memory.with(at), !was_open));
+                desk.send(Command::Select(
+                    group
+                        .members
+                        .iter()
+                        .flat_map(|&it| members::items(&conflict.members[it]))
+                        .collect(),
+                ));
+                desk.requests
+                    .extend(first.span.map(|it| Command::ShowSpan(it).into()));
+            }
+        }
+        (None, None) => {}
+    });
 }
 
 /// It comes before the members, which may be thousands.

@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use crate::explain::{Level, Member, MemberKind};
+use crate::explain::{Datum, Level, Member, MemberKind};
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::widgets;
@@ -26,7 +26,7 @@ pub fn title(desk: &Desk, member: &Member) -> String {
 }
 
 /// What selecting a member selects. An item stands for its propagators, however many they are.
-fn items(member: &Member) -> Vec<Item> {
+pub fn items(member: &Member) -> Vec<Item> {
     match member.kind {
         MemberKind::Decision(decision) | MemberKind::Bound(decision) => {
             vec![Item::Variable(decision.var)]
@@ -49,7 +49,15 @@ pub fn remark(desk: &Desk, member: &Member) -> String {
         MemberKind::Constraint(_) => member.name.as_deref(),
     };
     let place = member.span.map(|span| place(desk, span));
-    let parts: Vec<_> = kind.into_iter().chain(place.as_deref()).collect();
+    let mark = member
+        .wrapper
+        .as_deref()
+        .and_then(|it| it.strip_suffix("_constraint"));
+    let parts: Vec<_> = kind
+        .into_iter()
+        .chain(mark)
+        .chain(place.as_deref())
+        .collect();
     parts.join(" · ")
 }
 
@@ -94,6 +102,26 @@ pub fn list(ui: &mut Ui, desk: &mut Desk, members: &[Member]) {
             &title(desk, member),
             &remark(desk, member),
         );
+    });
+}
+
+/// The data that some constraints read. A click shows where a value is given.
+pub fn data<'a>(ui: &mut Ui, desk: &mut Desk, all: impl Iterator<Item = &'a Datum>) {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let all = Vec::from_iter(
+        all.take(MOST_LINES)
+            .filter(|it| seen.insert((&it.name, &it.value))),
+    );
+    if !all.is_empty() {
+        widgets::section(ui, "With this data");
+    }
+    widgets::rows(ui, all.len(), |ui, at| {
+        let Datum { name, value, span } = all[at];
+        let place = span.map(|it| place(desk, it)).unwrap_or_default();
+        if widgets::row(ui, &format!("{name} = {value}"), &place, false).clicked() {
+            desk.requests
+                .extend(span.map(|it| Command::ShowSpan(it).into()));
+        }
     });
 }
 

@@ -13,6 +13,7 @@ mod profile;
 mod repairs;
 mod source;
 mod steps;
+mod story;
 mod switches;
 mod tree;
 mod trial;

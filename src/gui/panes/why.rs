@@ -4,7 +4,7 @@ use egui::{Key, RichText, Ui};
 
 use super::members;
 use crate::engine::Names;
-use crate::explain::{Assignment, Cause, Chain, Effect, Link, Narrowing, Why};
+use crate::explain::{Account, Assignment, Cause, Chain, Effect, Link, Narrowing, Story, Why};
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::widgets;
@@ -66,8 +66,11 @@ impl WhyPane {
                     _ => headline,
                 };
                 ui.label(RichText::new(headline).size(15.0));
-                if let Why::Because(chain) = answer {
-                    list(ui, desk, chain);
+                members::notes(ui, &answer.notes);
+                match (&answer.story, &answer.chain) {
+                    (Some(story), _) => told(ui, desk, story, answer),
+                    (None, Why::Because(chain)) => list(ui, desk, chain),
+                    _ => {}
                 }
             }),
             (_, Some(_), None) => widgets::waiting(ui, "Following the propagation back…"),
@@ -80,6 +83,22 @@ impl WhyPane {
             ),
         }
     }
+}
+
+fn told(ui: &mut Ui, desk: &mut Desk, story: &Story, answer: &Account) {
+    ui.spacing_mut().item_spacing.y = 1.0;
+    super::story::show(ui, desk, story);
+    members::data(ui, desk, story.members.iter().flat_map(|it| &it.data));
+    if !answer.premises.is_empty() {
+        widgets::section(ui, "Starting from these declared domains");
+    }
+    widgets::rows(ui, answer.premises.len(), |ui, at| {
+        let (name, domain, span) = &answer.premises[at];
+        if widgets::row(ui, name, domain, false).clicked() {
+            desk.requests
+                .extend(span.map(|it| Command::ShowSpan(it).into()));
+        }
+    });
 }
 
 fn list(ui: &mut Ui, desk: &mut Desk, chain: &Chain) {

@@ -92,6 +92,32 @@ impl Automaton {
         }
         Arc::new(automaton)
     }
+
+    pub(crate) fn states_and_start(&self) -> (usize, usize) {
+        (self.states, self.start)
+    }
+
+    /// Each as a state, a symbol and the next state.
+    pub(crate) fn transitions(&self) -> impl Iterator<Item = (usize, i64, usize)> {
+        let all = self.next.iter().enumerate().filter(|it| *it.1 != REJECT);
+        all.map(|(at, &next)| {
+            (
+                at % self.states,
+                self.first_symbol + (at / self.states) as i64,
+                next as usize,
+            )
+        })
+    }
+
+    pub(crate) fn accepts(&self, state: usize) -> bool {
+        self.accepting[state / 64] >> (state % 64) & 1 == 1
+    }
+}
+
+/// The meaning of a [`regular`] constraint.
+pub(crate) struct Word {
+    pub vars: Vec<IntVar>,
+    pub automaton: Arc<Automaton>,
 }
 
 fn strides(next: &[u32]) -> Vec<Stride> {
@@ -320,6 +346,13 @@ impl Propagator for Regular {
                 self.sweep(store, |store, at| self.revise_by_states(store, at, kept))
             })
         }
+    }
+
+    fn meaning(&self) -> Option<Box<dyn std::any::Any>> {
+        Some(Box::new(Word {
+            vars: self.vars.to_vec(),
+            automaton: self.automaton.clone(),
+        }))
     }
 
     fn explain(&self, because: &mut Reason) -> Explained {

@@ -9,11 +9,11 @@ use super::Enums;
 use super::path::frames;
 use crate::engine::Var;
 use crate::flatzinc::{MADE_UP, NAMING_PREDICATE, Poster, Program, Value, is_made_up, unescape};
-use crate::minizinc::syntax::tokens;
+use crate::graph::label::shorten;
 use crate::model::by_definition;
-use crate::model::{Array, Axis, Catalog, Role};
+use crate::model::{Array, Axis, Catalog, Model, Role};
 use crate::model::{OCCURS, declaration_of};
-use crate::source::{FrameKind, Language, Origin, Sources, Span};
+use crate::source::{FrameKind, Language, Origin, Sources};
 
 /// Longer source text is cut short in a name.
 const MAX_CHARACTERS: usize = 64;
@@ -106,12 +106,7 @@ pub(crate) fn label_the_rest(poster: &mut Poster, program: &Program, origins: &[
             && seen.insert(var)
     });
     let mut labels: Vec<_> = unnamed
-        .map(|(index, &var)| {
-            (
-                var,
-                undeclared_name(program, index, &model.sources, origins[index]),
-            )
-        })
+        .map(|(index, &var)| (var, undeclared_name(program, index, model, origins[index])))
         .collect();
     for (_, label) in labels
         .iter_mut()
@@ -308,12 +303,8 @@ pub(crate) fn declarations<'p>(
     labelled.collect()
 }
 
-fn undeclared_name(
-    program: &Program,
-    variable: usize,
-    sources: &Sources,
-    origin: Origin,
-) -> String {
+fn undeclared_name(program: &Program, variable: usize, model: &Model, origin: Origin) -> String {
+    let sources = &model.sources;
     let annotations = program.variables[variable].annotations;
     let last_frame = program
         .texts(annotations, "mzn_path")
@@ -339,56 +330,20 @@ fn undeclared_name(
         (Some(name), None) => with_context(name.to_owned(), &sources.bindings(origin)),
         (None, _) if sources.frame(origin).kind() == FrameKind::Solve => "objective".to_owned(),
         (None, _) => match sources.text(span) {
-            Some(text) => expression(text, sources, origin),
+            Some(text) => match model
+                .wording
+                .as_ref()
+                .and_then(|it| it.text(sources, origin))
+            {
+                Some(filled) => shorten(&filled, MAX_CHARACTERS),
+                None => with_context(shorten(text, MAX_CHARACTERS), &sources.bindings(origin)),
+            },
             None => with_context(
                 format!("value at line {}:{}", span.start.line, span.start.column),
                 &sources.bindings(origin),
             ),
         },
     }
-}
-
-/// `text`, on one line, with the loop variables that are in scope there replaced by their values.
-fn expression(text: &str, sources: &Sources, origin: Origin) -> String {
-    let (mut outer, mut in_scope) = (Vec::new(), Vec::new());
-    let mut call = None;
-    for frame in sources
-        .path(origin)
-        .into_iter()
-        .map(|node| sources.frame(node))
-    {
-        let Some(span) = frame
-            .span()
-            .filter(|span| !sources.file(span.file).is_library())
-        else {
-            continue;
-        };
-        // Leaving a call for the body of its predicate puts the loops so far out of scope.
-        if call.take().is_some_and(|call: Span| !call.contains(span)) {
-            outer.append(&mut in_scope);
-        }
-        call = (frame.kind() == FrameKind::Call).then_some(span);
-        in_scope.extend(frame.value().map(|value| (frame.label(), value)));
-    }
-    let (mut name, mut end) = (String::new(), 0);
-    for bytes in tokens(text).map(|it| it.bytes) {
-        let token = &text[bytes.clone()];
-        if name.len() > MAX_CHARACTERS {
-            name.push('…');
-            break;
-        }
-        if bytes.start > end && end > 0 {
-            name.push(' ');
-        }
-        end = bytes.end;
-        name.push_str(
-            in_scope
-                .iter()
-                .rfind(|binding| binding.0 == token)
-                .map_or(token, |binding| binding.1),
-        );
-    }
-    with_context(name, &outer)
 }
 
 fn with_context(name: String, bindings: &[(&str, &str)]) -> String {

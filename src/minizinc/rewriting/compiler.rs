@@ -11,9 +11,12 @@ use super::passes::Passes;
 use super::switched::settle;
 use super::text::{Aim, Plan, span_of};
 use crate::engine::{Stop, Var};
-use crate::explain::{Compiler, Guarded, Level, Locate, Member, MemberKind, Subject, Variant};
+use crate::explain::{
+    Compiler, Guarded, Level, Locate, Member, MemberKind, Reader, Subject, Variant,
+};
 use crate::flatzinc::CUSTOMARY;
 use crate::int::LIMIT;
+use crate::minizinc::evaluation::Definitions;
 use crate::minizinc::files::blank;
 use crate::minizinc::syntax::ItemKind;
 use crate::minizinc::{Flattened, Loaded, Project, Purpose};
@@ -101,6 +104,7 @@ struct MiniZinc {
     /// The user's files, under the ids that every flattening gives them.
     sources: Sources,
     items: Vec<Member>,
+    definitions: Arc<Definitions>,
     paths: Paths,
     guarded: Mutex<FxHashMap<Level, Option<Known>>>,
     /// The plain model with all its items, once that has been compiled here.
@@ -130,6 +134,7 @@ impl MiniZinc {
         });
         Self {
             items: items.collect(),
+            definitions: Definitions::new(&project),
             project,
             sources,
             paths,
@@ -241,6 +246,10 @@ impl MiniZinc {
 impl Compiler for MiniZinc {
     fn items(&self) -> &[Member] {
         &self.items
+    }
+
+    fn reader(&self) -> &dyn Reader {
+        &*self.definitions
     }
 
     fn guarded(&self, level: Level, stop: &Stop) -> Option<Arc<Guarded>> {
@@ -418,6 +427,7 @@ impl Compiler for MiniZinc {
             .rewriting
             .original_sources(&model.sources, &self.sources);
         model.warnings.clear();
+        model.wording = Some(self.definitions.clone());
         settle(&mut model, &on, &off);
         Ok(model)
     }

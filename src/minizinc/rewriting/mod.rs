@@ -16,4 +16,4 @@ mod text;
 
 pub(crate) use cache::{Cache, Rewritten};
 pub(crate) use marks::Marks;
-pub(crate) use text::{Aim, PREFIX, Piece, Plan, Rewriting, Site, Text};
+pub(crate) use text::{Aim, PREFIX, Piece, Plan, Rewriting, Site, Text, span_of};

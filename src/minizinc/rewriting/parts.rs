@@ -3,18 +3,8 @@
 use std::ops::Range;
 
 use crate::minizinc::syntax::{
-    Base, Expr, Generator, Item, ItemKind, Kind, Operator, Scope, Type, tokens,
+    Base, Expr, Generator, Item, ItemKind, Kind, Operator, Scope, Type, WRAPPERS, tokens,
 };
-
-/// The functions that pass their last argument on as a constraint, with how many they take.
-const WRAPPERS: [(&str, usize); 6] = [
-    ("implied_constraint", 1),
-    ("redundant_constraint", 1),
-    ("symmetry_breaking_constraint", 1),
-    ("assert", 3),
-    ("trace", 2),
-    ("trace_stdout", 2),
-];
 
 /// The functions of the standard library that have a result for all values of their variables.
 const TOTAL: &str = "abs array1d array2d array3d arrayXd bool2int card col count enum2int index2int \

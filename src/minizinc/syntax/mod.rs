@@ -19,4 +19,7 @@ pub use item_parser::parse;
 pub(crate) use item_parser::{outline, parse_expression};
 pub(crate) use lexer::{Token, TokenKind, tokens};
 pub(crate) use scope::{Globals, Scope};
-pub(crate) use tree::{Expr, Generator, Item, ItemKind, Kind, Literal, Operator};
+pub(crate) use tree::{
+    Comprehension, Expr, Form, Generator, Item, ItemKind, Kind, Literal, Operator, TypeInst,
+    WRAPPERS,
+};

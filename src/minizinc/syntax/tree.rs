@@ -2,6 +2,16 @@
 
 use std::ops::Range;
 
+/// The functions that pass their last argument on as a constraint, with how many they take.
+pub(crate) const WRAPPERS: [(&str, usize); 6] = [
+    ("implied_constraint", 1),
+    ("redundant_constraint", 1),
+    ("symmetry_breaking_constraint", 1),
+    ("assert", 3),
+    ("trace", 2),
+    ("trace_stdout", 2),
+];
+
 /// What an [`Item`] is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ItemKind {

@@ -80,9 +80,17 @@ impl Case {
                     self.switch(vec![member], false);
                 }
             }
-            Ask::Why(effect) => inspection
-                .into_iter()
-                .for_each(|node| self.reasons.ask(&self.model, node, effect, workers)),
+            Ask::Why(effect) => {
+                // The pane asks about a failure by itself.
+                let subject = match self.spares_compiler && effect == Effect::Failure {
+                    true => Subject::new(self.model.clone()),
+                    false => self.conflicts.subject.clone(),
+                };
+                inspection.inspect(|node| {
+                    self.reasons
+                        .ask(subject, &self.model, node, effect, workers)
+                });
+            }
             Ask::Trace => inspection
                 .into_iter()
                 .for_each(|node| self.reasons.record(&self.model, node, workers)),

@@ -12,6 +12,7 @@ mod file;
 mod inquiry;
 mod notes;
 mod report;
+mod story;
 mod tree;
 
 use std::path::Path;

@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::anchor::{Anchor, Directory, SavedSpan, is_default};
+use super::story::{SavedDatum, SavedStory, data, save_data};
 use crate::engine::{Decision, PropagatorId, Relation};
 use crate::explain::{
-    By, Conflict, Declaration, Level, Member, MemberKind, Repair, Report, Sum, SumPart, Verdict,
+    By, Conflict, Declaration, Group, Level, Member, MemberKind, Repair, Report, Sum, SumPart,
+    Verdict,
 };
 use crate::source::Origin;
 
@@ -31,6 +33,12 @@ struct SavedConflict {
     declarations: Vec<(String, SavedSpan)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     sum: Option<SavedSum>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    story: Option<SavedStory>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    data: Vec<SavedDatum>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    groups: Vec<Group>,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -123,6 +131,14 @@ pub(super) struct SavedMember {
     bindings: Vec<(String, String)>,
     #[serde(skip_serializing_if = "is_default")]
     meaning: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    filled: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    data: Vec<SavedDatum>,
+    #[serde(skip_serializing_if = "is_default")]
+    wrapper: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    flat_bindings: Option<Vec<(String, String)>>,
     kind: SavedKind,
     item: Option<SavedSpan>,
     span: Option<SavedSpan>,
@@ -152,6 +168,12 @@ impl SavedReport {
                     .as_ref()
                     .map(|sum| SavedSum::new(sum, directory)),
                 members: save_members(&conflict.members, directory)?,
+                story: conflict
+                    .story
+                    .as_ref()
+                    .and_then(|it| SavedStory::new(it, directory)),
+                data: save_data(&conflict.data, directory),
+                groups: conflict.groups.clone(),
                 declarations: (conflict.declarations.iter())
                     .map(|it| (it.text.clone(), directory.save_span(it.span)))
                     .collect(),
@@ -198,6 +220,11 @@ impl SavedReport {
                     .map(declaration)
                     .collect::<Option<_>>()?,
                 minimal: saved.minimal,
+                story: saved.story.as_ref().and_then(|it| it.restore(directory)),
+                data: data(&saved.data, directory),
+                groups: Some(saved.groups.clone())
+                    .filter(|it| Group::are_of(it, saved.members.len()))
+                    .unwrap_or_default(),
                 sum: saved.sum.as_ref().and_then(|sum| sum.restore(directory)),
             })
         };
@@ -250,6 +277,10 @@ impl SavedMember {
         Some(Self {
             text: member.text.clone(),
             meaning: member.meaning.clone(),
+            filled: member.filled.clone(),
+            data: save_data(&member.data, directory),
+            wrapper: member.wrapper.clone(),
+            flat_bindings: member.flat_bindings.clone(),
             name: member.name.clone(),
             expression_name: member.expression_name.clone(),
             bindings: member.bindings.clone(),
@@ -315,6 +346,10 @@ impl SavedMember {
             bindings: self.bindings.clone(),
             text: self.text.clone(),
             meaning: self.meaning.clone(),
+            filled: self.filled.clone(),
+            data: data(&self.data, directory),
+            wrapper: self.wrapper.clone(),
+            flat_bindings: self.flat_bindings.clone(),
         })
     }
 }

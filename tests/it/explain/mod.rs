@@ -2,6 +2,7 @@
 
 mod extract;
 mod source;
+mod story;
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;

@@ -311,14 +311,17 @@ fn a_global_may_take_its_bounds_from_an_earlier_constraint() {
 }
 
 #[test]
-fn why_names_the_variables_that_the_compiler_has_merged() {
+fn why_keeps_apart_the_variables_that_the_compiler_has_merged() {
     let text = "var 0..5: x; var 0..5: y; constraint x = y; constraint y > 2;";
     let ran = ask(
         "why",
         &folder_with(&[("m.mzn", text)]).path().join("m.mzn"),
         &["--lost", "x=1"],
     );
-    assert!(ran.output.contains("one variable here"), "{ran:?}");
+    assert!(
+        ran.output.contains("2. x = y (line 1) gives x ≥ 3"),
+        "{ran:?}"
+    );
 }
 
 #[test]

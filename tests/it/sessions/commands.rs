@@ -9,6 +9,15 @@ fn without_minizinc(session: &Path, words: &[&str]) -> Ran {
     run(command.args(words).arg(session))
 }
 
+/// Another flattening may take the same steps in another order.
+fn without_stories(report: &str) -> serde_json::Value {
+    let mut report: serde_json::Value = report.parse().unwrap();
+    for conflict in report["conflicts"].as_array_mut().unwrap() {
+        conflict["story"] = conflict["story"].is_object().into();
+    }
+    report
+}
+
 #[test]
 fn conflicts_are_those_of_the_source() {
     let folder = tempfile::tempdir().unwrap();
@@ -29,8 +38,8 @@ fn conflicts_are_those_of_the_source() {
                 run(investigator().args(words).arg(&file)),
             );
             assert_eq!(
-                (saved.code, &saved.output),
-                (Some(1), &direct.output),
+                (saved.code, without_stories(&saved.output)),
+                (Some(1), without_stories(&direct.output)),
                 "{name}: {}",
                 saved.errors
             );

@@ -114,6 +114,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                     .is_some_and(|failure| failure.emptied == Some(var))
                 {
                     palette.failure.fill
+                } else if desk.case.conflicts.cells.contains(&var) {
+                    palette.conflict.fill
                 } else {
                     let shade = space
                         .domain(var)
@@ -127,6 +129,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                     Stroke::new(1.5, palette.selection.line)
                 } else if response.hovered() {
                     Stroke::new(1.0, palette.edge)
+                } else if desk.case.conflicts.cells.contains(&var) {
+                    Stroke::new(1.0, palette.conflict.line)
                 } else {
                     Stroke::NONE
                 };
@@ -160,7 +164,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                     );
                 }
                 widgets::name(&response, || {
-                    format!("{}: {domain}", array.element_name(position))
+                    let mark = if desk.case.conflicts.cells.contains(&var) {
+                        ", in the conflict"
+                    } else {
+                        ""
+                    };
+                    format!("{}: {domain}{mark}", array.element_name(position))
                 });
                 desk.bind(ui, &response, item);
                 response.on_hover_ui(|ui| {

@@ -12,7 +12,7 @@ use crate::gui::theme::{CHARACTER, CODE};
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::model::Model;
 use crate::search::NodeKind;
-use crate::session::{Command, Inspection, Rows, VariableQuery};
+use crate::session::{Case, Command, Inspection, Rows, VariableQuery};
 
 const ROWS: [(Rows, &str, &str); 4] = [
     (
@@ -33,6 +33,8 @@ const ROWS: [(Rows, &str, &str); 4] = [
 pub struct VariablesPane {
     /// The array that is shown as a grid, if any, once that has been settled.
     array: Option<Option<usize>>,
+    /// The user has made that choice.
+    is_chosen: bool,
 }
 
 /// A model that is mostly one matrix opens on that.
@@ -47,6 +49,26 @@ fn main_matrix(model: &Model) -> Option<usize> {
     (largest.axes.len() > 1).then_some(index)
 }
 
+/// The matrix that has most of the conflict's variables.
+fn most_lit(case: &Case) -> Option<usize> {
+    let (catalog, mut counts) = (
+        &case.model.catalog,
+        std::collections::BTreeMap::<&str, usize>::new(),
+    );
+    for (array, _) in case
+        .conflicts
+        .cells
+        .iter()
+        .take(2000)
+        .filter_map(|&it| catalog.place(it))
+        .filter(|it| it.0.axes.len() > 1)
+    {
+        *counts.entry(&array.name).or_default() += 1;
+    }
+    let (name, _) = counts.into_iter().max_by_key(|it| it.1)?;
+    catalog.arrays().iter().position(|it| it.name == name)
+}
+
 impl VariablesPane {
     /// The pane for `model`, a changed version of `before`. It shows the table or the same array.
     pub fn carried_over(self, before: &Model, model: &Model) -> Self {
@@ -57,6 +79,7 @@ impl VariablesPane {
         };
         Self {
             array: self.array.map(|shown| shown.and_then(namesake)),
+            is_chosen: self.is_chosen,
         }
     }
 
@@ -66,6 +89,12 @@ impl VariablesPane {
             return widgets::waiting(ui, "Recomputing the node…");
         };
         let array = self.array.get_or_insert_with(|| main_matrix(&case.model));
+        if !self.is_chosen
+            && let Some(lit) = most_lit(case)
+        {
+            *array = Some(lit);
+        }
+        let before = *array;
         let mut query = case.notes.variables.clone();
         widgets::toolbar(ui, |ui| {
             widgets::search_field(ui, &mut query.text, "Find a variable", 100.0);
@@ -105,6 +134,7 @@ impl VariablesPane {
             desk.send(Command::SetVariableQuery(query));
         }
         notices(ui, desk, inspection, array);
+        self.is_chosen |= *array != before;
         match *array {
             Some(index) => grid::show(ui, desk, inspection, &arrays[index]),
             None => table(ui, desk, inspection),
@@ -242,7 +272,11 @@ fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
                     Align::Min,
                     &name,
                     CODE,
-                    palette.text,
+                    if desk.case.conflicts.cells.contains(&var) {
+                        palette.conflict.line
+                    } else {
+                        palette.text
+                    },
                 );
                 bar::paint(
                     ui.painter(),
