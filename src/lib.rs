@@ -17,6 +17,7 @@
 )]
 #![cfg_attr(not(feature = "internals"), warn(unnameable_types))]
 
+pub mod advice;
 #[cfg(feature = "cli")]
 pub mod cli;
 pub mod display;

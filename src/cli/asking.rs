@@ -6,15 +6,16 @@ use clap::{Args, ValueEnum};
 
 use super::arguments::ModelArguments;
 use super::console;
+use crate::advice::Advisor;
 use crate::engine::Stop;
 use crate::explain::{Level, Subject, Verdict};
-use crate::minizinc::{Loaded, Purpose};
+use crate::minizinc::{Loaded, Project, Purpose};
 use crate::model::Model;
 use crate::session::saved;
 use crate::source::{Diagnostic, Sources};
 
 /// The exit code when a fault was found.
-const FAULT: u8 = 1;
+pub(super) const FAULT: u8 = 1;
 /// The exit code when it is not known whether there is a fault.
 pub(super) const UNDECIDED: u8 = 3;
 
@@ -49,6 +50,33 @@ impl Asking {
         Ok(loaded)
     }
 
+    /// The model for advice on it, unless time ran out.
+    pub fn advisor(&self, stop: &Stop) -> Result<Option<Advisor>, Diagnostic> {
+        Ok(self.load(stop)?.map(|it| self.advisor_of(&it)))
+    }
+
+    pub fn advisor_of(&self, loaded: &Loaded) -> Advisor {
+        Advisor::of(
+            self.model.subject(loaded),
+            loaded.flattened.as_ref().and_then(|it| it.project()),
+        )
+    }
+
+    /// Answers that time ran out before anything was known.
+    pub fn unopened(&self, stop: &Stop) -> console::Outcome {
+        self.unopened_note()
+            .inspect(|note| console::remark(&format!("note: {note}")));
+        console::answer(
+            if self.json {
+                "{ \"status\": \"unknown\" }\n"
+            } else {
+                "Stopped before there was an answer.\n"
+            },
+            stop,
+        )?;
+        Ok(ExitCode::from(UNDECIDED))
+    }
+
     /// What to say if the model could not be opened in time.
     pub fn unopened_note(&self) -> Option<String> {
         self.model
@@ -68,15 +96,21 @@ impl Asking {
         let is_session = saved::named_by(&self.model.input())?.is_some();
         if !needs_tree
             && !is_session
-            && let Some(subject) = self.model.input().load_source(level, stop)?
+            && let Some((subject, project)) = self.model.input().load_source(level, stop)?
         {
             return Ok(Some(Opened {
                 subject,
+                project: Some(project),
                 bound_warning: None,
             }));
         }
         Ok(self.load(stop)?.map(|loaded| Opened {
             subject: self.model.subject(&loaded),
+            project: loaded
+                .flattened
+                .as_ref()
+                .and_then(|it| it.project())
+                .cloned(),
             // An inquiry into MiniZinc tells of artificial bounds by itself.
             bound_warning: loaded
                 .bound_warning
@@ -88,6 +122,7 @@ impl Asking {
 /// A model that is ready to be explained.
 pub(super) struct Opened {
     pub subject: Subject,
+    project: Option<Project>,
     bound_warning: Option<Diagnostic>,
 }
 
@@ -96,8 +131,13 @@ impl Opened {
     pub fn nothing() -> Self {
         Self {
             subject: Subject::new(Model::new("")),
+            project: None,
             bound_warning: None,
         }
+    }
+
+    pub fn advisor(&self) -> Advisor {
+        Advisor::of(self.subject.clone(), self.project.as_ref())
     }
 
     pub fn sources(&self) -> &Sources {

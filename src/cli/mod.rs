@@ -11,6 +11,7 @@ mod findmus;
 mod graph;
 mod interim;
 mod launch;
+mod lint;
 mod node;
 mod open;
 mod progress;
@@ -65,6 +66,8 @@ enum Command {
     Why(why::Why),
     /// Say which constraints reject a full or partial assignment
     Check(check::Check),
+    /// Find faults in a model that has solutions
+    Lint(lint::Lint),
     /// Draw the propagators, variables or procedures as DOT or SVG
     Graph(graph::Graph),
     /// Find conflicts with the options and the output of FindMUS
@@ -98,6 +101,7 @@ pub fn main() -> ExitCode {
         Some(Command::Repairs(repairs)) => repairs.run(),
         Some(Command::Why(why)) => why.run(),
         Some(Command::Check(check)) => check.run(),
+        Some(Command::Lint(lint)) => lint.run(),
         Some(Command::Graph(graph)) => graph.run(),
         Some(Command::Register(register)) => register.run(),
         Some(Command::Examples) => examples::run(),

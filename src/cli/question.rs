@@ -79,7 +79,7 @@ enum Begun {
     Compiling,
     /// Search was on its way to the node.
     Descending,
-    Open(Opened, Box<Inquiry>),
+    Open(Box<(Opened, Inquiry)>),
 }
 
 impl Question {
@@ -156,7 +156,7 @@ impl Question {
             (begun, scouting.join().unwrap_or_default())
         });
         let note = match begun? {
-            Begun::Open(opened, inquiry) => return Ok((opened, Ok(*inquiry))),
+            Begun::Open(both) => return Ok((both.0, Ok(both.1))),
             Begun::Compiling if !is_solved => self.asking.unopened_note(),
             _ => None,
         };
@@ -207,7 +207,7 @@ impl Question {
         };
         let inquiry = unless_stopped(Inquiry::new(&opened.subject, &options, stop), stop)?;
         Ok(inquiry.map_or(Begun::Compiling, |inquiry| {
-            Begun::Open(opened, inquiry.into())
+            Begun::Open((opened, inquiry).into())
         }))
     }
 }

@@ -1,14 +1,16 @@
-//! `investigator repairs`: which constraints to drop.
+//! `investigator repairs`: which constraints to drop, or which numbers to change.
 
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 
+use super::asking::unless_stopped;
 use super::console::{self, Abort, Outcome};
 use super::question::{Question, advise};
 use super::{interim, progress};
+use crate::advice::Variation;
 use crate::engine::Stop;
-use crate::explain::{Repair, Report, Wanted};
+use crate::explain::{Level, Repair, Report, Wanted};
 use crate::graph::label::count;
 use crate::source::Sources;
 
@@ -18,6 +20,9 @@ Examples:
   investigator repairs roster.mzn --smallest   Every repair of the smallest size
   investigator repairs roster.mzn --keep 'night cover'
                                                Never drop this constraint
+  investigator repairs roster.mzn --numbers    The least change of one number
+  investigator repairs roster.mzn --vary crew --vary deadline --diff
+                                               The least change of both together, as a patch
 
 Exit code: 0 if there is a solution as it is, 1 if there is none, 3 if that is not known, 2 on an error.";
 
@@ -29,10 +34,25 @@ const USUAL: usize = 3;
 pub(super) struct Repairs {
     #[command(flatten)]
     question: Question,
+    /// Find the least change of a number that gives a solution, in place of constraints to drop
+    #[arg(long, conflicts_with_all = ["smallest", "by", "node", "keep", "without", "only", "level"])]
+    numbers: bool,
+    /// Change this parameter or element, or this variable's bounds. Several change together
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["smallest", "by", "node", "keep", "without", "only", "level"])]
+    vary: Vec<String>,
+    /// Print the smallest change of numbers as a patch, and nothing else
+    #[arg(long, conflicts_with_all = ["json", "smallest", "by", "node", "keep", "without", "only", "level"])]
+    diff: bool,
+    /// Print the solution of every change of numbers
+    #[arg(short = 'v', long)]
+    verbose: bool,
 }
 
 impl Repairs {
     pub fn run(self) -> Outcome {
+        if self.numbers || self.diff || !self.vary.is_empty() {
+            return self.change_numbers();
+        }
         let question = self.question;
         let stop = console::begin(question.asking.time_limit);
         let (opened, inquiry) = question.begin(&stop)?;
@@ -81,6 +101,55 @@ impl Repairs {
         let code = opened.conclude(report.verdict, &report.notes);
         advise(&report);
         Ok(code)
+    }
+}
+
+impl Repairs {
+    fn change_numbers(self) -> Outcome {
+        let asking = &self.question.asking;
+        let stop = console::begin(asking.time_limit);
+        let Some(opened) = asking.open(Level::Instance, false, &stop)? else {
+            return asking.unopened(&stop);
+        };
+        let (advisor, wanted) = (opened.advisor(), self.question.wanted());
+        let count = if let Some(Wanted::Count(count)) = wanted {
+            Some(count)
+        } else {
+            None
+        };
+        let variation = Variation {
+            names: self.vary,
+            count,
+            is_exhaustive: wanted == Some(Wanted::All),
+        };
+        progress::say(|| "looking for numbers to change".into());
+        let latest = Mutex::new(None::<String>);
+        let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = interim::showing(
+            || {
+                latest()
+                    .take()
+                    .inspect(|it| console::remark(&format!("So far:\n{it}")))
+                    .is_some()
+            },
+            || {
+                advisor.numbers(&variation, &stop, &|it| {
+                    *latest() = Some(it.table(opened.sources(), |it| it.caveat().into()))
+                })
+            },
+        );
+        let found = unless_stopped(found, &stop)?.unwrap_or_default();
+        let text = match found.repairs.first().and_then(|it| it.diff.clone()) {
+            _ if asking.json => found.to_json(opened.sources()),
+            Some(diff) if self.diff => diff,
+            None if self.diff => {
+                console::remark(&found.summary());
+                String::new()
+            }
+            _ => found.render(opened.sources(), self.verbose),
+        };
+        console::answer(&text, &stop)?;
+        Ok(opened.conclude(found.verdict, &found.notes))
     }
 }
 

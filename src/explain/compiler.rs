@@ -17,6 +17,8 @@ pub(crate) trait Compiler: Send + Sync {
     /// The constraint items, in order.
     fn items(&self) -> &[Member];
 
+    fn has_output_item(&self) -> bool;
+
     /// What evaluates the source.
     fn reader(&self) -> &dyn Reader;
 

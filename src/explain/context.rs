@@ -48,6 +48,8 @@ impl System {
         ranges.sort_unstable();
         ranges.dedup();
         ranges.retain(|range| !spans.iter().any(|it| it.contains(*range)));
+        let all = spans.clone();
+        spans.retain(|own| !all.iter().any(|it| it != own && it.contains(*own)));
         spans.splice(..0, ranges);
         let text = |span| one_line(self.subject.model().sources.text(span).unwrap_or_default());
         conflict.declarations = spans

@@ -78,25 +78,25 @@ fn gather(members: &[Member], passes: impl Fn(&Member) -> usize, ordinal: Ordina
         let own = Vec::from_iter(group.members.iter().map(|&it| &members[it]));
         group.values = match own[..] {
             [only] if only.level() != Some(Level::Propagator) => only.bindings_text(),
-            _ => folded(&own, ordinal),
+            _ => folded_values(&Vec::from_iter(own.iter().map(|it| &*it.bindings)), ordinal),
         };
     }
     groups.sort_by_key(|it| (members[it.members[0]].wrapper.is_none(), it.members.len()));
     groups
 }
 
-/// The values of the loops of some `members` at one place.
-pub(super) fn folded(members: &[&Member], ordinal: Ordinal) -> String {
-    let names = Vec::from_iter(members[0].bindings.iter().map(|it| &*it.0));
-    let rows = members.iter().filter(|it| it.bindings.len() == names.len());
-    let rows = Vec::from_iter(rows.map(|it| Vec::from_iter(it.bindings.iter().map(|it| &*it.1))));
+/// The values of the loops in some `passes` through one place.
+pub(crate) fn folded_values(passes: &[&[(String, String)]], ordinal: Ordinal) -> String {
+    let names = Vec::from_iter(passes[0].iter().map(|it| &*it.0));
+    let rows = passes.iter().filter(|it| it.len() == names.len());
+    let rows = Vec::from_iter(rows.map(|it| Vec::from_iter(it.iter().map(|it| &*it.1))));
     let exact = products(
         &names,
         &Vec::from_iter(rows.iter().map(Vec::as_slice)),
         ordinal,
     )
     .join("; ");
-    if exact.len() <= LONGEST && rows.len() == members.len() {
+    if exact.len() <= LONGEST && rows.len() == passes.len() {
         return exact;
     }
     let each = names

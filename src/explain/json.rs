@@ -220,6 +220,8 @@ struct RepairData<'a> {
     #[serde(flatten)]
     members: Members<'a>,
     solution: Pairs,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    output: Option<&'a str>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     provisional: bool,
 }
@@ -240,12 +242,25 @@ struct ReportData<'a> {
     notes: &'a [String],
 }
 
-pub(super) fn to_text(data: &impl Serialize) -> String {
+/// The `file`, `line` and `column` of a place.
+pub(crate) fn position(sources: &Sources, span: Option<Span>) -> serde_json::Value {
+    serde_json::json!(Position::new(sources, span))
+}
+
+pub(crate) fn constraint_data(sources: &Sources, member: &Member) -> serde_json::Value {
+    serde_json::json!(Constraint::new(sources, member))
+}
+
+pub(crate) fn conflict_data(sources: &Sources, conflict: &Conflict) -> serde_json::Value {
+    serde_json::json!(ConflictData::new(sources, conflict))
+}
+
+pub(crate) fn to_text(data: &impl Serialize) -> String {
     serde_json::to_string_pretty(data).unwrap_or_default() + "\n"
 }
 
 impl Verdict {
-    pub(super) fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Unsatisfiable => "unsatisfiable",
             Self::Satisfiable => "satisfiable",
@@ -286,6 +301,7 @@ impl Report {
         let repairs = self.repairs.iter().map(|repair| RepairData {
             members: Members::new(sources, &repair.members),
             solution: Pairs(repair.solution.clone()),
+            output: repair.output.as_deref(),
             provisional: repair.provisional,
         });
         to_text(&ReportData {

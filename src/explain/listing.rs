@@ -180,6 +180,20 @@ impl Conflict {
         in_order.sort_by_key(|it| it.members[0]);
         for group in in_order {
             let members = || group.members.iter().map(|&it| &self.members[it]);
+            // The slip may be in a loop, which is not in sight if it is on another line.
+            let first = &self.members[group.members[0]];
+            let is_apart = |it: &&crate::source::Span| {
+                !first
+                    .span
+                    .iter()
+                    .chain(&first.inner)
+                    .any(|own| own.file == it.file && own.touches_line(it.start.line))
+            };
+            first
+                .loops
+                .iter()
+                .filter(is_apart)
+                .for_each(|&it| excerpt.mark(it, String::new(), false));
             let listed: usize = members().map(|it| it.bindings_text().len() + 2).sum();
             let is_folded = !is_verbose && group.members.len() > 3 && group.label().len() < listed;
             match members()
@@ -247,6 +261,18 @@ impl Conflict {
                 .innermost()
                 .and_then(|it| sources.text(it))
                 .map_or(first.text.clone(), |it| one_line(&without_comments(it)));
+            let loops = Vec::from_iter(
+                first
+                    .loops
+                    .iter()
+                    .filter_map(|&it| sources.text(it))
+                    .map(|it| one_line(&without_comments(it))),
+            );
+            let text = if loops.is_empty() {
+                text
+            } else {
+                format!("{text}    for {}", loops.join(", "))
+            };
             let lead = match (first.kind, first.span) {
                 (MemberKind::Constraint(_), Some(span)) => {
                     format!("{}:{}", sources.file(span.file).name(), span.start.line)

@@ -53,6 +53,8 @@ pub struct Member {
     pub data: Vec<Datum>,
     /// The function such as `redundant_constraint` that it stands in.
     pub wrapper: Option<String>,
+    /// The heads of the loops around it.
+    pub(crate) loops: Vec<Span>,
     /// Its bindings as the compiler gives them, if that is not how they are shown.
     pub(crate) flat_bindings: Option<Vec<(String, String)>>,
 }
@@ -90,6 +92,7 @@ impl Member {
             filled: None,
             data: Vec::new(),
             wrapper: None,
+            loops: Vec::new(),
             flat_bindings: None,
         }
     }

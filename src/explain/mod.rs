@@ -63,10 +63,10 @@ mod why;
 pub use assignment::{Assignment, Judgement, Violation, judge};
 pub(crate) use assignment::{Statement, Value as Written};
 pub(crate) use compiler::{Compiler, Guard, Guarded, Locate, Variant};
-pub(crate) use culprits::{Global, Machine, Operand};
-pub(crate) use groups::Group;
+pub(crate) use culprits::{Global, Machine, Operand, listed};
+pub(crate) use groups::{Group, folded_values};
 pub use inquiry::Inquiry;
-#[cfg(feature = "cli")]
+pub(crate) use json::{conflict_data, constraint_data, position, to_text as json_text};
 pub(crate) use listing::Style;
 #[cfg(feature = "cli")]
 pub(crate) use locate::Descent;
@@ -81,6 +81,7 @@ pub use report::{Conflict, Repair, Report, Verdict};
 pub use story::{DomainChange, StepKind, Story, StoryStep};
 pub use subject::Subject;
 pub use sum::{Sum, SumPart};
+pub(crate) use text::{Excerpt, Lines};
 pub use trace::Narrowing;
 pub(crate) use trace::{Trace, TracedRun};
 pub(crate) use why::Account;

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::system::System;
-use super::{Level, Member};
-use crate::engine::{Snapshot, Var};
+use super::{Level, Member, Options, Subject};
+use crate::engine::{Snapshot, Stop, Var};
 use crate::model::Model;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 /// The members of one answer are read for this many steps in all, which is under a second.
 const MOST_STEPS: usize = 3_000_000;
@@ -44,6 +44,8 @@ pub(crate) struct Reading {
     pub ranges: Vec<Span>,
     /// The function such as `redundant_constraint` that it stands in.
     pub wrapper: Option<String>,
+    /// The heads of the loops around it.
+    pub loops: Vec<Span>,
     /// The work that this took.
     pub steps: usize,
 }
@@ -121,6 +123,72 @@ pub(super) fn tell_apart<'a>(members: impl Iterator<Item = &'a mut Member>) {
     }
 }
 
+impl Member {
+    /// Takes in what its source says. Gives the rest of that.
+    fn read(&mut self, reader: &dyn Reader, model: &Model) -> Reading {
+        let (mut reading, mut bindings) = (
+            reader.read(Cited::Member(self), model),
+            self.bindings.clone(),
+        );
+        for (binding, value) in bindings
+            .iter_mut()
+            .zip(std::mem::take(&mut reading.loop_values))
+        {
+            binding.1 = value
+                .filter(|it| !it.contains('…'))
+                .unwrap_or(std::mem::take(&mut binding.1));
+        }
+        self.show_bindings(bindings);
+        (self.filled, self.wrapper) = (reading.text.take(), reading.wrapper.take());
+        (self.data, self.loops) = (
+            std::mem::take(&mut reading.data),
+            std::mem::take(&mut reading.loops),
+        );
+        reading
+    }
+}
+
+/// Tells whether anything restricts the element at a position of the array with a name.
+pub(crate) type IsTied = Box<dyn Fn(&str, usize) -> bool>;
+
+impl Subject {
+    /// Adds to a `member` what its source says.
+    pub(crate) fn read(&self, member: &mut Member) {
+        self.compiler
+            .as_ref()
+            .inspect(|it| _ = member.read(it.reader(), self.model()));
+    }
+
+    /// All instances, and which variables they or the definitions restrict where the compiler has used none to drop another.
+    pub(crate) fn instances(&self, stop: &Stop) -> Result<(Vec<Member>, IsTied), Diagnostic> {
+        let system = System::new(self, &Options::default(), stop)?;
+        let model = system
+            .flattening(&system.loose_items(0..system.suspects.len()), stop)?
+            .model
+            .clone();
+        let mut holders = FxHashMap::<Var, usize>::default();
+        model
+            .catalog
+            .arrays()
+            .iter()
+            .flat_map(|it| &it.elements)
+            .for_each(|&it| *holders.entry(it).or_default() += 1);
+        let is_tied = move |name: &str, at| {
+            model.catalog.element(name, at).is_none_or(|it| {
+                model.space().degree(it) > 0 || holders[&it] > 1 || model.space().is_determined(it)
+            })
+        };
+        Ok((
+            system.suspects.into_iter().map(|it| it.member).collect(),
+            Box::new(is_tied),
+        ))
+    }
+
+    pub(crate) fn has_parts_off(&self) -> bool {
+        !self.off.is_empty()
+    }
+}
+
 impl System {
     pub fn reader(&self) -> Option<&dyn Reader> {
         self.subject.compiler.as_ref().map(|it| it.reader())
@@ -151,16 +219,7 @@ impl System {
             if steps > MOST_STEPS {
                 break;
             }
-            let reading = reader.read(Cited::Member(member), &self.model);
-            let mut bindings = member.bindings.clone();
-            for (binding, value) in bindings.iter_mut().zip(reading.loop_values) {
-                binding.1 = value
-                    .filter(|it| !it.contains('…'))
-                    .unwrap_or(std::mem::take(&mut binding.1));
-            }
-            member.show_bindings(bindings);
-            (member.filled, member.data, member.wrapper) =
-                (reading.text, reading.data, reading.wrapper);
+            let reading = member.read(reader, &self.model);
             ranges.extend(reading.ranges);
             steps += reading.steps + 100;
         }

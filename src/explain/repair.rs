@@ -245,8 +245,12 @@ impl Repairing<'_> {
             Repair {
                 members,
                 solution: witness
+                    .as_ref()
                     .map(|it| it.model.data(&it.space))
                     .unwrap_or_default(),
+                output: witness
+                    .filter(|it| system.has_output(&it.model))
+                    .and_then(|it| it.model.show(&it.space, self.stop).ok()),
                 provisional: true,
             }
         }));

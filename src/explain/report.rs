@@ -43,6 +43,8 @@ pub struct Repair {
     /// Each declared variable or array with its value, as in a data file. Empty if only
     /// propagation was asked.
     pub solution: Vec<(String, String)>,
+    /// What the model's `output` item makes of that solution, if it has one.
+    pub output: Option<String>,
     /// It is only the best so far: a part of it, or another that is smaller, may do as well.
     pub provisional: bool,
 }

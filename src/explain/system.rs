@@ -290,6 +290,16 @@ impl System {
         }
     }
 
+    /// Whether `model`, a flattening, shows its solutions in a way of its author's own.
+    pub fn has_output(&self, model: &Model) -> bool {
+        model.output.is_some()
+            && self
+                .subject
+                .compiler
+                .as_ref()
+                .is_none_or(|it| it.has_output_item())
+    }
+
     pub fn wants_stories(&self) -> bool {
         !self.options.skips_stories
     }

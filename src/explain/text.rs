@@ -34,7 +34,7 @@ pub(super) fn line_of(sources: &Sources, span: Span) -> String {
 
 /// Some lines of prose.
 #[derive(Default)]
-pub(super) struct Lines(Vec<String>);
+pub(crate) struct Lines(Vec<String>);
 
 impl Lines {
     /// Adds `text` after `lead`, on `most` lines at most. Further lines are set in.
@@ -72,7 +72,7 @@ impl Lines {
 
 /// A titled set of underlined places, with notes below.
 #[derive(Default)]
-pub(super) struct Excerpt {
+pub(crate) struct Excerpt {
     /// Each place with its label, and whether it is the main thing.
     pub marks: BTreeMap<Span, (Vec<String>, bool)>,
     /// No label is left out, however many a place has.
@@ -263,12 +263,15 @@ impl Repair {
         format!("drop {}{caveat}", tally(&self.members))
     }
 
-    /// The solution, as a data file.
+    /// The solution through the model's `output` item, or else as a data file.
     pub(crate) fn solution_text(&self) -> String {
-        self.solution
-            .iter()
-            .map(|(name, value)| format!("{name} = {value};\n"))
-            .collect()
+        let values = || {
+            self.solution
+                .iter()
+                .map(|(name, value)| format!("{name} = {value};\n"))
+                .collect()
+        };
+        self.output.clone().unwrap_or_else(values)
     }
 
     /// The repair with its source and its solution, in terminal colours if `colour` is set.

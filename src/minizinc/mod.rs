@@ -28,7 +28,9 @@ pub(crate) mod syntax;
 pub(crate) use driver::locate;
 #[cfg(feature = "cli")]
 pub(crate) use driver::{Printing, configurations};
+pub(crate) use evaluation::{Cell, Definitions, Holding, Number, Role as NumberRole};
 pub use files::Input;
+pub(crate) use files::{Amendment, Edit, blank};
 pub(crate) use files::{Project, UserFile};
 pub(crate) use flattened::Flattened;
 pub use flattened::Purpose;

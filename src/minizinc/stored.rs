@@ -34,6 +34,8 @@ pub(crate) struct StoredModel {
     /// Symbolic links that are included, each with its target.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     links: Vec<(String, String)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    amendments: Vec<super::Amendment>,
     /// The other files that the paths in the FlatZinc name.
     sources: Vec<StoredSource>,
     flattened: Compilation,
@@ -156,6 +158,7 @@ impl StoredModel {
             .map(|it| (way(common, &it.0), way(common, &it.1)))
             .collect();
         self.definitions.clone_from(&project.definitions);
+        self.amendments.clone_from(&project.amendments);
         let included = project.include_folders.iter();
         self.include_folders = included.map(|folder| way(common, folder)).collect();
     }
@@ -182,6 +185,7 @@ impl StoredModel {
                 .iter()
                 .map(|it| (place(&it.0), place(&it.1)))
                 .collect(),
+            amendments: self.amendments.clone(),
             cache: Arc::default(),
         };
         let mut sources = Vec::new();

@@ -95,6 +95,18 @@ impl Assignment {
         error.at(SourcePlace::of_bytes(&self.file, entry.bytes.clone()))
     }
 
+    /// What gives the variables of `model` these values.
+    pub(crate) fn decisions(
+        &self,
+        model: &Model,
+    ) -> Result<Vec<crate::engine::Decision>, Diagnostic> {
+        Ok(self
+            .resolve(model)?
+            .iter()
+            .flat_map(|it| it.fact.decisions())
+            .collect())
+    }
+
     /// The values, for the variables of `model`.
     pub(super) fn resolve(&self, model: &Model) -> Result<Vec<Given>, Diagnostic> {
         let mut all = Vec::new();

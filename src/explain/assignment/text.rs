@@ -64,6 +64,8 @@ struct JudgementData<'a> {
     node: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     cut_off: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<serde_json::Value>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     notes: &'a [String],
 }
@@ -128,6 +130,11 @@ impl Judgement {
 
     /// The judgement as JSON.
     pub fn to_json(&self, sources: &Sources) -> String {
+        self.to_json_with(sources, None)
+    }
+
+    /// The same, with `why` a solution is allowed.
+    pub(crate) fn to_json_with(&self, sources: &Sources, why: Option<serde_json::Value>) -> String {
         let violations = self.violations.iter().map(|it| ViolationData {
             constraint: Constraint::new(sources, &it.member),
             filled: &it.filled,
@@ -145,6 +152,7 @@ impl Judgement {
             solution: (self.verdict == Verdict::Satisfiable).then(|| Pairs(self.solution.clone())),
             node: self.location.as_ref().map(Location::path_text),
             cut_off: self.location.as_ref().map(|location| !location.is_found),
+            why,
             notes: &self.notes,
         })
     }

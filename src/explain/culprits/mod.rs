@@ -80,7 +80,7 @@ impl Operand {
 }
 
 /// `a, b and c`, or the first few and how many more there are.
-pub(super) fn listed(all: impl IntoIterator<Item = impl Into<String>>) -> String {
+pub(crate) fn listed(all: impl IntoIterator<Item = impl Into<String>>) -> String {
     let mut all = Vec::from_iter(all.into_iter().map(Into::<String>::into));
     if all.len() > MOST_NAMED {
         let more = all.drain(MOST_NAMED - 1..).count();

@@ -182,7 +182,7 @@ impl Account {
             return self.chain.to_json(model, effect);
         };
         let premise = |(name, domain, span): &(String, String, Option<Span>)| {
-            let mut data = json!(crate::explain::json::Position::new(&model.sources, *span));
+            let mut data = crate::explain::position(&model.sources, *span);
             (data["variable"], data["domain"]) = (name.as_str().into(), domain.as_str().into());
             data
         };

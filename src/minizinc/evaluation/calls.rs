@@ -65,6 +65,12 @@ impl<'a> Evaluator<'a> {
         }
         arguments.iter().all(|it| it.0.is_none()).then_some(())?;
         let values = Vec::from_iter(arguments.iter().map(|it| self.value(&it.1, scope)));
+        if self.touched.borrow().is_some()
+            && !name.starts_with("index_set")
+            && !matches!(name, "length" | "row" | "col")
+        {
+            values.iter().for_each(|it| _ = self.elements(it));
+        }
         let is_data = values.iter().all(|it| it.is_data);
         if let (
             "row" | "col",

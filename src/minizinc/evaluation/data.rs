@@ -8,7 +8,7 @@ use crate::explain::Datum;
 use crate::minizinc::syntax::{Expr, Kind as Syntax};
 
 /// The expression for the element at `position`, if an array of `length` elements is written out.
-fn element_at(array: &Expr, position: usize, length: usize) -> Option<&Expr> {
+pub(super) fn element_at(array: &Expr, position: usize, length: usize) -> Option<&Expr> {
     match &array.bare().kind {
         Syntax::Call(name, arguments) if name.starts_with("array") => {
             element_at(&arguments.last()?.1, position, length)

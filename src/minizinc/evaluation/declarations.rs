@@ -31,7 +31,10 @@ impl<'a> Evaluator<'a> {
                     self.of_type(written, &scope, Some(name))
                         .or_else(|| self.defined(name))
                 })?;
-                self.declared.borrow_mut().insert(name, value.clone());
+                // A single variable must be noted each time that it is looked up.
+                if matches!(value.kind, Kind::Array(_)) {
+                    self.declared.borrow_mut().insert(name, value.clone());
+                }
                 Some(value)
             });
         }
@@ -453,6 +456,26 @@ impl<'a> Evaluator<'a> {
                 });
                 Value::fields(fields.collect())
             }
+            (_, Form::Domain(domain))
+                if self.ignores_data_in_domains && self.definitions.names_parameter(domain) =>
+            {
+                let end = |at: usize| match &domain.kind {
+                    Syntax::Operation(ends, symbols)
+                        if symbols[0].symbol == ".."
+                            && !self.definitions.names_parameter(&ends[at]) =>
+                    {
+                        self.value(&ends[at], scope).fixed_int()
+                    }
+                    _ => None,
+                };
+                Value::new(
+                    Kind::Int(Ints::between(
+                        end(0).map_or(i128::MIN, i128::from),
+                        end(1).map_or(i128::MAX, i128::from),
+                    )),
+                    false,
+                )
+            }
             (_, Form::Bool) => Value::new(Kind::Bool(None), false),
             (_, Form::Int) => Value::int(0, None).loosened(),
             (_, Form::Float) => Value::float(0.0).loosened(),
@@ -515,9 +538,13 @@ impl<'a> Evaluator<'a> {
     /// An element of an array of the catalog, with the array that says whether it `occurs`.
     pub fn variable(&self, array: usize, occurs: Option<usize>, position: usize) -> Option<Value> {
         let (model, domains) = self.variables?;
-        let (array, space) = (&model.catalog.arrays()[array], model.space());
+        let (index, array, space) = (array, &model.catalog.arrays()[array], model.space());
         let (var, members) = (*array.elements.get(position)?, array.value_names.clone());
         let domain = domains(var);
+        self.touched
+            .borrow_mut()
+            .iter_mut()
+            .for_each(|it| it.push((index, position)));
         let (low, high) = (
             domain.possible.first().map(|it| it.0),
             domain.possible.last().map(|it| it.1),

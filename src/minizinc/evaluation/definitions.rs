@@ -56,11 +56,7 @@ impl Definitions {
     }
 
     pub(super) fn text(&self, file: usize) -> &str {
-        let files = self.project.files();
-        (files.get(file)).map_or_else(
-            || &*self.project.definitions[file - files.len()],
-            |it| &it.text,
-        )
+        self.project.text_of(file)
     }
 
     fn items(&self, file: usize) -> &[Item] {
@@ -142,6 +138,11 @@ impl Definitions {
         Some((file, item.body.as_ref()?))
     }
 
+    /// Whether a declaration of this name has a value.
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.value_of(name).is_some()
+    }
+
     pub(super) fn functions(&self, name: &str) -> impl Iterator<Item = (usize, &Item)> {
         let addresses = self.index().functions.get(name).into_iter().flatten();
         addresses.map(|&(file, at)| (file, &self.items(file)[at]))
@@ -169,7 +170,7 @@ impl Definitions {
     }
 
     /// The place of some bytes, unless they were given with `-D`.
-    pub(super) fn span(&self, file: usize, bytes: &Range<usize>) -> Option<Span> {
+    pub fn span(&self, file: usize, bytes: &Range<usize>) -> Option<Span> {
         crate::minizinc::rewriting::span_of(self.sources(), file, bytes)
     }
 

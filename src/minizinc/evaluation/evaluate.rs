@@ -37,6 +37,10 @@ pub(super) struct Evaluator<'a> {
     pub depth: Cell<usize>,
     pub conditions: RefCell<Vec<Condition<'a>>>,
     pub reads: RefCell<Vec<Read>>,
+    /// The variables that have been looked up, while anyone wants to know.
+    pub touched: RefCell<Option<Vec<super::Cell>>>,
+    /// A bound of a domain that depends on data counts as none.
+    pub ignores_data_in_domains: bool,
     pub declared: RefCell<FxHashMap<&'a str, Value>>,
     /// The position of each array in the catalog.
     pub catalog: OnceCell<FxHashMap<&'a str, usize>>,
@@ -58,6 +62,8 @@ impl<'a> Evaluator<'a> {
             depth: 0.into(),
             conditions: RefCell::default(),
             reads: RefCell::default(),
+            touched: RefCell::default(),
+            ignores_data_in_domains: false,
             declared: RefCell::default(),
             catalog: OnceCell::new(),
         }

@@ -18,7 +18,7 @@ const LONGEST: usize = 64;
 /// An operand of a connective, with the truth that would make the whole true.
 type Side<'a> = (Site<'a>, bool);
 
-enum Shape<'a> {
+pub(super) enum Shape<'a> {
     /// It is true if any side has its truth.
     Any(Vec<Side<'a>>),
     /// It is true if all sides have theirs.
@@ -28,7 +28,7 @@ enum Shape<'a> {
     Other,
 }
 
-fn joined(grounds: &[Ground]) -> String {
+pub(super) fn joined(grounds: &[Ground]) -> String {
     Vec::from_iter(grounds.iter().map(|it| it.text())).join("; ")
 }
 
@@ -37,11 +37,11 @@ impl<'a> Evaluator<'a> {
         shorten(&self.fill(site, Filling::Loops), LONGEST)
     }
 
-    fn truth_of(&self, site: &Site<'a>) -> Option<bool> {
+    pub fn truth_of(&self, site: &Site<'a>) -> Option<bool> {
         self.aside(|| self.boolean(site.expr, &site.scope).truth())
     }
 
-    fn shape(&self, Site { expr, scope }: &Site<'a>) -> Option<Shape<'a>> {
+    pub fn shape(&self, Site { expr, scope }: &Site<'a>) -> Option<Shape<'a>> {
         let side = |expr, truth| (scope.site(expr), truth);
         Some(match &expr.bare().kind {
             Syntax::Unary("not", inner) => Shape::All(vec![side(inner, false)]),

@@ -14,6 +14,10 @@ use crate::source::Span;
 pub(super) struct Instance<'a> {
     /// The expression in the item, and then that in each function which it leads to.
     pub sites: Vec<Site<'a>>,
+    /// The conditions on variables under which the pass takes place.
+    pub premises: Vec<Site<'a>>,
+    /// The heads of the loops around it.
+    pub loops: Vec<Span>,
     /// The value of each binding, where that is known.
     pub values: Vec<Option<Value>>,
     /// The place is only the declarations of the last expression, which is a `let`.
@@ -43,6 +47,8 @@ impl<'a> Evaluator<'a> {
     pub fn instance(&self, places: &[Span], bindings: &[(&str, &str)]) -> Option<Instance<'a>> {
         let mut instance = Instance {
             sites: Vec::new(),
+            premises: Vec::new(),
+            loops: Vec::new(),
             values: Vec::new(),
             is_head: false,
             wrapper: None,
@@ -117,6 +123,22 @@ impl<'a> Evaluator<'a> {
                         .filter(|it| !is_in_head || is_before(&it.source))
                     {
                         *scope = self.pass(generator, scope, bindings, &mut instance.values);
+                        let end = generator
+                            .condition
+                            .as_ref()
+                            .unwrap_or(&generator.source)
+                            .bytes
+                            .end;
+                        instance.loops.extend(
+                            self.definitions
+                                .span(scope.file, &(generator.names[0].1.start..end)),
+                        );
+                        let open = generator.condition.as_ref().filter(|it| {
+                            !is_in_head
+                                && self.definitions.may_name_variable(it)
+                                && !self.aside(|| self.boolean(it, scope)).is_data
+                        });
+                        instance.premises.extend(open.map(|it| scope.site(it)));
                     }
                 }
                 Syntax::Let { items, .. } => {

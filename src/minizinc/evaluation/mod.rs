@@ -4,6 +4,7 @@
 //! given domains. Whatever is not understood, or takes too long, is *unknown*, and nothing is said of
 //! it. No answer rests on this module: the engine proves, and this only words what has been proved.
 
+mod allowance;
 mod calls;
 mod conditions;
 mod data;
@@ -13,8 +14,10 @@ mod evaluate;
 mod fill;
 mod globals;
 mod grounds;
+mod idleness;
 mod json;
 mod locate;
+mod numbers;
 mod operators;
 mod pattern;
 mod reader;
@@ -23,4 +26,6 @@ mod scope;
 mod tests;
 mod value;
 
+pub(crate) use allowance::{Cell, Holding};
 pub(crate) use definitions::Definitions;
+pub(crate) use numbers::{Number, Role};

@@ -31,7 +31,7 @@ struct Defined<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    fn of_member(&self, member: &Member) -> Option<Instance<'a>> {
+    pub fn of_member(&self, member: &Member) -> Option<Instance<'a>> {
         let places = Vec::from_iter(member.span.iter().chain(&member.inner).copied());
         let bindings = Vec::from_iter(member.key().iter().map(|it| (&*it.0, &*it.1)));
         self.instance(&places, &bindings)
@@ -196,6 +196,17 @@ impl<'a> Evaluator<'a> {
     /// The instance as it was written: the call in the item, and the part of a predicate that it leads to.
     fn text_of(&self, instance: &Instance<'a>) -> (String, Vec<(Site<'a>, String)>) {
         let (text, edits) = self.filled(&instance.sites[instance.sites.len() - 1], Filling::Data);
+        let premises = Vec::from_iter(
+            instance
+                .premises
+                .iter()
+                .map(|it| format!("({})", self.fill(it, Filling::Data))),
+        );
+        let text = if premises.is_empty() || instance.is_head {
+            text
+        } else {
+            format!("{} -> ({text})", premises.join(" /\\ "))
+        };
         let head = text.rfind("} in ").filter(|_| instance.is_head);
         (
             head.map_or(text.clone(), |end| text[..=end].into()),
@@ -237,6 +248,7 @@ impl Reader for Definitions {
                     .map(|it| it.as_ref().filter(|it| it.is_data)?.show())
                     .collect();
                 reading.wrapper = instance.wrapper.map(str::to_owned);
+                reading.loops.clone_from(&instance.loops);
                 reading.ranges = evaluator.ranges();
                 if let Syntax::Let { items, .. } =
                     &instance.sites[instance.sites.len() - 1].expr.bare().kind

@@ -121,6 +121,8 @@ pub struct Project {
     pub(crate) checker: Option<UserFile>,
     /// Where an include leads by its words, and where it really does, if symbolic links make those differ.
     pub(crate) links: Vec<(PathBuf, PathBuf)>,
+    /// The edits that its texts have, and the files do not.
+    pub(crate) amendments: Vec<super::Amendment>,
     pub(crate) cache: Arc<Cache>,
 }
 

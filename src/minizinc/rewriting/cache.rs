@@ -26,6 +26,8 @@ pub(crate) struct Rewritten {
 #[derive(Debug, Default)]
 pub(crate) struct Cache {
     compilations: Mutex<Vec<Arc<Rewritten>>>,
+    /// For each constraint item, why it cannot be guarded.
+    pub(super) obstacles: std::sync::OnceLock<Vec<Option<String>>>,
     is_compiler_barred: AtomicBool,
 }
 

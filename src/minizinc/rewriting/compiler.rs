@@ -67,7 +67,7 @@ impl crate::minizinc::Input {
         &self,
         level: Level,
         stop: &Stop,
-    ) -> Result<Option<Subject>, Diagnostic> {
+    ) -> Result<Option<(Subject, Project)>, Diagnostic> {
         if level == Level::Propagator
             || self.example()?.is_some()
             || self.resolved()?.flatzinc()?.is_some()
@@ -78,7 +78,7 @@ impl crate::minizinc::Input {
         if project.has_traces() {
             return Ok(None);
         }
-        let compiler = MiniZinc::new(project, Paths::IfWorthwhile);
+        let compiler = MiniZinc::new(project.clone(), Paths::IfWorthwhile);
         let mut model = Model::new(compiler.project.name());
         model.sources = compiler.sources.clone();
         let is_guarded = std::thread::scope(|scope| {
@@ -92,7 +92,12 @@ impl crate::minizinc::Input {
             }
             compiler.guarded(level, stop).is_some()
         });
-        Ok(is_guarded.then(|| Subject::compiled(Arc::new(model), Arc::new(compiler))))
+        Ok(is_guarded.then(|| {
+            (
+                Subject::compiled(Arc::new(model), Arc::new(compiler)),
+                project,
+            )
+        }))
     }
 }
 
@@ -293,6 +298,10 @@ impl Compiler for MiniZinc {
             spans.extend(assigning.filter_map(|item| span_of(&self.sources, index, &item.bytes)));
         }
         spans
+    }
+
+    fn has_output_item(&self) -> bool {
+        self.project.has_output_item()
     }
 
     fn reflection(&self) -> Option<&'static str> {

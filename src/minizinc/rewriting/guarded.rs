@@ -43,6 +43,16 @@ pub(super) struct GuardedCopy {
 const REFUSED: &str = "the compiler cannot switch its parts off";
 
 impl Project {
+    /// Whether a constraint `item` means the opposite under a `not`. That fails where a guard would.
+    pub(crate) fn can_negate(&self, item: &Item) -> bool {
+        let number = self
+            .constraint_items()
+            .iter()
+            .position(|it| std::ptr::eq(it.1, item));
+        let obstacles = self.cache.obstacles.get_or_init(|| obstacles(self, true));
+        number.is_some_and(|it| obstacles[it].is_none()) && !item.has_unknown_syntax()
+    }
+
     pub(super) fn guarded_copy(
         &self,
         by_instance: bool,

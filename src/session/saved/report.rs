@@ -105,6 +105,8 @@ struct SavedRepair {
     members: Vec<SavedMember>,
     solution: Vec<(String, String)>,
     #[serde(skip_serializing_if = "is_default")]
+    output: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
     provisional: bool,
 }
 
@@ -139,6 +141,9 @@ pub(super) struct SavedMember {
     wrapper: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     flat_bindings: Option<Vec<(String, String)>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    loops: Vec<SavedSpan>,
+
     kind: SavedKind,
     item: Option<SavedSpan>,
     span: Option<SavedSpan>,
@@ -183,6 +188,7 @@ impl SavedReport {
             Some(SavedRepair {
                 members: save_members(&repair.members, directory)?,
                 solution: repair.solution.clone(),
+                output: repair.output.clone(),
                 provisional: repair.provisional,
             })
         };
@@ -232,6 +238,7 @@ impl SavedReport {
             Some(Repair {
                 members: members(&saved.members, directory)?,
                 solution: saved.solution.clone(),
+                output: saved.output.clone(),
                 provisional: saved.provisional,
             })
         };
@@ -281,6 +288,7 @@ impl SavedMember {
             data: save_data(&member.data, directory),
             wrapper: member.wrapper.clone(),
             flat_bindings: member.flat_bindings.clone(),
+            loops: member.loops.iter().copied().map(span).collect(),
             name: member.name.clone(),
             expression_name: member.expression_name.clone(),
             bindings: member.bindings.clone(),
@@ -350,6 +358,11 @@ impl SavedMember {
             data: data(&self.data, directory),
             wrapper: self.wrapper.clone(),
             flat_bindings: self.flat_bindings.clone(),
+            loops: self
+                .loops
+                .iter()
+                .filter_map(|it| directory.span(it))
+                .collect(),
         })
     }
 }

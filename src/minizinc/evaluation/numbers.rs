@@ -1,0 +1,487 @@
+//! The numbers in a model and its data that some constraints and declarations depend on.
+
+use std::ops::{Range, RangeInclusive};
+
+use rustc_hash::FxHashSet;
+
+use super::data::element_at;
+use super::definitions::Definitions;
+use super::evaluate::Evaluator;
+use super::operators::is_comparison;
+use super::scope::Scope;
+use super::value::Kind;
+use crate::explain::Member;
+use crate::minizinc::syntax::{Expr, Form, ItemKind, Kind as Syntax, Literal, TypeInst};
+use crate::source::Span;
+
+const STEPS: usize = 200_000;
+/// Definitions and functions are followed through so many others.
+const DEEPEST: usize = 4;
+/// Of an array that is read as a whole, so many elements are taken, unless it is asked for by name.
+const MOST_ELEMENTS: usize = 16;
+const MOST_NAMED_ELEMENTS: usize = 400;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It stands in a constraint or in the definition of a variable.
+    Literal,
+    /// It is the value of this parameter, or of its element at this position.
+    Parameter(String, Option<usize>),
+    /// It bounds the domain of a variable, from above if this is true.
+    Bound(bool),
+    /// It is part of the definition of a parameter, such as an index set.
+    Shape,
+}
+
+/// A number as it is written in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Number {
+    pub name: String,
+    pub role: Role,
+    /// Its value, in units of its last decimal place.
+    pub units: i64,
+    /// How many decimal places it has, if it is a float.
+    pub decimals: Option<u32>,
+    /// The values that its declaration allows, in the same units.
+    pub allowed: RangeInclusive<i64>,
+    pub file: usize,
+    pub bytes: Range<usize>,
+    pub span: Option<Span>,
+    /// The less this is, the likelier it is that a modeller would change it.
+    pub rank: u8,
+}
+
+impl Number {
+    /// Another value of it, as MiniZinc writes that.
+    pub fn write(&self, units: i64) -> String {
+        let Some(decimals) = self.decimals else {
+            return units.to_string();
+        };
+        let (scale, sign) = (10_u64.pow(decimals), if units < 0 { "-" } else { "" });
+        format!(
+            "{sign}{}.{:02$}",
+            units.unsigned_abs() / scale,
+            units.unsigned_abs() % scale,
+            decimals as usize
+        )
+    }
+}
+
+struct Collector<'a> {
+    evaluator: Evaluator<'a>,
+    found: Vec<Number>,
+    seen: FxHashSet<(usize, usize)>,
+    expanded: FxHashSet<(&'a str, Option<usize>)>,
+    most_elements: usize,
+}
+
+impl<'a> Collector<'a> {
+    /// Adds `expr` if it is a number, and says whether it is.
+    fn add(
+        &mut self,
+        file: usize,
+        expr: &Expr,
+        role: Role,
+        rank: u8,
+        name: impl FnOnce(&str) -> String,
+    ) -> bool {
+        let (definitions, expr) = (self.evaluator.definitions, expr.bare());
+        let digits = match &expr.kind {
+            Syntax::Unary("-", inner) => inner,
+            _ => expr,
+        };
+        let text = definitions.text(file)[expr.bytes.clone()].replace(' ', "");
+        let decimals = text.split_once('.').map(|it| it.1.len() as u32);
+        let units = text
+            .replace('.', "")
+            .parse::<i64>()
+            .ok()
+            .filter(|it| it.unsigned_abs() < 1 << 50 && decimals < Some(16));
+        let Some(units) =
+            units.filter(|_| matches!(digits.kind, Syntax::Literal(Literal::Int | Literal::Float)))
+        else {
+            return false;
+        };
+        if self.seen.insert((file, expr.bytes.start)) {
+            // Data that is not negative is mostly an amount, which must stay one.
+            let least = if units >= 0 && matches!(role, Role::Parameter(..) | Role::Shape) {
+                0
+            } else {
+                i64::MIN
+            };
+            let (bytes, span) = (expr.bytes.clone(), definitions.span(file, &expr.bytes));
+            self.found.push(Number {
+                name: name(&text),
+                role,
+                units,
+                decimals,
+                allowed: least..=i64::MAX,
+                file,
+                bytes,
+                span,
+                rank,
+            });
+        }
+        true
+    }
+
+    /// Adds the numbers in a constraint, but for those in indices and in the heads of loops.
+    fn literals(&mut self, file: usize, expr: &'a Expr, around: &'a Expr, depth: usize) {
+        let definitions = self.evaluator.definitions;
+        let is_side = matches!(&around.kind, Syntax::Operation(all, symbols) if is_comparison(symbols[0].symbol) && all.iter().any(|it| it.bytes == expr.bytes));
+        let context =
+            || crate::graph::label::shorten(&definitions.text(file)[around.bytes.clone()], 36);
+        if self.add(
+            file,
+            expr,
+            Role::Literal,
+            if is_side { 0 } else { 3 },
+            |text| format!("{text} in `{}`", context()),
+        ) {
+            return;
+        }
+        let children = match &expr.kind {
+            Syntax::Access(inner, _) | Syntax::Annotated(inner, _) => vec![&**inner],
+            Syntax::Comprehension(it) => vec![&it.body],
+            Syntax::Let { items, body, .. } => {
+                for item in items.iter().filter(|it| it.kind == ItemKind::Declaration) {
+                    item.declared_type.iter().for_each(|it| {
+                        self.bounds(
+                            file,
+                            it,
+                            item.name.as_deref().unwrap_or_default(),
+                            Role::Shape,
+                        )
+                    });
+                }
+                items
+                    .iter()
+                    .filter_map(|it| it.body.as_ref())
+                    .chain([&**body])
+                    .collect()
+            }
+            _ => expr.children(),
+        };
+        let is_whole = matches!(&expr.kind, Syntax::Operation(_, symbols) if is_comparison(symbols[0].symbol))
+            || matches!(expr.kind, Syntax::Call(..)) && expr.bytes.len() <= 60;
+        children
+            .into_iter()
+            .for_each(|it| self.literals(file, it, if is_whole { expr } else { around }, depth));
+        if let Syntax::Call(name, _) = &expr.kind
+            && depth < DEEPEST
+            && self.expanded.insert((name, None))
+        {
+            for (file, function) in definitions.functions(name) {
+                function
+                    .body
+                    .iter()
+                    .for_each(|it| self.literals(file, it, it, depth + 1));
+                function
+                    .parameters
+                    .iter()
+                    .chain([function])
+                    .filter_map(|it| Some((it.name.as_ref()?, it.declared_type.as_ref()?)))
+                    .for_each(|it| self.bounds(file, it.1, it.0, Role::Shape));
+            }
+        }
+    }
+
+    /// Adds what the parameters that `expr` names are made of, but for arrays.
+    fn named_in(&mut self, expr: &'a Expr, rank: u8, depth: usize) {
+        match &expr.kind {
+            Syntax::Name(name) => self.parameter(name, None, rank, depth, false),
+            _ => expr
+                .children()
+                .into_iter()
+                .for_each(|it| self.named_in(it, rank, depth)),
+        }
+    }
+
+    fn parameter(
+        &mut self,
+        name: &'a str,
+        position: Option<usize>,
+        rank: u8,
+        depth: usize,
+        takes_arrays: bool,
+    ) {
+        let definitions = self.evaluator.definitions;
+        let Some(declared) = definitions
+            .declared(name)
+            .filter(|it| it.is_data && it.item.kind == ItemKind::Declaration && depth < DEEPEST)
+        else {
+            return;
+        };
+        let Some(((file, body), value)) = definitions
+            .value_of(name)
+            .zip(self.evaluator.aside(|| self.evaluator.global(name)))
+        else {
+            return;
+        };
+        if matches!(value.kind, Kind::Array(_)) && !takes_arrays
+            || !self.expanded.insert((name, position))
+        {
+            return;
+        }
+        let (known, mut is_computed) = (self.found.len(), false);
+        match &value.kind {
+            Kind::Array(array) => {
+                for at in
+                    position.map_or(0..array.length().min(self.most_elements), |it| it..it + 1)
+                {
+                    let (role, rank) = (
+                        Role::Parameter(name.into(), Some(at)),
+                        if position.is_some() { rank } else { rank + 2 },
+                    );
+                    let element = element_at(body, at, array.length());
+                    is_computed |= !element.is_some_and(|it| {
+                        self.add(file, it, role, rank, |_| {
+                            format!("{name}[{}]", array.indices(at))
+                        })
+                    });
+                }
+            }
+            _ => {
+                is_computed =
+                    !self.add(file, body, Role::Parameter(name.into(), None), rank, |_| {
+                        name.into()
+                    })
+            }
+        }
+        let range = declared.item.declared_type.as_ref().and_then(|it| {
+            self.evaluator
+                .aside(|| self.evaluator.range_of(it, &Scope::of(declared.file)))
+        });
+        if let Some((ranges, members)) = range.as_ref().and_then(|it| it.0.fixed_set()) {
+            let ends = ranges
+                .first()
+                .zip(ranges.last())
+                .filter(|_| members.is_none());
+            self.found[known..].iter_mut().for_each(|it| {
+                it.allowed = ends.map_or(it.units..=it.units, |(first, last)| first.0..=last.1)
+            });
+        }
+        if is_computed {
+            self.ends(file, body, name, Role::Shape, rank + 2);
+            let names = |it: &'a Expr| {
+                if let Syntax::Name(name) = &it.kind {
+                    Some(name)
+                } else {
+                    None
+                }
+            };
+            let mut pending = vec![body];
+            while let Some(expr) = pending.pop() {
+                names(expr)
+                    .inspect(|it| self.parameter(it, None, rank + 1, depth + 1, takes_arrays));
+                pending.extend(expr.children());
+            }
+        }
+    }
+
+    /// Adds the ends of `range`, if it is one.
+    fn ends(&mut self, file: usize, range: &'a Expr, name: &str, role: Role, rank: u8) {
+        if let Syntax::Operation(ends, symbols) = &range.bare().kind
+            && symbols[0].symbol == ".."
+        {
+            for (end, is_upper) in ends.iter().zip([false, true]) {
+                let role = if role == Role::Shape {
+                    Role::Shape
+                } else {
+                    Role::Bound(is_upper)
+                };
+                self.add(file, end, role, rank + u8::from(!is_upper), |_| {
+                    format!(
+                        "{} bound of {name}",
+                        if is_upper { "upper" } else { "lower" }
+                    )
+                });
+            }
+        }
+    }
+
+    fn bounds(&mut self, file: usize, written: &'a TypeInst, name: &str, role: Role) {
+        match &written.form {
+            Form::Domain(domain) => {
+                self.ends(file, domain, name, role, 2);
+                self.named_in(domain, 2, 0);
+                let synonym = if let Syntax::Name(name) = &domain.kind {
+                    self.evaluator.definitions.declared(name)
+                } else {
+                    None
+                };
+                if let Some(it) = synonym.filter(|it| {
+                    it.item.kind == ItemKind::Synonym
+                        && self
+                            .expanded
+                            .insert((it.item.name.as_deref().unwrap_or_default(), None))
+                }) {
+                    it.item.declared_type.iter().for_each(|written| {
+                        self.bounds(
+                            it.file,
+                            written,
+                            it.item.name.as_deref().unwrap_or(name),
+                            Role::Shape,
+                        )
+                    });
+                }
+            }
+            Form::Array(indices, element) => {
+                self.bounds(file, element, name, role);
+                indices
+                    .iter()
+                    .flat_map(|it| it.1.expressions())
+                    .for_each(|it| self.named_in(it, 5, 0));
+            }
+            Form::Set(_, element) => self.bounds(file, element, name, role),
+            Form::Fields(fields) => {
+                for (at, (field, written)) in (1_usize..).zip(fields) {
+                    self.bounds(
+                        file,
+                        written,
+                        &format!("{name}.{}", field.clone().unwrap_or_else(|| at.to_string())),
+                        role.clone(),
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn variable(&mut self, name: &'a str) {
+        let definitions = self.evaluator.definitions;
+        let Some(declared) = definitions.declared(name).filter(|it| !it.is_data) else {
+            return;
+        };
+        declared
+            .item
+            .declared_type
+            .iter()
+            .for_each(|it| self.bounds(declared.file, it, name, Role::Bound(true)));
+        if let Some((file, body)) = definitions.value_of(name) {
+            self.evaluator.value(body, &Scope::of(file));
+            self.literals(file, body, body, 0);
+            self.reads();
+        }
+    }
+
+    /// Adds the parameters that have been read since the last time.
+    fn reads(&mut self) {
+        let reads = self.evaluator.reads.take();
+        let in_parts: FxHashSet<_> = reads
+            .iter()
+            .filter(|it| it.element.is_some())
+            .map(|it| &it.parameter)
+            .collect();
+        for read in reads
+            .iter()
+            .filter(|it| it.element.is_some() || !in_parts.contains(&it.parameter))
+        {
+            if let Some(name) = self
+                .evaluator
+                .definitions
+                .declared(&read.parameter)
+                .and_then(|it| it.item.name.as_deref())
+            {
+                self.parameter(
+                    name,
+                    read.element.as_ref().map(|it| it.0),
+                    1 + u8::from(read.element.is_some()),
+                    0,
+                    true,
+                );
+            }
+        }
+        self.evaluator.conditions.take();
+    }
+}
+
+impl Definitions {
+    fn collect<'a>(
+        &'a self,
+        most_elements: usize,
+        gather: impl FnOnce(&mut Collector<'a>),
+    ) -> Vec<Number> {
+        let mut collector = Collector {
+            evaluator: Evaluator::new(self, None, STEPS),
+            found: Vec::new(),
+            seen: FxHashSet::default(),
+            expanded: FxHashSet::default(),
+            most_elements,
+        };
+        gather(&mut collector);
+        collector
+            .found
+            .retain(|it| it.allowed.start() < it.allowed.end());
+        collector.found.sort_by_key(|it| it.rank);
+        collector.found
+    }
+
+    /// Those that these `members` and `declarations` read, the likeliest first.
+    pub fn numbers<'m>(
+        &self,
+        members: impl Iterator<Item = &'m Member>,
+        declarations: &[Span],
+    ) -> Vec<Number> {
+        self.collect(MOST_ELEMENTS, |collector| {
+            for member in members {
+                let Some(instance) = collector.evaluator.of_member(member) else {
+                    continue;
+                };
+                for site in &instance.sites {
+                    collector.evaluator.value(site.expr, &site.scope);
+                    collector.literals(site.scope.file, site.expr, site.expr, 0);
+                }
+                collector.reads();
+                let item = member
+                    .item
+                    .and_then(|it| self.item_at(it))
+                    .and_then(|it| it.2.body.as_ref());
+                item.inspect(|it| collector.named_in(it, 4, 0));
+            }
+            for (file, _, item) in declarations.iter().filter_map(|&it| self.item_at(it)) {
+                let name = item.name.as_deref().unwrap_or_default();
+                match (item.kind, &item.declared_type) {
+                    (ItemKind::Synonym, Some(written)) => {
+                        collector.bounds(file, written, name, Role::Shape)
+                    }
+                    _ => collector.variable(name),
+                }
+            }
+        })
+    }
+
+    /// Those of a parameter, of one element such as `limit[Blue]`, or the bounds of a variable.
+    pub fn numbers_called(&self, wanted: &str) -> Vec<Number> {
+        let squeezed = |text: &str| String::from_iter(text.split_whitespace());
+        let Some(name) = self
+            .declared(wanted.split('[').next().unwrap_or_default().trim())
+            .and_then(|it| it.item.name.as_deref())
+        else {
+            return Vec::new();
+        };
+        self.collect(MOST_NAMED_ELEMENTS, |collector| {
+            let position = match collector.evaluator.global(name).map(|it| it.kind) {
+                Some(Kind::Array(array)) if wanted.contains('[') => {
+                    let Some(at) = (0..array.length()).find(|&it| {
+                        squeezed(&format!("{name}[{}]", array.indices(it))) == squeezed(wanted)
+                    }) else {
+                        return;
+                    };
+                    Some(at)
+                }
+                _ if wanted.contains('[') => return,
+                _ => None,
+            };
+            collector.parameter(name, position, 0, 0, true);
+            if let Some(declared) = self.declared(name).filter(|it| !it.is_data) {
+                declared
+                    .item
+                    .declared_type
+                    .iter()
+                    .for_each(|it| collector.bounds(declared.file, it, name, Role::Bound(true)));
+                collector.found.retain(|it| it.rank < 5);
+            }
+        })
+    }
+}
