@@ -35,6 +35,7 @@ pub mod internals;
 mod learn;
 pub mod minizinc;
 pub mod model;
+mod profiler;
 pub mod real;
 mod relaxation;
 pub mod search;

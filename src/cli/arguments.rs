@@ -26,7 +26,7 @@ impl std::fmt::Debug for OpenedSession {
     }
 }
 
-#[derive(Args, Clone, Debug)]
+#[derive(Args, Clone, Debug, Default)]
 pub(super) struct ModelArguments {
     /// The model (.mzn, .fzn, .fzn.json or example:NAME), its data (.dzn, .json) and its checker (.mzc, .mzc.mzn) in any order, a parameter file (.mpc), a project (.mzp), or a saved session (.ron)
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
@@ -56,6 +56,13 @@ pub(super) struct ModelArguments {
 }
 
 impl ModelArguments {
+    pub fn of_file(path: &std::path::Path) -> Self {
+        Self {
+            files: vec![path.into()],
+            ..Self::default()
+        }
+    }
+
     pub fn input(&self) -> Input {
         let mut input = Input::new(self.files.iter().chain(&self.data));
         input.definitions.clone_from(&self.definitions);

@@ -3,9 +3,11 @@
 mod arguments;
 mod asking;
 mod check;
+mod compare;
 mod completions;
 mod conflicts;
 mod console;
+mod costs;
 mod examples;
 mod findmus;
 mod graph;
@@ -13,10 +15,13 @@ mod interim;
 mod launch;
 mod node;
 mod open;
+mod profile;
 mod progress;
 mod question;
+mod record;
 mod register;
 mod repairs;
+mod searching;
 mod solve;
 mod why;
 
@@ -51,6 +56,9 @@ struct Arguments {
 
     #[command(flatten)]
     model: ModelArguments,
+
+    #[command(flatten)]
+    listening: open::Listening,
 }
 
 #[derive(Debug, Subcommand)]
@@ -65,6 +73,12 @@ enum Command {
     Why(why::Why),
     /// Say which constraints reject a full or partial assignment
     Check(check::Check),
+    /// Say why search is slow
+    Profile(profile::Profile),
+    /// Save the search of any solver as a session
+    Record(record::Record),
+    /// Say where two saved runs part
+    Compare(compare::Compare),
     /// Draw the propagators, variables or procedures as DOT or SVG
     Graph(graph::Graph),
     /// Find conflicts with the options and the output of FindMUS
@@ -98,6 +112,9 @@ pub fn main() -> ExitCode {
         Some(Command::Repairs(repairs)) => repairs.run(),
         Some(Command::Why(why)) => why.run(),
         Some(Command::Check(check)) => check.run(),
+        Some(Command::Profile(profile)) => profile.run(),
+        Some(Command::Record(record)) => record.run(),
+        Some(Command::Compare(compare)) => compare.run(),
         Some(Command::Graph(graph)) => graph.run(),
         Some(Command::Register(register)) => register.run(),
         Some(Command::Examples) => examples::run(),
@@ -113,7 +130,7 @@ pub fn main() -> ExitCode {
             .first()
             .map_or(Ok(()), |it| refuse_stray_word(it))
         {
-            Ok(()) => open::window(arguments.model, None),
+            Ok(()) => open::window(arguments.model, arguments.listening, None),
             Err(error) => Err(error.into()),
         },
     };

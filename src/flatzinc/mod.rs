@@ -21,7 +21,7 @@ mod sets;
 pub(crate) use bounds::{Bounds, CUSTOMARY};
 pub(crate) use output::SolutionForm;
 pub(crate) use post::{Poster, Provenance};
-pub(crate) use program::{MADE_UP, Program, Slice, Value, is_made_up, unescape};
+pub(crate) use program::{Goal, MADE_UP, Program, Slice, Value, is_made_up, unescape};
 pub(crate) use read::read;
 pub(crate) use refusal::{Part, Refusal};
 

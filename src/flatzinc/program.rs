@@ -132,6 +132,8 @@ pub(crate) struct Program<'a> {
     pub declarations: Vec<Declaration>,
     /// Made-up names that stand for another variable or for a constant.
     pub aliases: Vec<(Slice, Value)>,
+    /// The arrays with made-up names, by which other solvers label their branches.
+    pub made_up_arrays: Vec<(Slice, Value)>,
     pub solve: Solve,
     pub(super) values: Vec<Value>,
     pub(super) ranges: Vec<(i64, i64)>,

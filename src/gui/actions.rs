@@ -5,7 +5,7 @@ use egui::{Button, Context, Event, Key, KeyboardShortcut, Modifiers, Popup, Ui};
 use super::desk::Request;
 use super::dock::Pane;
 use crate::graph::View;
-use crate::session::{Case, Command, Figure, Labels, Move, Reach, Session, TreeCommand};
+use crate::session::{Case, Command, Figure, Labels, Move, Reach, Searcher, Session, TreeCommand};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Action {
@@ -238,13 +238,18 @@ impl Action {
             figure.is_some_and(|figure| figure == Figure::Choice || figure.is_collapsed());
         let summary = case.picture().map(|picture| &picture.summary);
         let command = match self {
-            Self::Explore(reach) if summary.is_none_or(|summary| !summary.is_complete) => {
+            Self::Explore(reach)
+                if case.exploration.can_explore()
+                    && summary.is_none_or(|summary| !summary.is_complete) =>
+            {
                 Command::Tree(TreeCommand::Explore(reach))
             }
             Self::Stop if case.is_running() => Command::Stop,
             Self::Resume if case.exploration.can_resume() => Command::Resume,
             Self::Reset => Command::Reset,
-            Self::StopNode => Command::ToggleStopNode(notes.node),
+            Self::StopNode if matches!(case.exploration.searcher, Searcher::Plain) => {
+                Command::ToggleStopNode(notes.node)
+            }
             Self::Move(Move::NextSolution | Move::PreviousSolution)
                 if summary?.solutions.is_empty() =>
             {

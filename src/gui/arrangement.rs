@@ -77,7 +77,8 @@ impl Arrangement {
         Some(tiles.insert_container(linear))
     }
 
-    /// A pane that it lacks becomes a tab beside the one that comes before it.
+    /// A pane that it lacks becomes a tab beside the one that comes before it. Those of the profiler
+    /// stay closed until they have something to show.
     pub fn tree(&self) -> Option<Tree<Pane>> {
         let mut tiles = Tiles::default();
         let root = self.build(&mut tiles)?;
@@ -85,6 +86,10 @@ impl Arrangement {
         for pane in Pane::ALL {
             if tiles.find_pane(&pane).is_none() {
                 let (group, new) = (tiles.parent_of(previous?)?, tiles.insert_pane(pane));
+                tiles.set_visible(
+                    new,
+                    ![Pane::Analysis, Pane::Nogoods, Pane::Comparison].contains(&pane),
+                );
                 if let Tile::Container(group) = tiles.get_mut(group)? {
                     group.add_child(new);
                 }

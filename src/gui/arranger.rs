@@ -84,7 +84,7 @@ impl Arranger {
             // constraints off and on wants the switches to stay under the pointer.
             Some(present) => {
                 trouble != present
-                    && trouble != Trouble::Searching
+                    && (trouble != Trouble::Searching || is_recorded_without_solution(case))
                     && case.switches.off.is_empty()
                     && !case.switches.is_changed()
                     && !is_pressed
@@ -105,7 +105,10 @@ impl Arranger {
         let is_solved = case
             .inspection()
             .is_some_and(|inspection| inspection.kind == NodeKind::Solution);
-        let answer = if case.conflicts.shown().is_some() {
+        // Whoever asks for another search wants to see its tree.
+        let answer = if case.picture().is_some_and(|it| it.summary.solver.is_some()) {
+            Some(Pane::Tree)
+        } else if case.conflicts.shown().is_some() {
             Some(Pane::Conflicts)
         } else if is_solved {
             Some(Pane::Node)
@@ -120,6 +123,13 @@ impl Arranger {
     }
 }
 
+/// Whether a search other than the plain one has ended with no solution, so that its tree needs the room.
+fn is_recorded_without_solution(case: &Case) -> bool {
+    let summary = case.picture().map(|picture| &picture.summary);
+    !case.exploration.is_running()
+        && summary.is_some_and(|it| it.solver.is_some() && it.statistics.failures > 0)
+}
+
 /// The panes that a first layout may leave closed, and that have something to show now.
 fn in_use(case: &Case, trouble: Trouble) -> Vec<Pane> {
     let notes = &case.notes;
@@ -129,6 +139,8 @@ fn in_use(case: &Case, trouble: Trouble) -> Vec<Pane> {
         && notes.breakpoints.is_empty()
         && notes.marks.is_empty()
         && notes.folding.boxes.is_empty());
+    let summary = case.picture().map(|picture| &picture.summary);
+    let is_recorded = summary.is_some_and(|it| it.solver.is_some());
     let panes = [
         (Pane::Models, case.model.name.starts_with("example:")),
         (
@@ -137,7 +149,13 @@ fn in_use(case: &Case, trouble: Trouble) -> Vec<Pane> {
         ),
         (Pane::Bookmarks, has_notes),
         (Pane::Switches, !case.switches.off.is_empty()),
-        (Pane::Node, !case.passes().is_empty()),
+        (Pane::Node, !case.passes().is_empty() || is_recorded),
+        (Pane::Analysis, is_recorded || trouble == Trouble::Searching),
+        (Pane::Nogoods, summary.is_some_and(|it| it.has_nogoods)),
+        (
+            Pane::Comparison,
+            case.analyses.earlier.is_some() && trouble != Trouble::NoSolution,
+        ),
         (Pane::Trial, case.trial.values.is_some()),
     ];
     let used = panes.into_iter().filter(|&(_, is_used)| is_used);

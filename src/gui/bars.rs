@@ -73,6 +73,9 @@ fn standing(ui: &mut Ui, session: &Session, case: &Case) {
     {
         widgets::badge(ui, &text, colour);
     }
+    if let Some(solver) = case.picture().and_then(|it| it.summary.solver.as_ref()) {
+        widgets::badge(ui, &widgets::capital(solver), palette.procedure.line);
+    }
     if case.switches.is_changed() {
         let off = count(case.switches.off.len(), "constraint");
         widgets::badge(ui, &format!("{off} switched off"), palette.conflict.line);
@@ -135,6 +138,9 @@ fn after(
         Action::StopNode => {
             let Some(case) = &session.case else { return };
             ui.separator();
+            ui.menu_button("Solver", |ui| {
+                super::searches::menu(ui, session, case, requests)
+            });
             for pass in Pass::ALL {
                 let mut is_on = case.passes().contains(&pass);
                 let hint = format!("{}. Search starts afresh.", pass.summary());
@@ -225,9 +231,10 @@ fn verdict(case: &Case, summary: &Summary, palette: &Palette) -> Option<(String,
     {
         Some(best) if summary.is_complete => format!("Optimum {best}{proviso}"),
         Some(best) => format!("Best so far {best}"),
-        None if solutions > 0 && summary.is_complete => {
+        None if solutions > 0 && summary.is_complete && objective.is_none() => {
             format!("{} in all{proviso}", count(solutions, "solution"))
         }
+        None if solutions > 0 && summary.is_complete => format!("An optimum{proviso}"),
         None if solutions > 0 => format!("{} so far", count(solutions, "solution")),
         None if summary.is_refuted || case.conflicts.refutes_model() => {
             return Some((format!("No solution{proviso}"), palette.failure.line));
@@ -239,7 +246,11 @@ fn verdict(case: &Case, summary: &Summary, palette: &Palette) -> Option<(String,
 
 /// What is running, or why search is not.
 fn activity(case: &Case, summary: &Summary) -> String {
+    let is_recording = case.exploration.is_running() && !case.exploration.searcher.can_step();
     match case.exploration.ending {
+        _ if is_recording && summary.statistics.nodes == 0 => {
+            "Waiting for the solver; Esc stops".into()
+        }
         _ if case.exploration.is_running() && summary.statistics.nodes == 0 => {
             "Propagating at the root…".into()
         }
@@ -268,6 +279,7 @@ fn activity(case: &Case, summary: &Summary) -> String {
             "That subtree is explored".into()
         }
         Some(Ending::Exhausted) => "Explored up to the stop nodes".into(),
+        Some(Ending::Recorded) => "The run has ended".into(),
         Some(Ending::Reached(_)) | None => String::new(),
     }
 }
@@ -284,6 +296,9 @@ pub fn status(ui: &mut Ui, session: &Session, files: &Files, requests: &mut Vec<
             counts(ui, summary);
         } else if session.case.is_none() {
             ui.weak("No model is open");
+        }
+        if let Some(port) = session.port() {
+            ui.label(format!("Listening for solvers with --cp-profiler 1,{port}"));
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if !files.status(ui, requests)

@@ -30,10 +30,13 @@ pub(super) enum Pane {
     Profile,
     Source,
     Variables,
+    Analysis,
+    Nogoods,
+    Comparison,
 }
 
 impl Pane {
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 20] = [
         Self::Tree,
         Self::Models,
         Self::Objective,
@@ -47,6 +50,9 @@ impl Pane {
         Self::Why,
         Self::Steps,
         Self::Profile,
+        Self::Analysis,
+        Self::Nogoods,
+        Self::Comparison,
         Self::Source,
         Self::Variables,
         Self::Switches,
@@ -70,6 +76,9 @@ impl Pane {
             Self::Trial => "My solution",
             Self::Node => "This node",
             Self::Profile => "Profile",
+            Self::Analysis => "Slow search",
+            Self::Nogoods => "Nogoods",
+            Self::Comparison => "Two runs",
             Self::Source => "Source",
             Self::Variables => "Variables",
         }

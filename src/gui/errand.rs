@@ -61,8 +61,10 @@ impl Errand {
         let named = || dialog.clone().set_file_name(name.to_string_lossy());
         let chosen = match self.purpose {
             Purpose::Open => {
-                let extensions = ["mzn", "dzn", "fzn", "json", "mzc", "mpc", "mzp", "ron"];
-                let dialog = dialog.add_filter("Models, data and sessions", &extensions);
+                let extensions = [
+                    "mzn", "dzn", "fzn", "json", "mzc", "mpc", "mzp", "ron", "db", "log",
+                ];
+                let dialog = dialog.add_filter("Models, data, sessions and runs", &extensions);
                 let paths = dialog.add_filter("All files", &["*"]).pick_files();
                 return paths.unwrap_or_default();
             }

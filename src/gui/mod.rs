@@ -31,6 +31,7 @@ mod help;
 mod menus;
 mod notices;
 mod panes;
+mod searches;
 mod sketch;
 mod tabs;
 mod theme;

@@ -14,8 +14,17 @@ fn has_foreign_tree(session: &Session) -> bool {
     session.case.iter().any(|case| case.exploration.is_foreign)
 }
 
+/// What is wrong with the record of another solver's run.
+fn remarks(session: &Session) -> &[String] {
+    let picture = session.case.as_ref().and_then(|case| case.picture());
+    picture.map_or(&[], |it| &it.summary.remarks)
+}
+
 pub fn are_any(session: &Session) -> bool {
-    !session.news().is_empty() || has_foreign_tree(session) || !session.saving.orphans().is_empty()
+    !remarks(session).is_empty()
+        || !session.news().is_empty()
+        || has_foreign_tree(session)
+        || !session.saving.orphans().is_empty()
 }
 
 fn sentence(text: &str) -> String {
@@ -52,6 +61,9 @@ pub fn show(ui: &mut Ui, session: &Session, requests: &mut Vec<Request>) {
                 requests.push(Action::Reset.into());
             }
         });
+    }
+    for remark in remarks(session) {
+        ui.label(RichText::new(sentence(remark)).color(palette.conflict.line));
     }
     let news = session.news();
     if !news.is_empty() {

@@ -15,7 +15,7 @@ pub(super) enum Trouble {
     NoSolution,
     /// There is a solution, which may be wrong or not the one that was expected.
     Solution,
-    /// Search has neither a solution nor a proof that there is none.
+    /// Search has neither a solution nor a proof that there is none, or is itself what is looked at.
     Searching,
 }
 
@@ -24,6 +24,8 @@ impl Trouble {
         let summary = case.picture().map(|picture| &picture.summary);
         if summary.is_some_and(|it| it.statistics.solutions > 0) {
             Self::Solution
+        } else if summary.is_some_and(|it| it.solver.is_some()) {
+            Self::Searching
         } else if summary.is_some_and(|it| it.is_refuted) || case.conflicts.refutes_model() {
             Self::NoSolution
         } else {
@@ -44,7 +46,7 @@ impl Trouble {
     pub fn layout(self) -> Arrangement {
         use Pane::*;
         let right = |lower: &[Pane]| {
-            let lower = tabs(lower, &[Procedures]);
+            let lower = tabs(lower, &[Procedures, Analysis, Nogoods, Comparison]);
             (RIGHT, column(0.48, tabs(&[Source], &[]), lower))
         };
         Arrangement::Row(match self {

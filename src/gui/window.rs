@@ -93,7 +93,7 @@ impl Window {
     /// A debugger for files, or for `example:NAME`. If they cannot be opened, it shows why.
     pub fn of_files(input: Input) -> Self {
         Self {
-            unopened: Some(input),
+            unopened: Some(input).filter(|it| *it != Input::default()),
             ..Self::empty()
         }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::atoms::Atoms;
 use super::branch::{Brancher, Open};
+use super::implication::Provenance;
 use super::order::Order;
 use super::propagate::Changes;
 use super::recheck::Recheck;
@@ -34,8 +35,11 @@ pub(crate) struct Setup {
     pub optional: Vec<Var>,
     /// Every learned clause and every solution is [checked](Recheck) by plain propagation.
     pub is_rechecked: bool,
-    /// Every constraint keeps its filter, so that tests reach the explanations.
+    /// Every constraint keeps its filter, so that tests reach the explanations and nogoods speak of
+    /// the model's own variables.
     pub keeps_filters: bool,
+    /// The learner keeps its [`Provenance`].
+    pub keeps_provenance: bool,
 }
 
 /// Boolean variables, some of which are known to be the same as others or their negations.
@@ -78,7 +82,8 @@ impl Learner {
         }
         let is_rechecked = setup.is_rechecked || std::env::var_os("INVESTIGATOR_RECHECK").is_some();
         let original = is_rechecked.then(|| space.clone());
-        let mut parts = decompose(&mut space, status, setup, stop)?;
+        let mut provenance = setup.keeps_provenance.then(Box::<Provenance>::default);
+        let mut parts = decompose(&mut space, status, setup, provenance.as_deref_mut(), stop)?;
         let mut redundant = Vec::new();
         for kept in parts.filters.drain(..) {
             let id = space.post(kept.constraint, Origin::ROOT);
@@ -88,6 +93,7 @@ impl Learner {
         let recheck = original.and_then(|original| Recheck::new(original, &space));
         let mut learner = Self::around(space, setup, redundant);
         learner.recheck = recheck.map(Box::new);
+        learner.provenance = provenance;
         learner.is_refuted = status == SpaceStatus::Failed;
         learner.load(parts, setup);
         Some(learner)
@@ -139,6 +145,7 @@ impl Learner {
             watch: Watch::impatient(),
             changes: Changes::new(count),
             recheck: None,
+            provenance: None,
             is_refuted: false,
             wants_reduction: false,
             work: 0,
@@ -176,11 +183,15 @@ impl Learner {
         self.brancher.optional = parts.optional.iter().rev().map(rename).collect();
         (self.brancher.optional.iter()).for_each(|it| self.order.retire(it.variable()));
         self.list_open(setup);
-        let mut clause = Vec::new();
+        let (mut clause, mut start) = (Vec::new(), 0);
         for literals in parts.clauses.split_inclusive(|&it| it == Lit::FALSE) {
             clause.clear();
             clause.extend(literals.iter().map(rename));
             self.add_clause(&mut clause);
+            if let Some(provenance) = &mut self.provenance {
+                provenance.add_original(start, &clause);
+            }
+            start += literals.len();
         }
         self.admit_equivalences();
     }
@@ -249,21 +260,30 @@ impl Learner {
 }
 
 /// Takes all propagators out of `space`, and gives what they come to.
-fn decompose(space: &mut Space, status: SpaceStatus, setup: &Setup, stop: &Stop) -> Option<Parts> {
+fn decompose(
+    space: &mut Space,
+    status: SpaceStatus,
+    setup: &Setup,
+    mut provenance: Option<&mut Provenance>,
+    stop: &Stop,
+) -> Option<Parts> {
     let is_wanted = |&id: &_| status == SpaceStatus::Stable && space.life(id) == Life::Active;
     let constraints: Vec<_> = space
         .propagator_ids()
         .filter(is_wanted)
-        .map(|id| space.constraint(id))
+        .map(|id| (id, space.constraint(id)))
         .collect();
     space.remove_propagators();
     let mut decomposition = Decomposition::new(space);
     decomposition.is_minimal = setup.keeps_filters;
-    for (at, constraint) in constraints.into_iter().enumerate() {
+    for (at, (id, constraint)) in constraints.into_iter().enumerate() {
         if at % 256 == 0 && stop.is_requested() {
             return None;
         }
         decomposition.post(constraint);
+        if let Some(provenance) = &mut provenance {
+            provenance.add_parts(id, &decomposition.parts);
+        }
     }
     for boolean in setup.optional.iter().rev() {
         let boolean = decomposition.store.as_int(*boolean)?;

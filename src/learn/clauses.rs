@@ -146,7 +146,7 @@ impl Clauses {
         result
     }
 
-    fn ids(&self) -> impl Iterator<Item = ClauseId> {
+    pub fn ids(&self) -> impl Iterator<Item = ClauseId> {
         let first = (!self.arena.is_empty()).then_some(ClauseId(0));
         std::iter::successors(first, |&id| {
             let next = id.0 as usize + HEADER + self.literals(id).len();

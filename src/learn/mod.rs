@@ -22,6 +22,7 @@ mod clauses;
 mod creeping;
 #[cfg(test)]
 pub(crate) mod harness;
+mod implication;
 mod minimize;
 mod order;
 mod portfolio;
@@ -31,17 +32,20 @@ mod recheck;
 mod schedule;
 mod search;
 mod solve;
+mod stepper;
 #[cfg(test)]
 mod tests;
 mod trail;
 
 pub(crate) use self::branch::Steering;
 pub(crate) use self::build::Setup;
+pub(crate) use self::implication::Statement;
 pub(crate) use self::portfolio::Portfolio;
 pub(crate) use self::search::LearningSearch;
 #[cfg(any(test, feature = "internals"))]
 pub use self::search::rechecked_solutions;
 pub(crate) use self::solve::Finding;
+pub(crate) use self::stepper::{Learned, Stepper};
 use crate::engine::history::History;
 use crate::engine::{Decision, PropagatorId, Space};
 use crate::int::lemmas::Watch;
@@ -65,6 +69,8 @@ pub(crate) struct Learner {
     watch: Watch,
     changes: propagate::Changes,
     recheck: Option<Box<recheck::Recheck>>,
+    /// Where its filters and clauses came from, if that was asked for.
+    provenance: Option<Box<implication::Provenance>>,
     /// There is no solution, whatever is assumed.
     is_refuted: bool,
     /// Clauses are to be deleted when search is next at the root.

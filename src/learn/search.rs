@@ -104,12 +104,12 @@ impl LearningSearch {
 
     fn leave_solution(&mut self) {
         let Some(value) = self.problem.goal.value_in(&self.solution) else {
-            let differences = self
+            let ways = self
                 .setup
                 .wanted
                 .iter()
-                .flat_map(|&var| self.differences(var));
-            let clause: Vec<_> = differences.collect();
+                .flat_map(|&var| differences(&self.problem.space, &self.solution, var));
+            let clause: Vec<_> = ways.collect();
             return self.learner.iter_mut().for_each(|it| it.require(&clause));
         };
         let gain = self.best.map_or(0, |best| best.abs_diff(value));
@@ -143,24 +143,23 @@ impl LearningSearch {
             _ => Decision::new(var, Relation::AtLeast, value.saturating_add(self.stride)),
         }));
     }
+}
 
-    /// The ways in which `var` can differ from its value in the solution.
-    fn differences(&self, var: Var) -> Vec<Decision> {
-        let (root, solution) = (&self.problem.space, &self.solution);
-        if let Some(set) = root.as_set(var) {
-            let elements = root
-                .undecided(set)
-                .into_iter()
-                .flat_map(|(low, high)| low..=high);
-            let other_way = |element| match solution.holds(set, element) {
-                Some(true) => Decision::new(var, Relation::Excludes, element),
-                _ => Decision::new(var, Relation::Contains, element),
-            };
-            return elements.map(other_way).collect();
-        }
-        let value = solution.domain(var).fixed_value(solution, var);
-        Vec::from_iter(value.map(|value| Decision::new(var, Relation::NotEqual, value)))
+/// The ways in which `var` can differ from its value in `solution`.
+pub(super) fn differences(root: &Space, solution: &Space, var: Var) -> Vec<Decision> {
+    if let Some(set) = root.as_set(var) {
+        let elements = root
+            .undecided(set)
+            .into_iter()
+            .flat_map(|(low, high)| low..=high);
+        let other_way = |element| match solution.holds(set, element) {
+            Some(true) => Decision::new(var, Relation::Excludes, element),
+            _ => Decision::new(var, Relation::Contains, element),
+        };
+        return elements.map(other_way).collect();
     }
+    let value = solution.domain(var).fixed_value(solution, var);
+    Vec::from_iter(value.map(|value| Decision::new(var, Relation::NotEqual, value)))
 }
 
 /// Every solution that a learning search gives, with each clause and solution rechecked.

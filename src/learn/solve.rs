@@ -72,7 +72,7 @@ impl Learner {
         Finding::Refuted(Vec::new())
     }
 
-    fn decide(&mut self, literal: Lit) {
+    pub(super) fn decide(&mut self, literal: Lit) {
         debug_assert!(self.trail.is_open(literal));
         self.open_level();
         self.trail.assign(literal, Why::Decision);
@@ -136,13 +136,16 @@ impl Learner {
     }
 
     /// Deletes clauses if that is due, and then the literals that were made for them.
-    fn tidy_root(&mut self) {
+    pub(super) fn tidy_root(&mut self) {
         if !std::mem::take(&mut self.wants_reduction) {
             return;
         }
         let is_used = self
             .clauses
             .reduce(&self.trail, self.statistics.failures as u32);
+        if let Some(provenance) = &mut self.provenance {
+            provenance.follow_reduction(&self.clauses, &self.trail);
+        }
         let lazy = self.atoms.first_lazy..is_used.len();
         let unused: Vec<_> = lazy
             .filter(|&it| !is_used[it] && self.trail.is_open(Lit::of(it)))
@@ -178,7 +181,7 @@ impl Learner {
     }
 
     /// Has later searches lean towards the solution at hand.
-    fn remember_solution(&mut self) {
+    pub(super) fn remember_solution(&mut self) {
         self.statistics.solutions += 1;
         self.tell_detached();
         for variable in 0..self.trail.assignments.len() {

@@ -141,7 +141,7 @@ impl Flattened {
     }
 
     /// Also gives the engine's variable for each of the program's.
-    fn post(&self, program: &Program) -> Result<(Loaded, Vec<Var>), Diagnostic> {
+    pub(super) fn post(&self, program: &Program) -> Result<(Loaded, Vec<Var>), Diagnostic> {
         let mut model = Model::new(&self.name);
         let variables: Vec<_> = (0..program.variables.len() as u32)
             .map(Value::Variable)
@@ -240,7 +240,7 @@ impl Flattened {
         }
     }
 
-    fn read(&self) -> Result<Program<'_>, Diagnostic> {
+    pub(super) fn read(&self) -> Result<Program<'_>, Diagnostic> {
         flatzinc::read(&self.flat_name(), &self.flatzinc)
     }
 

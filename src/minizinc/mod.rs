@@ -16,6 +16,7 @@
 mod driver;
 mod files;
 pub(crate) mod flattened;
+mod glossary;
 mod load;
 mod naming;
 mod printing;
@@ -25,12 +26,16 @@ pub(crate) mod syntax;
 
 #[cfg(any(feature = "cli", feature = "gui"))]
 pub(crate) use driver::locate;
+#[cfg(feature = "internals")]
+pub(crate) use driver::peer;
+pub(crate) use driver::{LineTime, Peer, PeerModel, Printed, Solving};
 #[cfg(feature = "cli")]
 pub(crate) use driver::{Printing, configurations};
 pub use files::Input;
 pub(crate) use files::{Project, UserFile};
 pub(crate) use flattened::Flattened;
 pub use flattened::Purpose;
+pub(crate) use glossary::{Glossary, Meaning};
 pub use load::Loaded;
 #[cfg(feature = "cli")]
 pub(crate) use printing::relay;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::dive::{Dive, Event, Observer, Visit};
 use super::guide::Guide;
 use super::{Goal, NodeId, NodeKind, Problem, Replayer, Tree};
-use crate::engine::{Decision, Space, Stop};
+use crate::engine::{Decision, Space, Stop, Tracer};
 
 /// Why [`Explorer::explore`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,8 @@ pub enum Pause {
     Exhausted,
     /// It was stopped on request, perhaps in the middle of a propagation.
     Stopped,
-    /// The tree has as many nodes as it can number, about four thousand million.
+    /// The tree has as many nodes or different decisions as it can number: about four thousand million,
+    /// or 33 million.
     Full,
 }
 
@@ -42,11 +43,15 @@ struct Recorder<'a> {
     tree: &'a mut Tree,
     goal: Goal,
     watch: &'a mut dyn FnMut(NodeId, &Space) -> bool,
+    tracer: Option<&'a mut dyn Tracer>,
 }
 
-const MOST_NODES: usize = u32::MAX as usize - (1 << 17);
-
 impl Observer for Recorder<'_> {
+    #[inline]
+    fn tracer(&mut self) -> Option<&mut (dyn Tracer + '_)> {
+        self.tracer.as_mut().map(|it| &mut **it as &mut dyn Tracer)
+    }
+
     #[inline]
     fn visit(&mut self, node: u32, visit: Visit, space: &Space, bound: Option<Decision>) -> u32 {
         self.tree
@@ -55,7 +60,7 @@ impl Observer for Recorder<'_> {
 
     #[inline]
     fn wants_pause(&mut self, node: u32, space: &Space) -> bool {
-        (self.watch)(NodeId(node), space) || self.tree.node_count() >= MOST_NODES
+        (self.watch)(NodeId(node), space) || self.tree.is_full()
     }
 }
 
@@ -115,12 +120,41 @@ impl Explorer {
         pause: &Stop,
         watch: &mut dyn FnMut(NodeId, &Space) -> bool,
     ) -> Pause {
-        let is_whole = tree.parent(from).is_none();
-        let mut recorder = Recorder {
+        let recorder = Recorder {
             tree,
             goal: self.guide.goal,
             watch,
+            tracer: None,
         };
+        self.record(recorder, from, cancel, pause)
+    }
+
+    /// Explores the whole tree up to the next solution, with `tracer` watching all propagation below
+    /// the root's own.
+    pub(crate) fn explore_traced(
+        &mut self,
+        tree: &mut Tree,
+        cancel: &Stop,
+        pause: &Stop,
+        tracer: &mut dyn Tracer,
+    ) -> Pause {
+        let recorder = Recorder {
+            tree,
+            goal: self.guide.goal,
+            watch: &mut |_, _| false,
+            tracer: Some(tracer),
+        };
+        self.record(recorder, NodeId::ROOT, cancel, pause)
+    }
+
+    fn record(
+        &mut self,
+        mut recorder: Recorder,
+        from: NodeId,
+        cancel: &Stop,
+        pause: &Stop,
+    ) -> Pause {
+        let is_whole = recorder.tree.parent(from).is_none();
         loop {
             let tree = &mut *recorder.tree;
             let top = if is_whole {
@@ -133,7 +167,7 @@ impl Explorer {
             } else {
                 u64::MAX
             };
-            if tree.node_count() >= MOST_NODES {
+            if tree.is_full() {
                 return Pause::Full;
             }
             if self.diving_from != Some(top) {
@@ -150,7 +184,7 @@ impl Explorer {
                 self.dive.start(
                     &self.guide,
                     node.0,
-                    tree.step(node).decision,
+                    tree.decision(node),
                     tree.ancestors(node).count() as u32 - 1,
                 );
                 self.diving_from = Some(top);

@@ -3,7 +3,7 @@
 use super::dive::{Dive, Event, Observer};
 use super::guide::Guide;
 use super::team::Team;
-use super::{Problem, Statistics};
+use super::{Problem, Reporter, Statistics};
 use crate::engine::{Space, SpaceStatus, Stop, Tracer};
 
 /// Why [`Search::advance`] returned.
@@ -82,6 +82,11 @@ impl Search {
     /// As [`advance`](Self::advance), with `tracer` watching every propagation.
     pub fn advance_traced(&mut self, stop: &Stop, mut tracer: &mut dyn Tracer) -> Outcome {
         self.run(stop, &mut tracer)
+    }
+
+    /// As [`advance`](Self::advance), and tells `reporter` of every node.
+    pub(crate) fn advance_reported(&mut self, stop: &Stop, reporter: &mut Reporter) -> Outcome {
+        self.run(stop, reporter)
     }
 
     /// The space of the node that search is at.

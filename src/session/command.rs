@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Ask, Breakpoint, Labels, Measure, Reach, VariableQuery};
+use super::{Ask, Breakpoint, Labels, Measure, Reach, Searcher, VariableQuery};
 use crate::graph::{Filter, Item, Point, View};
 use crate::minizinc::Input;
 use crate::search::NodeId;
@@ -31,6 +31,16 @@ pub enum Command {
     Resume,
     /// Throws the tree away.
     Reset,
+    /// Throws the tree away, and starts this search.
+    SearchWith(Searcher),
+    /// Asks MiniZinc for the solvers that can be recorded.
+    FindSolvers,
+    /// Has the run analysed, once search rests.
+    Analyse,
+    /// Has the conflicts of its repeated subtrees looked for, even if that runs the compiler.
+    ExplainRepeats,
+    /// Has the run compared with the one before, once search rests.
+    CompareRuns,
     ToggleBookmark(NodeId),
     ToggleStopNode(NodeId),
     ToggleBreakpoint(Breakpoint),

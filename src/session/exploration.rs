@@ -1,19 +1,20 @@
 //! The search that grows the tree, on a worker.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::cell::Cell;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::breakpoint::Watcher;
 use super::worker::lock;
-use super::{Breakpoint, Notes, Task, Workers};
+use super::{Breakpoint, Notes, Searcher, Task, Workers};
 use crate::engine::Stop;
+use crate::minizinc::Loaded;
 use crate::model::Model;
-use crate::search::{Explorer, NodeId, Pause, Tree};
+use crate::profiler::{Learning, Recorder};
+use crate::search::{Explorer, NodeId, Pause, SharedTree, Tree};
+use crate::source::Diagnostic;
 
-/// Search lets go of the tree this often.
-const SLICE: Duration = Duration::from_millis(2);
-/// It announces that the tree has grown this often.
+/// Search announces that the tree has grown this often.
 const BEAT: Duration = Duration::from_millis(100);
 
 /// How far to explore.
@@ -37,58 +38,28 @@ pub enum Ending {
     TimeLimit,
     /// The tree takes up this many bytes, which is the limit.
     MemoryLimit(usize),
-}
-
-/// A tree that search writes in short slices, and that readers get between them.
-#[derive(Default)]
-pub struct SharedTree {
-    tree: Mutex<Tree>,
-    waiting: AtomicUsize,
-}
-
-impl SharedTree {
-    /// Waits for the tree. This is for workers.
-    pub fn read(&self) -> MutexGuard<'_, Tree> {
-        self.waiting.fetch_add(1, Ordering::SeqCst);
-        let tree = lock(&self.tree);
-        self.waiting.fetch_sub(1, Ordering::SeqCst);
-        tree
-    }
-
-    /// The tree, if it is to be had within a fraction of a frame.
-    pub fn try_read(&self) -> Option<MutexGuard<'_, Tree>> {
-        let start = Instant::now();
-        self.waiting.fetch_add(1, Ordering::SeqCst);
-        let tree = loop {
-            match self.tree.try_lock() {
-                Ok(tree) => break Some(tree),
-                Err(TryLockError::Poisoned(poisoned)) => break Some(poisoned.into_inner()),
-                Err(TryLockError::WouldBlock) if start.elapsed() > 2 * SLICE => break None,
-                Err(TryLockError::WouldBlock) => std::thread::sleep(SLICE / 10),
-            }
-        };
-        self.waiting.fetch_sub(1, Ordering::SeqCst);
-        tree
-    }
-
-    fn write(&self) -> MutexGuard<'_, Tree> {
-        while self.waiting.load(Ordering::SeqCst) > 0 {
-            std::thread::yield_now();
-        }
-        lock(&self.tree)
-    }
+    /// Another solver's run has come in as far as it ever will.
+    Recorded,
 }
 
 struct Progress {
     nodes_per_second: f64,
     ending: Option<Ending>,
+    /// What a recording came to: the bookmarks that it brought, or why there is none.
+    outcome: Result<Vec<NodeId>, Diagnostic>,
 }
 
 /// The tree, and the search in it that is running or has ended.
 pub struct Exploration {
     model: Arc<Model>,
     pub tree: Arc<SharedTree>,
+    pub searcher: Searcher,
     explorer: Arc<Mutex<Explorer>>,
+    /// It is made at the first request.
+    learning: Arc<Mutex<Option<Learning>>>,
+    /// What has come with a recording, until it is taken.
+    pub(super) bookmarks: Vec<NodeId>,
+    pub(super) error: Option<Diagnostic>,
     task: Option<Task<Progress>>,
     /// Where the latest search started, and how far it was to go.
     pub request: Option<(NodeId, Reach)>,
@@ -103,10 +74,12 @@ pub struct Exploration {
 }
 
 impl Exploration {
-    pub fn new(model: Arc<Model>) -> Self {
+    pub fn new(model: Arc<Model>, searcher: Searcher) -> Self {
+        let tree = searcher.new_tree();
         Self {
             was_saved: false,
-            ..Self::resume(model, Tree::new())
+            searcher,
+            ..Self::resume(model, tree)
         }
     }
 
@@ -115,10 +88,11 @@ impl Exploration {
         let explorer = Arc::new(Mutex::new(Explorer::resume(&model.problem, &tree)));
         Self {
             model,
-            tree: Arc::new(SharedTree {
-                tree: Mutex::new(tree),
-                waiting: AtomicUsize::new(0),
-            }),
+            searcher: tree.log().map_or(Searcher::Plain, |_| Searcher::Saved),
+            tree: Arc::new(tree.into()),
+            learning: Arc::default(),
+            bookmarks: Vec::new(),
+            error: None,
             was_saved: true,
             is_foreign: false,
             explorer,
@@ -134,9 +108,16 @@ impl Exploration {
         self.task.is_some()
     }
 
+    /// Whether a request to explore can add to the tree. Another solver runs once.
+    pub fn can_explore(&self) -> bool {
+        self.searcher.can_step()
+            || self.request.is_none() && !matches!(self.searcher, Searcher::Saved)
+    }
+
     /// Whether the latest search has paused with more to do.
     pub fn can_resume(&self) -> bool {
         !self.is_running()
+            && self.searcher.can_step()
             && !matches!(
                 self.ending,
                 None | Some(Ending::Exhausted | Ending::Reached(_))
@@ -151,11 +132,14 @@ impl Exploration {
     pub(super) fn start(
         &mut self,
         workers: &Workers,
-        from: NodeId,
-        reach: Reach,
+        loaded: &Arc<Loaded>,
+        (from, reach): (NodeId, Reach),
         notes: &Notes,
         time_limit: Option<Duration>,
     ) {
+        if !self.can_explore() {
+            return;
+        }
         let run = Run {
             model: self.model.clone(),
             tree: self.tree.clone(),
@@ -164,10 +148,17 @@ impl Exploration {
             notes: notes.clone(),
             time_limit,
         };
-        let explorer = self.explorer.clone();
+        let (explorer, learning) = (self.explorer.clone(), self.learning.clone());
+        let (mut searcher, loaded) = (self.searcher.clone(), loaded.clone());
         (self.request, self.ending) = (Some((from, reach)), None);
-        self.task =
-            Some(workers.spawn(move |stop, send| run.carry_out(&mut lock(&explorer), stop, send)));
+        if let Searcher::Solver(_, options) = &mut searcher {
+            options.all |= reach == Reach::All;
+        }
+        self.task = Some(workers.spawn(move |stop, send| match searcher {
+            Searcher::Plain => run.explore(&mut lock(&explorer), stop, send),
+            Searcher::Learning { is_free } => run.learn(&mut lock(&learning), is_free, stop, send),
+            _ => run.record(&searcher, &loaded, stop, send),
+        }));
     }
 
     /// Takes in the search's progress, and returns its ending if it has just ended.
@@ -176,7 +167,12 @@ impl Exploration {
         let ending = progress.as_ref().and_then(|progress| progress.ending);
         self.task
             .take_if(|task| ending.is_some() || !task.is_running());
-        self.nodes_per_second = progress?.nodes_per_second;
+        let progress = progress?;
+        self.nodes_per_second = progress.nodes_per_second;
+        match progress.outcome {
+            Ok(bookmarks) => self.bookmarks = bookmarks,
+            Err(error) => self.error = Some(error),
+        }
         self.ending = ending;
         self.revision += 1;
         ending
@@ -194,9 +190,82 @@ struct Run {
 }
 
 impl Run {
-    fn carry_out(&self, explorer: &mut Explorer, stop: &Stop, send: &dyn Fn(Progress)) {
+    fn explore(&self, explorer: &mut Explorer, stop: &Stop, send: &dyn Fn(Progress)) {
         explorer.set_stop_nodes(self.notes.stop_nodes.iter().copied());
         let mut watcher = Watcher::new(&self.model, &self.notes.breakpoints);
+        self.carry_out(stop, send, |tree| {
+            self.slice(explorer, tree, &mut watcher, stop)
+        });
+    }
+
+    fn learn(
+        &self,
+        learning: &mut Option<Learning>,
+        is_free: bool,
+        stop: &Stop,
+        send: &dyn Fn(Progress),
+    ) {
+        if learning.is_none() {
+            *learning = Learning::new(&self.model, is_free, stop);
+        }
+        let is_wanted = |tree: &Tree, node| match self.reach {
+            Reach::OneNode => true,
+            Reach::NextSolution => tree.has_solution(node),
+            Reach::All => false,
+        };
+        self.carry_out(stop, send, |tree| {
+            let (limit, pause) = (self.notes.memory_limit, stop.after(SharedTree::SLICE));
+            match learning
+                .as_mut()?
+                .explore(&self.model, tree, limit, &pause, is_wanted)
+            {
+                Some(node) => Some(Ending::Reached(node)),
+                None if tree.is_full() => Some(Ending::MemoryLimit(tree.memory())),
+                None => tree.is_exhausted().then_some(Ending::Exhausted),
+            }
+        });
+    }
+
+    fn record(&self, searcher: &Searcher, loaded: &Loaded, stop: &Stop, send: &dyn Fn(Progress)) {
+        let (start, announced) = (Instant::now(), Cell::new(Instant::now()));
+        let on_growth = |tree: &Tree| {
+            if announced.get().elapsed() >= BEAT || tree.statistics().nodes < 1000 {
+                announced.set(Instant::now());
+                send(Progress {
+                    nodes_per_second: tree.statistics().nodes as f64
+                        / start.elapsed().as_secs_f64(),
+                    ending: None,
+                    outcome: Ok(Vec::new()),
+                });
+            }
+        };
+        let outcome = searcher.record(&Recorder {
+            loaded,
+            tree: &self.tree,
+            memory_limit: self.notes.memory_limit,
+            stop,
+            on_growth: &on_growth,
+        });
+        send(Progress {
+            nodes_per_second: 0.0,
+            ending: Some(Ending::Recorded),
+            outcome: outcome.or_else(|error| {
+                if stop.is_requested() {
+                    Ok(Vec::new())
+                } else {
+                    Err(error)
+                }
+            }),
+        });
+    }
+
+    /// Has `slice` search a little at a time, until it or a limit gives an ending.
+    fn carry_out(
+        &self,
+        stop: &Stop,
+        send: &dyn Fn(Progress),
+        mut slice: impl FnMut(&mut Tree) -> Option<Ending>,
+    ) {
         let (start, nodes_before) = (Instant::now(), self.tree.write().statistics().nodes);
         let mut announced = start;
         loop {
@@ -207,7 +276,7 @@ impl Run {
                     Some(Ending::MemoryLimit(self.notes.memory_limit))
                 }
                 Some(limit) if start.elapsed() >= limit => Some(Ending::TimeLimit),
-                _ => self.slice(explorer, &mut tree, &mut watcher, stop),
+                _ => slice(&mut tree),
             };
             if ending.is_some() || announced.elapsed() >= BEAT {
                 announced = Instant::now();
@@ -216,6 +285,7 @@ impl Run {
                 send(Progress {
                     nodes_per_second,
                     ending,
+                    outcome: Ok(Vec::new()),
                 });
             }
             if ending.is_some() {
@@ -231,7 +301,7 @@ impl Run {
         watcher: &mut Watcher,
         stop: &Stop,
     ) -> Option<Ending> {
-        let (pause, is_step) = (stop.after(SLICE), self.reach == Reach::OneNode);
+        let (pause, is_step) = (stop.after(SharedTree::SLICE), self.reach == Reach::OneNode);
         loop {
             let (node, is_wanted) =
                 match explorer.explore(tree, self.from, stop, &pause, &mut |node, space| {

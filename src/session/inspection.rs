@@ -5,12 +5,12 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::exploration::SharedTree;
 use super::worker::lock;
 use crate::engine::{Names, PropagatorId, Space, Stop, Var};
 use crate::graph::{Item, Network, State, label};
 use crate::model::Model;
-use crate::search::{NodeId, NodeKind, Replayer, Step};
+use crate::profiler::Account;
+use crate::search::{NodeId, NodeKind, Replayer, SharedTree, Step};
 
 /// A node, with its space and the one that it is compared with.
 pub struct Inspection {
@@ -22,6 +22,11 @@ pub struct Inspection {
     pub branches: Vec<(NodeId, Step)>,
     /// The alternatives taken from the root.
     pub path: Vec<u16>,
+    address: String,
+    /// The solver's label for each of those nodes, if the tree is not that of plain search.
+    labels: FxHashMap<NodeId, String>,
+    /// What that solver has said of this node.
+    pub account: Option<Account>,
     pub network: Network,
     /// The space of the compared node, or else of the parent, or for a root the declared one.
     pub reference: Space,
@@ -48,13 +53,17 @@ impl Inspection {
         let (kind, path, steps) = (tree.kind(node), tree.path(node), tree.steps(node));
         let mut nodes: Vec<NodeId> = tree.ancestors(node).collect();
         nodes.reverse();
-        let branches = tree
+        let branches: Vec<_> = tree
             .children(node)
             .map(|child| (child, tree.step(child)))
             .collect();
         let other = compared
             .or(tree.parent(node))
             .map(|other| (tree.steps(other), tree.kind(other)));
+        let (address, mut account) = (tree.address(node), Account::new(&tree, node));
+        let labels = (nodes.iter().copied().chain(tree.children(node)))
+            .filter_map(|it| Some((it, tree.label(it)?.text.clone())))
+            .collect();
         drop(tree);
 
         let mut replayer = lock(replayer);
@@ -75,6 +84,7 @@ impl Inspection {
         )?;
         let network = Network::new(model, space_after(&steps, kind)?, stop);
         let space = network.space();
+        account.iter_mut().for_each(|it| it.compare(model, space));
         let mut open: Vec<Var> = network
             .variables()
             .iter()
@@ -98,6 +108,9 @@ impl Inspection {
             steps: nodes.into_iter().zip(steps).collect(),
             branches,
             path,
+            address,
+            labels,
+            account,
             network,
             reference,
             open,
@@ -108,6 +121,17 @@ impl Inspection {
 
     pub fn space(&self) -> &Space {
         self.network.space()
+    }
+
+    /// Whether its space is a solution. Our replay of another search's solution may not be.
+    pub fn is_solution(&self) -> bool {
+        self.kind == NodeKind::Solution && self.account.iter().all(|it| it.disagreement.is_none())
+    }
+
+    /// The branch of one of its [steps](Self::steps) or [branches](Self::branches).
+    pub fn branch_text(&self, model: &Model, (node, step): (NodeId, Step)) -> String {
+        let label = self.labels.get(&node).cloned();
+        (label.or_else(|| Some(step.decision?.describe(model)))).unwrap_or_default()
     }
 
     /// A propagator's text, cut short if it is very long.
@@ -148,7 +172,7 @@ impl Inspection {
 
     /// The path as the command line takes it, such as `0.1.1`.
     pub fn path_text(&self) -> String {
-        crate::search::path_text(&self.path)
+        self.address.clone()
     }
 }
 

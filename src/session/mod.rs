@@ -7,6 +7,7 @@
 //! saved. All the rest follows from the notes and the search tree, and is worked out on other threads.
 //! [`Session::update`] collects what is ready and starts what is out of date, and never waits.
 
+mod analysis;
 mod breakpoint;
 mod case;
 mod charts;
@@ -14,6 +15,7 @@ mod command;
 mod conflicts;
 mod exploration;
 mod inspection;
+mod listening;
 mod navigation;
 mod notes;
 mod opening;
@@ -24,6 +26,7 @@ mod reasons;
 mod recovery;
 pub(crate) mod saved;
 mod saving;
+mod searcher;
 mod standing;
 #[cfg(test)]
 mod tests;
@@ -34,6 +37,7 @@ mod worker;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub use analysis::{Analyses, Analysis, Comparison, Run};
 pub use breakpoint::Breakpoint;
 pub use case::{Ask, Case};
 pub use charts::Charts;
@@ -41,21 +45,24 @@ pub use command::{Command, Move, TreeCommand};
 pub use conflicts::{Conflicts, Terms};
 pub use exploration::{Ending, Exploration, Reach};
 pub use inspection::{Inspection, Rows, VariableQuery};
+pub use listening::no_model;
 pub use notes::{History, Labels, Notes, TreeFolding, Visit};
 pub use outline::Outline;
 pub use picture::{Figure, Picture, Placed, Slab, Summary};
-pub use profile::{Measure, Profile, ProfileRow};
+pub use profile::{Cost, Measure, Profile, ProfileRow};
 pub use reasons::Reasons;
 pub use recovery::Orphan;
 pub use saved::{FOREIGN_TREE, write_whole};
 pub use saving::Saving;
+pub use searcher::{Batch, Recording, Searcher};
 pub use what_if::{Switches, Trial, Values};
 pub use worker::{Derived, Task, Workers};
 
+use self::listening::{Listening, Runs};
 use self::opening::Opening;
 use self::standing::Standing;
 use self::watch::Watch;
-use crate::minizinc::{Input, Loaded};
+use crate::minizinc::{Input, Loaded, Peer};
 use crate::source::Diagnostic;
 
 /// The model that is open, if any, and the one that is being opened.
@@ -75,6 +82,9 @@ pub struct Session {
     remarks: Vec<String>,
     /// What to tell the user of the options that the window was started with.
     pub launch_note: Option<String>,
+    listening: Option<Listening>,
+    runs: Runs,
+    peers: Derived<(), Vec<Arc<Peer>>>,
     pub saving: Saving,
     /// What went wrong last. The case that was open stays usable.
     pub error: Option<Diagnostic>,
@@ -94,6 +104,9 @@ impl Session {
             before: None,
             remarks: Vec::new(),
             launch_note: None,
+            listening: None,
+            runs: Runs::default(),
+            peers: Derived::default(),
             saving: Saving::default(),
             error: None,
             case: None,
@@ -111,6 +124,11 @@ impl Session {
     /// What is being read or compiled.
     pub fn opening(&self) -> Option<&Input> {
         self.opening.as_ref().map(|opening| &opening.input)
+    }
+
+    /// The solvers that can be recorded, once they have been [asked for](Command::FindSolvers).
+    pub fn peers(&self) -> Option<&[Arc<Peer>]> {
+        self.peers.get().map(|peers| &peers[..])
     }
 
     /// What reloading has changed so far, and what could not be restored, each in a line.
@@ -134,6 +152,22 @@ impl Session {
                 }
             }
             Command::DeleteOrphan(path) => self.saving.delete_orphan(&path),
+            Command::FindSolvers => self.peers.want(&self.workers, (), |()| {
+                |_: &_| {
+                    Some(
+                        Peer::profiled()
+                            .into_iter()
+                            .flatten()
+                            .map(Arc::new)
+                            .collect(),
+                    )
+                }
+            }),
+            // To look at a run is no change to it.
+            Command::Analyse | Command::CompareRuns => self
+                .case
+                .iter_mut()
+                .for_each(|it| it.apply(command.clone())),
             Command::Report(error) => self.error = Some(error),
             Command::DismissError => self.error = None,
             Command::DismissNews => {
@@ -146,6 +180,7 @@ impl Session {
                     if matches!(
                         command,
                         Command::Reset
+                            | Command::SearchWith(_)
                             | Command::TogglePass(_)
                             | Command::Ask(Ask::Switch(..) | Ask::SwitchOff(..))
                     ) {
@@ -161,9 +196,14 @@ impl Session {
     /// Takes in what the workers have finished, and starts the work that is now due.
     pub fn update(&mut self) {
         self.update_opening();
+        self.update_listening();
+        self.update_runs();
+        self.peers.collect();
         if let Some(case) = &mut self.case {
             case.update();
+            self.error = case.exploration.error.take().or(self.error.take());
         }
+        self.update_runs();
         let failure = self.saving.update(self.case.as_ref(), &self.workers).err();
         self.error = self.workers.take_panic().or(failure).or(self.error.take());
     }
@@ -172,6 +212,7 @@ impl Session {
     pub fn close(&mut self) -> Result<(), Diagnostic> {
         self.saving.close(self.case.as_ref(), &self.workers);
         (self.case, self.opening, self.watch, self.error) = (None, None, None, None);
+        self.listening = None;
         self.finish(Duration::MAX);
         self.error.take().map_or(Ok(()), Err)
     }
@@ -180,6 +221,7 @@ impl Session {
     pub fn is_busy(&self) -> bool {
         self.opening.is_some()
             || self.watch.as_ref().is_some_and(Watch::is_starting)
+            || self.peers.is_busy()
             || self.saving.is_busy()
             || self.case.as_ref().is_some_and(Case::is_busy)
     }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::saved::{self, Restored};
 use super::standing::Standing;
 use super::watch::Watch;
-use super::{Case, Reach, Session, Task};
+use super::{Case, Reach, Searcher, Session, Task, no_model};
 use crate::minizinc::{Input, Loaded, Project, Purpose};
+use crate::profiler::take_recording;
 use crate::source::Diagnostic;
 
 /// Files that are being read or compiled.
@@ -17,7 +18,8 @@ pub(super) struct Opening {
 
 enum Opened {
     /// With what was made of parameter files and projects.
-    Model(Box<Loaded>, Vec<String>),
+    /// It may come with a file that CP-Profiler has saved.
+    Model(Box<Loaded>, Vec<String>, Option<PathBuf>),
     /// The present case's model, as it is now.
     Edited(Box<Restored>),
     /// A session, with its file, and its model's files if they are at hand.
@@ -48,10 +50,24 @@ impl Originals {
 }
 
 impl Session {
-    pub(super) fn open(&mut self, input: Input) {
+    pub(super) fn open(&mut self, mut input: Input) {
         self.error = None;
+        let recording = take_recording(&mut input);
+        if let Some(path) = recording.clone().filter(|_| input.files.is_empty()) {
+            if self.case.is_none() {
+                self.case = no_model()
+                    .ok()
+                    .map(|it| Case::new(it, self.workers.clone()));
+            }
+            return self.apply(super::Command::SearchWith(Searcher::File(path, None)));
+        }
         let task = match saved::named_by(&input) {
             Err(error) => return self.error = Some(error),
+            Ok(Some(_)) if recording.is_some() => {
+                return self.error = Some(Diagnostic::error(
+                    "a session has a run of its own, so it is opened alone",
+                ));
+            }
             Ok(Some(path)) => {
                 let (path, program) = (path.to_owned(), self.program.clone());
                 self.workers.spawn(move |stop, send| {
@@ -64,7 +80,7 @@ impl Session {
             Ok(None) => {
                 self.watch = Watch::new(&input, &self.workers);
                 self.input = Some(input.clone());
-                self.load(input.clone(), false)
+                self.load(input.clone(), false, recording)
             }
         };
         self.opening = Some(Opening { input, task });
@@ -74,12 +90,17 @@ impl Session {
     pub(super) fn reload(&mut self) {
         if let Some(input) = self.input.clone() {
             self.watch = (self.watch.take()).or_else(|| Watch::new(&input, &self.workers));
-            let task = self.load(input.clone(), self.source == self.input);
+            let task = self.load(input.clone(), self.source == self.input, None);
             self.opening = Some(Opening { input, task });
         }
     }
 
-    fn load(&self, input: Input, is_edited: bool) -> Task<Result<Opened, Diagnostic>> {
+    fn load(
+        &self,
+        input: Input,
+        is_edited: bool,
+        recording: Option<PathBuf>,
+    ) -> Task<Result<Opened, Diagnostic>> {
         let before = self.case.as_ref().filter(|_| is_edited).map(Case::snapshot);
         self.workers.spawn(move |stop, send| {
             send(input.load(Purpose::Debug, stop).map(|loaded| {
@@ -91,6 +112,7 @@ impl Session {
                             .resolve()
                             .map(|it| it.remarks(&[]))
                             .unwrap_or_default(),
+                        recording,
                     ),
                 }
             }));
@@ -119,8 +141,12 @@ impl Session {
     fn take_in(&mut self, opened: Opened, input: Input) {
         let (workers, mut input) = (self.workers.clone(), Some(input));
         match opened {
-            Opened::Model(loaded, remarks) => {
-                self.replace_case(Case::new(*loaded, workers));
+            Opened::Model(loaded, remarks, recording) => {
+                let mut case = Case::new(*loaded, workers);
+                recording
+                    .into_iter()
+                    .for_each(|it| case.search_with(Searcher::File(it, None)));
+                self.replace_case(case);
                 self.remarks = remarks;
                 self.source.clone_from(&input);
             }
@@ -135,7 +161,15 @@ impl Session {
                     restored.notes.layout = std::mem::take(&mut case.notes.layout);
                 }
                 (self.remarks, self.error) = (std::mem::take(&mut restored.remarks), None);
-                self.case = Some(Case::restored(*restored, before.reach(), workers));
+                let searcher = self.case.as_ref().map(|it| it.exploration.searcher.again());
+                let mut case = Case::restored(*restored, before.reach(), workers);
+                if let Some(searcher) = searcher.filter(|it| !matches!(it, Searcher::Plain)) {
+                    case.search_with(searcher);
+                    if case.exploration.searcher.can_step() {
+                        case.take_first_look(before.reach());
+                    }
+                }
+                self.case = Some(case);
                 self.before = Some(before);
                 self.saving.note_change();
             }

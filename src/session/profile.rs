@@ -1,6 +1,6 @@
 //! What each constraint costs.
 //!
-//! The search that grows the tree is not traced. A profile runs the same search again with a tracer.
+//! The search that grows the window's tree is not traced. A profile runs the same search again with a tracer.
 
 use std::collections::BTreeMap;
 use std::ops::{AddAssign, ControlFlow};
@@ -25,7 +25,7 @@ pub enum Measure {
 }
 
 /// The work of some propagators.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Cost {
     pub runs: u64,
     /// Changes made to domains.
@@ -82,12 +82,7 @@ impl Profile {
 
     /// Searches for all solutions, or for the best, and sends the profile as it grows.
     pub(super) fn record(model: &Model, stop: &Stop, send: &dyn Fn(Self)) {
-        let posted = model.space().propagator_ids().len();
-        let mut meter = Meter {
-            costs: vec![Cost::default(); posted + 1],
-            heirs: Vec::new(),
-            started: Instant::now(),
-        };
+        let mut meter = Meter::new(model);
         let (mut search, stop) = (
             Search::new(model.problem.clone()),
             stop.after(Self::LONGEST),
@@ -97,9 +92,8 @@ impl Profile {
             while outcome == Outcome::Solution {
                 outcome = search.advance_traced(&beat, &mut meter);
             }
-            send(Self::sum_up(
+            send(meter.profile(
                 model,
-                &meter.costs,
                 search.statistics().nodes,
                 outcome == Outcome::Exhausted,
             ));
@@ -107,6 +101,30 @@ impl Profile {
                 return;
             }
         }
+    }
+
+    /// The costs of about the first so many `nodes` of plain search, or of those before `stop` is requested.
+    pub fn of_first(model: &Model, nodes: u64, stop: &Stop) -> Self {
+        let (mut meter, mut search) = (Meter::new(model), Search::new(model.problem.clone()));
+        let mut outcome = Outcome::Solution;
+        while outcome != Outcome::Exhausted
+            && search.statistics().nodes < nodes
+            && !stop.is_requested()
+        {
+            outcome = search.advance_traced(&stop.after(Duration::from_millis(2)), &mut meter);
+        }
+        meter.profile(
+            model,
+            search.statistics().nodes,
+            outcome == Outcome::Exhausted,
+        )
+    }
+
+    /// The lines that have cost any time, the dearest first.
+    pub fn dearest_lines(&self) -> Vec<&ProfileRow> {
+        let mut rows = Vec::from_iter(self.by_line.iter().filter(|row| row.cost.runs > 0));
+        rows.sort_by_key(|row| std::cmp::Reverse(row.cost.nanoseconds));
+        rows
     }
 
     fn sum_up(model: &Model, costs: &[Cost], nodes: u64, is_complete: bool) -> Self {
@@ -151,12 +169,27 @@ impl Profile {
     }
 }
 
-struct Meter {
+/// Counts what each propagator does.
+pub(super) struct Meter {
     /// One for each of the model's propagators, and a last one for any others.
     costs: Vec<Cost>,
     /// For each propagator posted since, the cost that it adds to.
     heirs: Vec<usize>,
     started: Instant,
+}
+
+impl Meter {
+    pub fn new(model: &Model) -> Self {
+        Self {
+            costs: vec![Cost::default(); model.space().propagator_ids().len() + 1],
+            heirs: Vec::new(),
+            started: Instant::now(),
+        }
+    }
+
+    pub fn profile(&self, model: &Model, nodes: u64, is_complete: bool) -> Profile {
+        Profile::sum_up(model, &self.costs, nodes, is_complete)
+    }
 }
 
 impl Tracer for Meter {

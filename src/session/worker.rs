@@ -102,6 +102,11 @@ impl<T> Task<T> {
         }
     }
 
+    /// The oldest result that has not been taken.
+    pub fn next_result(&mut self) -> Option<T> {
+        self.results.try_recv().ok()
+    }
+
     /// Whether it had not ended at the last call of [`latest`](Self::latest).
     pub fn is_running(&self) -> bool {
         self.is_running
@@ -171,6 +176,13 @@ impl<K: PartialEq, T: Send + 'static> Derived<K, T> {
     /// Has the value computed again, even for the same key.
     pub fn invalidate(&mut self) {
         self.key = None;
+    }
+
+    /// Drops any work under way, which is then done again when it is next wanted.
+    pub fn abandon(&mut self) {
+        if self.task.take().is_some() {
+            self.key = None;
+        }
     }
 
     /// Forgets the value and its key.

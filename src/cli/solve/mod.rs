@@ -1,6 +1,7 @@
 //! `investigator solve`: a FlatZinc solver.
 
 mod parameters;
+mod profiled;
 mod protocol;
 
 use std::mem::ManuallyDrop;
@@ -91,6 +92,13 @@ pub(super) struct Solve {
     /// Print a solution even if its output is that of an earlier one
     #[arg(long)]
     non_unique: bool,
+    /// Send the search to the profiler on this port, as the run with this number
+    #[arg(
+        long = "cp-profiler",
+        value_name = "ID,PORT",
+        allow_hyphen_values = true
+    )]
+    profiler: Option<profiled::Destination>,
     /// Report progress on standard error
     #[arg(short = 'v', long)]
     verbose: bool,
@@ -124,7 +132,10 @@ impl Solve {
         let began = Instant::now();
         self.adopt_parameters()?;
         let stop = console::begin(self.time_limit);
-        let purpose = if self.free {
+        let purpose = if self.profiler.is_some() {
+            // Labels need names.
+            Purpose::Debug
+        } else if self.free {
             Purpose::SolveFreely
         } else if self.statistics && !self.learn && self.model.input().is_minizinc() {
             // The statistics should count the tree that the window shows.
@@ -168,31 +179,26 @@ impl Solve {
         let passes: Vec<_> = chosen
             .map(|pass| (statistic(pass), pass.add_to(&mut problem)))
             .collect();
-        let goal = problem.goal;
         let loading = began.elapsed();
-        let wants_several = self.wanted(goal) > 1;
-        let search = Alternation::new(problem, self.free, wants_several, |mut problem| {
-            if self.free || self.learn {
-                let steering = if self.free {
-                    Steering::Free
-                } else {
-                    Steering::Model
-                };
-                return Portfolio::learning(problem, steering, self.threads, wants_several);
-            }
-            // A pass must see the root before it fails, to count what it found there.
-            if passes.is_empty() {
-                lemmas::propagate_past_cycles(&mut problem.space, &stop);
-            }
-            Portfolio::plain(problem, self.threads)
-        });
-        // The process is about to end, and freeing a large space takes time.
-        let mut search = ManuallyDrop::new(search);
         let mut writer = Writer::new(
             &loaded,
             !self.non_unique && self.model.input().is_minizinc(),
         );
-        let verdict = self.search(&mut search, goal, &mut writer, &stop, began)?;
+        let (verdict, statistics) = match self.profiler {
+            Some(profiler) => {
+                self.search_profiled(profiler, &loaded, problem, &mut writer, &stop)?
+            }
+            None => {
+                let goal = problem.goal;
+                // The process is about to end, and freeing a large space takes time.
+                let mut search =
+                    ManuallyDrop::new(self.alternation(problem, !passes.is_empty(), &stop));
+                (
+                    self.search(&mut search, goal, &mut writer, &stop, began)?,
+                    search.statistics(),
+                )
+            }
+        };
 
         writer.write_status(&verdict)?;
         if verdict.has_boxes {
@@ -207,7 +213,7 @@ impl Solve {
                     .map(|(name, applications)| (*name, applications.count() as usize)),
             );
             writer.write_statistics(
-                search.statistics(),
+                statistics,
                 &verdict,
                 sizes,
                 loading,
@@ -216,6 +222,29 @@ impl Solve {
         }
         writer.flush()?;
         Ok(ExitCode::SUCCESS)
+    }
+
+    fn alternation(&self, problem: search::Problem, has_passes: bool, stop: &Stop) -> Alternation {
+        let wants_several = self.wanted(problem.goal) > 1;
+        Alternation::new(problem, self.free, wants_several, |mut problem| {
+            if self.free || self.learn {
+                let steering = if self.free {
+                    Steering::Free
+                } else {
+                    Steering::Model
+                };
+                return Portfolio::learning(problem, steering, self.threads, wants_several);
+            }
+            // A pass must see the root before it fails, to count what it found there.
+            if !has_passes {
+                lemmas::propagate_past_cycles(&mut problem.space, stop);
+            }
+            Portfolio::plain(problem, self.threads)
+        })
+    }
+
+    fn prints_each(&self, goal: Goal) -> bool {
+        goal.objective().is_none() || self.all || self.intermediate || self.count.is_some()
     }
 
     fn load(&self, purpose: Purpose, stop: &Stop) -> Result<Loaded, Diagnostic> {
@@ -268,8 +297,7 @@ impl Solve {
         stop: &Stop,
         began: Instant,
     ) -> Result<Verdict, Abort> {
-        let (optimises, wanted) = (goal.objective().is_some(), self.wanted(goal));
-        let prints_each = !optimises || self.all || self.intermediate || self.count.is_some();
+        let (wanted, prints_each) = (self.wanted(goal), self.prints_each(goal));
         let mut verdict = Verdict::default();
         let mut best = None;
         progress::say(|| "searching: no solution yet".into());

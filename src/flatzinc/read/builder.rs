@@ -211,8 +211,11 @@ impl<'a> Builder<'a> {
         shape: Option<Value>,
         output: bool,
     ) -> Parsed<()> {
-        if is_made_up(self.program.raw(name)) && !matches!(value, Value::Array(_)) {
-            self.program.aliases.push((name, value));
+        if is_made_up(self.program.raw(name)) {
+            match value {
+                Value::Array(_) => self.program.made_up_arrays.push((name, value)),
+                _ => self.program.aliases.push((name, value)),
+            }
         }
         let program = &self.program;
         let is_variable = |value: &Value| matches!(value, Value::Variable(_));

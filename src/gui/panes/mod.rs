@@ -1,12 +1,16 @@
 //! The panes. Each reads the case through a [`Desk`], and keeps only how it is scrolled and zoomed.
 
+mod account;
+mod analysis;
 mod bookmarks;
 mod charts;
+mod comparison;
 mod conflicts;
 mod graph;
 mod members;
 mod models;
 mod node;
+mod nogoods;
 mod objective;
 mod procedures;
 mod profile;
@@ -33,6 +37,7 @@ use crate::session::Case;
 pub(super) struct Panes {
     pub tree: tree::TreePane,
     pub graph: graph::GraphPane,
+    nogoods: nogoods::NogoodsPane,
     procedures: procedures::ProceduresPane,
     profile: profile::ProfilePane,
     repairs: repairs::RepairsPane,
@@ -72,6 +77,9 @@ impl Panes {
             Pane::Charts => charts::show(ui, desk),
             Pane::Node => node::show(ui, desk),
             Pane::Profile => self.profile.show(ui, desk),
+            Pane::Analysis => analysis::show(ui, desk),
+            Pane::Nogoods => self.nogoods.show(ui, desk),
+            Pane::Comparison => comparison::show(ui, desk),
             Pane::Source => self.source.show(ui, desk),
             Pane::Variables => self.variables.show(ui, desk),
         }

@@ -17,8 +17,7 @@ const WIDEST_TABLE: usize = 240;
 
 const UNEXPLORED: &str =
     "Search has not been here yet. The domains are shown without this node's propagation.";
-const SKIPPED: &str =
-    "Search skipped this node: it restarted, or the node could only repeat a solution.";
+const SKIPPED: &str = "Search skipped this node: it restarted or jumped back over it, or the node could only repeat a solution.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let Some(inspection) = desk.case.inspection() else {
@@ -26,13 +25,19 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     };
     widgets::page(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
+        if let Some(account) = &inspection.account {
+            super::account::caveats(ui, desk, account);
+            super::account::nogood(ui, desk, account);
+        }
         match inspection.kind {
+            NodeKind::Solution if !inspection.is_solution() => unreplayed(ui, desk, inspection),
             NodeKind::Failed => failure(ui, desk, inspection),
             NodeKind::Solution => solution(ui, desk, inspection),
             NodeKind::Choice => choice(ui, desk, inspection),
             NodeKind::Unexplored => drop(ui.label(UNEXPLORED)),
             NodeKind::Skipped => drop(ui.label(SKIPPED)),
         }
+        (inspection.account.iter()).for_each(|it| super::account::domains(ui, desk, it));
         rewrites(ui, desk, inspection);
         decisions(ui, desk, inspection);
         let loaded = &desk.case.loaded;
@@ -79,16 +84,20 @@ fn unfinished(inspection: &Inspection) -> String {
 }
 
 fn choice(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
-    ui.label(format!(
-        "Propagation ends here with {}.",
-        unfinished(inspection)
-    ));
+    if inspection.space().failure().is_some() {
+        failure(ui, desk, inspection);
+    } else {
+        ui.label(format!(
+            "Propagation ends here with {}.",
+            unfinished(inspection)
+        ));
+    }
     widgets::section(ui, "Search branches");
     widgets::rows(ui, inspection.branches.len(), |ui, alternative| {
         let (child, step) = inspection.branches[alternative];
-        let text = step.decision.map(|it| it.describe(&*desk.case.model));
+        let text = inspection.branch_text(&desk.case.model, (child, step));
         let remark = format!("alternative {alternative}");
-        if widgets::row(ui, &text.unwrap_or_default(), &remark, false).clicked() {
+        if widgets::row(ui, &text, &remark, false).clicked() {
             desk.send(TreeCommand::Select(child));
         }
     });
@@ -99,6 +108,9 @@ fn failure(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
         return;
     };
     let title = match failure.culprit {
+        Culprit::Propagator(_) if inspection.account.is_some() => {
+            "In the replay, this propagator failed".into()
+        }
         Culprit::Propagator(_) => "This propagator failed".into(),
         Culprit::Decision(decision) => format!(
             "{} contradicts the domains",
@@ -120,6 +132,17 @@ fn failure(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
     }
 }
 
+/// Another search's solution, which our replay does not come to.
+fn unreplayed(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
+    let (model, account) = (&desk.case.model, inspection.account.as_ref());
+    let objective = (model.problem.goal.objective()).zip(account.and_then(|it| it.objective));
+    let title =
+        objective.map(|(var, value)| format!(" with objective {}", model.value(var, value)));
+    let title = RichText::new(format!("Solution{}", title.unwrap_or_default()));
+    ui.label(title.color(desk.palette.solution.line).size(15.0));
+    failure(ui, desk, inspection);
+}
+
 fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
     let (case, goal) = (desk.case, desk.case.model.problem.goal);
     let objective = goal.objective().zip(goal.value_in(inspection.space()));
@@ -132,7 +155,8 @@ fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
             .color(desk.palette.solution.line)
             .size(15.0),
     );
-    if !inspection.open.is_empty() || !inspection.alive.is_empty() {
+    let is_unfinished = !inspection.open.is_empty() || !inspection.alive.is_empty();
+    if is_unfinished && inspection.account.is_none() {
         ui.horizontal_wrapped(|ui| {
             let left = unfinished(inspection);
             let warning = format!("It leaves {left}. A constraint may be missing or too weak.");
@@ -275,9 +299,14 @@ fn decisions(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
     widgets::rows(ui, steps.len().saturating_sub(1), |ui, at| {
         let depth = steps.len() - 1 - at;
         let (node, step) = steps[depth];
-        let text = step.decision.map(|it| it.describe(model));
-        let remark = format!("depth {depth}");
-        if widgets::row(ui, &text.unwrap_or_default(), &remark, false).clicked() {
+        let text = inspection.branch_text(model, (node, step));
+        let left_out = if step.decision.is_none() {
+            "left out, "
+        } else {
+            ""
+        };
+        let remark = format!("{left_out}depth {depth}");
+        if widgets::row(ui, &text, &remark, false).clicked() {
             desk.send(TreeCommand::Select(node));
         }
     });

@@ -49,8 +49,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         ))
     });
     let domain = model.space().domain(objective);
-    let points: Vec<[f64; 2]> = summary
-        .solutions
+    let solutions = Vec::from_iter(summary.solutions.iter().filter(|it| it.objective.is_some()));
+    if solutions.is_empty() {
+        let hint = "The solver has not sent the objectives of its solutions.";
+        return widgets::empty(ui, "Nothing to plot", hint, |_| {});
+    }
+    let points: Vec<[f64; 2]> = solutions
         .iter()
         .map(|it| {
             [
@@ -69,8 +73,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         .zip(ends)
         .flat_map(|(&point, end)| [point, [end, point[1]]])
         .collect();
-    let selected = summary
-        .solutions
+    let selected = solutions
         .iter()
         .position(|solution| solution.node == desk.case.notes.node);
     let [first, last] = [points[0][1], points[points.len() - 1][1]];
@@ -163,7 +166,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         };
         if let Some(nearest) = (0..points.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
         {
-            desk.send(TreeCommand::Select(summary.solutions[nearest].node));
+            desk.send(TreeCommand::Select(solutions[nearest].node));
         }
     }
 }

@@ -64,7 +64,7 @@ impl ProfilePane {
                 return widgets::waiting(ui, "Recording…");
             }
             let hint = format!(
-                "Search runs again for up to {} seconds, and counts what each constraint does.",
+                "Plain search runs again for up to {} seconds, and counts what each constraint does.",
                 Profile::LONGEST.as_secs()
             );
             return widgets::empty(ui, "No profile yet", &hint, |ui| {
@@ -90,6 +90,7 @@ impl ProfilePane {
             } else {
                 format!("The first {nodes}")
             });
+            ui.weak("of a separate run").on_hover_text("Plain search was run again for this. The costs are not those of the tree that is shown.");
             if case.is_profiling() {
                 widgets::spinner(ui);
             } else {

@@ -339,32 +339,7 @@ impl<'a> Compilation<'a> {
     }
 
     fn add_files(&self, command: &mut Command) -> Result<(), Diagnostic> {
-        let given = self
-            .project
-            .files()
-            .iter()
-            .filter(|file| file.role != Role::Included && !is_empty_object(file));
-        command.args(given.map(|file| file.copy_in(&self.folder)));
-        for (at, definition) in self.project.definitions.iter().enumerate() {
-            let name = format!("definition-{at}.json");
-            if !definition.trim_start().starts_with('{') {
-                command.arg("-D").arg(definition);
-            } else if self.folder.join(&name).exists() {
-                command.arg(self.folder.join(name));
-            } else {
-                command.arg(self.write(&name, definition)?);
-            }
-        }
-        // The originals come last, for files that replace ones of the standard library.
-        let folders = &self.project.include_folders;
-        for folder in folders
-            .iter()
-            .map(|folder| mirror(&self.folder, folder))
-            .chain(folders.clone())
-        {
-            command.arg("-I").arg(folder);
-        }
-        Ok(())
+        self.project.add_copies(&self.folder, command)
     }
 
     fn start(&self, command: &mut Command) -> Result<Process, Diagnostic> {
@@ -435,6 +410,42 @@ impl<'a> Compilation<'a> {
                 .map(Box::new),
             is_final: errors.any(Message::is_in_the_text),
         }
+    }
+}
+
+impl Project {
+    /// Gives `command` the copies that were [written](Self::write_to) to `scratch`, and the data.
+    pub(super) fn add_copies(
+        &self,
+        scratch: &Path,
+        command: &mut Command,
+    ) -> Result<(), Diagnostic> {
+        let given = self
+            .files()
+            .iter()
+            .filter(|file| file.role != Role::Included && !is_empty_object(file));
+        command.args(given.map(|file| file.copy_in(scratch)));
+        for (at, definition) in self.definitions.iter().enumerate() {
+            let name = format!("definition-{at}.json");
+            if !definition.trim_start().starts_with('{') {
+                command.arg("-D").arg(definition);
+            } else if scratch.join(&name).exists() {
+                command.arg(scratch.join(name));
+            } else {
+                std::fs::write(scratch.join(&name), definition).map_err(scratch_error)?;
+                command.arg(scratch.join(name));
+            }
+        }
+        // The originals come last, for files that replace ones of the standard library.
+        let folders = &self.include_folders;
+        for folder in folders
+            .iter()
+            .map(|folder| mirror(scratch, folder))
+            .chain(folders.clone())
+        {
+            command.arg("-I").arg(folder);
+        }
+        Ok(())
     }
 }
 

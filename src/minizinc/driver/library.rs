@@ -101,7 +101,7 @@ pub(crate) fn write_solver(id: &str, library: &Path, command: &[String]) -> io::
         "mznlib": library.to_string_lossy(),
         "executable": command,
         "tags": ["cp", "int", "set", "float"],
-        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
+        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v", "--cp-profiler"],
         "extraFlags": [["--learn", "Learn from failures, and search as the annotations say", "bool", "false"]],
         "supportsFzn": true,
         "needsSolns2Out": true,

@@ -8,6 +8,7 @@ mod implied;
 mod library;
 pub(crate) mod locate;
 mod messages;
+pub(crate) mod peer;
 mod process;
 mod repeated_values;
 mod transcript;
@@ -16,5 +17,6 @@ pub(crate) use compile::{Compilation, ENUMS_FILE, NAMES_FILE, Printing, Rejectio
 pub(crate) use implied::guarded_library;
 pub(crate) use library::LIBRARY_FOLDER;
 pub(crate) use messages::Message;
+pub(crate) use peer::{LineTime, Peer, PeerModel, Printed, Solving};
 pub(crate) use process::{POLL, Process, minizinc, scratch_error, standard_library, stopped};
 pub(crate) use transcript::{Line, Trace, Transcript};

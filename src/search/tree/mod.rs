@@ -1,12 +1,18 @@
 //! The recorded search tree.
 
+mod log;
 mod packed;
+mod reported;
+mod shared;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::log::{Cause, Domain, Inference, Label, Log, Nogood};
+pub(crate) use self::reported::Reported;
+pub use self::shared::SharedTree;
 use super::dive::Visit;
 use super::{Goal, Statistics, Step};
-use crate::engine::{Decision, Space};
+use crate::engine::{Decision, Names, Space};
 
 /// A node of a [`Tree`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,39 +59,73 @@ pub struct Solution {
 const NONE: u32 = u32::MAX;
 
 /// The node's decision is the negation of the one that it refers to.
-const NEGATED: u8 = 1;
-/// Nothing at or below the node is unexplored.
-const CLOSED: u8 = 2;
-const HAS_SOLUTION: u8 = 4;
-const HAS_SKIPPED: u8 = 8;
-const ONLY_COMPLETES: u8 = 16;
+const NEGATED: u32 = 1;
+/// Nothing at or below the node is unexplored. With the next two, this gives a leaf's kind.
+const CLOSED: u32 = 2;
+const HAS_SOLUTION: u32 = 4;
+const HAS_SKIPPED: u32 = 8;
+const ONLY_COMPLETES: u32 = 16;
+const CHOICE: u32 = 32;
+/// The tree's `widths` has the number of its children.
+const NOT_BINARY: u32 = 64;
+const FLAG_BITS: u32 = 7;
+/// What a root has for the number of its decision.
+const NO_DECISION: u32 = u32::MAX >> FLAG_BITS;
 
-/// 24 bytes. Siblings lie next to each other.
-#[derive(Clone, Copy, Debug)]
+/// 8 bytes, and a choice has 12 more. Siblings lie next to each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Node {
-    parent: u32,
-    first_child: u32,
-    /// Indices into the tree's table of decisions.
-    decision: u32,
-    bound: u32,
-    size: u32,
-    children: u16,
-    kind: NodeKind,
-    flags: u8,
+    /// A leaf's parent, or the position of a choice's [`Split`].
+    link: u32,
+    /// The flags, and above them the number of its decision or, if the tree has a log, of its label.
+    word: u32,
 }
 
-/// The nodes that an [`Explorer`](super::Explorer) has visited, and those next in line.
+impl Node {
+    fn new(parent: u32, number: u32, flags: u32) -> Self {
+        Self {
+            link: parent,
+            word: number << FLAG_BITS | flags,
+        }
+    }
+
+    fn has(self, flag: u32) -> bool {
+        self.word & flag != 0
+    }
+
+    fn number(self) -> u32 {
+        self.word >> FLAG_BITS
+    }
+}
+
+/// What only a choice needs.
+#[derive(Clone, Copy, Debug)]
+struct Split {
+    parent: u32,
+    first_child: u32,
+    size: u32,
+}
+
+/// The nodes that a search has visited, and those next in line.
 ///
-/// With restarts it is a forest, with one root for each run.
+/// With restarts it is a forest, with one root for each run. An [`Explorer`](super::Explorer) grows
+/// the tree of plain search. That of any other search comes with a log.
 #[derive(Clone, Debug)]
 pub struct Tree {
     nodes: Vec<Node>,
+    splits: Vec<Split>,
+    widths: FxHashMap<u32, u16>,
+    /// The number of a node's bound, where that may not be its parent's.
+    bounds: FxHashMap<u32, u32>,
+    /// The bound of the latest visit, and the first node that was made under it.
+    latest_bound: (Option<Decision>, u32),
     roots: Vec<NodeId>,
     decisions: Vec<Decision>,
     decision_numbers: FxHashMap<Decision, u32>,
     solutions: Vec<Solution>,
     visited: u64,
     unexplored: u64,
+    log: Option<Box<Log>>,
     pub(super) statistics: Statistics,
 }
 
@@ -101,6 +141,11 @@ impl Tree {
     pub fn new() -> Self {
         let mut tree = Self {
             nodes: Vec::new(),
+            splits: Vec::new(),
+            widths: FxHashMap::default(),
+            bounds: FxHashMap::default(),
+            latest_bound: (None, 0),
+            log: None,
             roots: Vec::new(),
             decisions: Vec::new(),
             decision_numbers: FxHashMap::default(),
@@ -151,37 +196,76 @@ impl Tree {
     /// The bytes that the tree takes up.
     pub fn memory(&self) -> usize {
         let numbers = self.decision_numbers.capacity() * (size_of::<(Decision, u32)>() + 1);
+        let sparse = (self.widths.capacity() + self.bounds.capacity()) * 9;
         size_of_val(&*self.nodes)
+            + size_of_val(&*self.splits)
             + size_of_val(&*self.decisions)
             + size_of_val(&*self.solutions)
             + numbers
+            + sparse
+            + self.log().map_or(0, Log::memory)
     }
 
-    fn node(&self, node: NodeId) -> &Node {
-        &self.nodes[node.index()]
+    /// Whether one more choice might not find numbers for its nodes or its decisions.
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        const MARGIN: usize = 1 << 17;
+        let labels = self.log().map_or(0, |log| log.labels.len());
+        self.nodes.len() >= NONE as usize - MARGIN
+            || self.decisions.len().max(labels) >= NO_DECISION as usize - MARGIN
+    }
+
+    #[inline]
+    fn node(&self, node: NodeId) -> Node {
+        self.nodes[node.index()]
+    }
+
+    #[inline]
+    fn split(&self, node: NodeId) -> Option<&Split> {
+        let node = self.node(node);
+        node.has(CHOICE).then(|| &self.splits[node.link as usize])
     }
 
     /// What search found at `node`.
+    #[inline]
     pub fn kind(&self, node: NodeId) -> NodeKind {
-        self.node(node).kind
+        match self.node(node) {
+            node if node.has(CHOICE) => NodeKind::Choice,
+            node if node.has(HAS_SOLUTION) => NodeKind::Solution,
+            node if node.has(HAS_SKIPPED) => NodeKind::Skipped,
+            node if node.has(CLOSED) => NodeKind::Failed,
+            _ => NodeKind::Unexplored,
+        }
+    }
+
+    /// Whether search has been at `node`.
+    pub fn is_visited(&self, node: NodeId) -> bool {
+        !matches!(self.kind(node), NodeKind::Unexplored | NodeKind::Skipped)
     }
 
     /// The parent of any node but a root.
+    #[inline]
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
-        Some(NodeId(self.node(node).parent)).filter(|parent| parent.0 != NONE)
+        let parent = self
+            .split(node)
+            .map_or(self.node(node).link, |it| it.parent);
+        (parent != NONE).then_some(NodeId(parent))
     }
 
     /// The alternatives of a choice, in order.
+    #[inline]
     pub fn children(
         &self,
         node: NodeId,
     ) -> impl ExactSizeIterator<Item = NodeId> + DoubleEndedIterator + Clone + use<> {
-        let Node {
-            first_child,
-            children,
-            ..
-        } = *self.node(node);
-        (first_child..first_child + u32::from(children)).map(NodeId)
+        let (first, count) = match self.split(node) {
+            None => (0, 0),
+            Some(split) if self.node(node).has(NOT_BINARY) => {
+                (split.first_child, self.widths[&node.0].into())
+            }
+            Some(split) => (split.first_child, 2),
+        };
+        (first..first + count).map(NodeId)
     }
 
     /// `node`, its parent, and so on up to its root.
@@ -191,57 +275,99 @@ impl Tree {
 
     /// The number of nodes at and below `node`, of every kind.
     pub fn size(&self, node: NodeId) -> u32 {
-        self.node(node).size
+        self.split(node).map_or(1, |split| split.size)
     }
 
     /// Whether nothing at or below `node` is unexplored.
     pub fn is_closed(&self, node: NodeId) -> bool {
-        self.node(node).flags & CLOSED != 0
+        self.node(node).has(CLOSED)
     }
 
     /// Whether there is a solution at or below `node`.
     pub fn has_solution(&self, node: NodeId) -> bool {
-        self.node(node).flags & HAS_SOLUTION != 0
+        self.node(node).has(HAS_SOLUTION)
     }
 
     /// Whether every leaf at or below `node` failed, none being unexplored or skipped.
     pub fn is_refuted(&self, node: NodeId) -> bool {
-        self.node(node).flags & (CLOSED | HAS_SOLUTION | HAS_SKIPPED) == CLOSED
+        self.node(node).word & (CLOSED | HAS_SOLUTION | HAS_SKIPPED) == CLOSED
+    }
+
+    /// The branch that leads to `node`, if it is one that our engine can take.
+    pub fn decision(&self, node: NodeId) -> Option<Decision> {
+        let node = self.node(node);
+        if let Some(log) = self.log() {
+            return log.decision(node.number());
+        }
+        let decision = *self.decisions.get(node.number() as usize)?;
+        Some(if node.has(NEGATED) {
+            decision.negated()
+        } else {
+            decision
+        })
+    }
+
+    /// The branch that leads to any node but a root, in the model's names.
+    pub(crate) fn branch_text(&self, node: NodeId, names: &dyn Names) -> Option<String> {
+        match self.label(node) {
+            Some(label) => Some(label.text.clone()),
+            None => Some(self.decision(node)?.describe(names)),
+        }
+    }
+
+    /// A number that only nodes with the same branch share. It is small enough to index a table.
+    #[inline]
+    pub(crate) fn branch_number(&self, node: NodeId) -> usize {
+        let node = self.node(node);
+        match node.number() {
+            NO_DECISION => 0,
+            number => 2 * number as usize + 1 + usize::from(node.has(NEGATED)),
+        }
+    }
+
+    fn step_under(&self, node: NodeId, bound: u32) -> Step {
+        let bound = self.decisions.get(bound as usize).copied();
+        Step {
+            decision: self.decision(node),
+            bound: bound.filter(|_| self.is_visited(node)),
+        }
     }
 
     /// What search told, or will tell, the space on entering `node`. The bound is only known once
     /// the node has been visited.
     pub fn step(&self, node: NodeId) -> Step {
-        let Node {
-            decision,
-            bound,
-            flags,
-            ..
-        } = *self.node(node);
-        let decision = self.decisions.get(decision as usize).copied();
-        Step {
-            decision: decision.map(|decision| {
-                if flags & NEGATED == 0 {
-                    decision
-                } else {
-                    decision.negated()
-                }
-            }),
-            bound: self.decisions.get(bound as usize).copied(),
-        }
+        let bound = (self.ancestors(node)).find_map(|above| self.bounds.get(&above.0));
+        self.step_under(node, bound.copied().unwrap_or(NONE))
     }
 
     /// The steps from the root down to `node`, for a [`Replayer`](super::Replayer).
     pub fn steps(&self, node: NodeId) -> Vec<Step> {
-        let mut steps: Vec<Step> = self.ancestors(node).map(|node| self.step(node)).collect();
-        steps.reverse();
-        steps
+        let (way, mut bound) = (Vec::from_iter(self.ancestors(node)), NONE);
+        let step = |node: NodeId| {
+            bound = self.bounds.get(&node.0).copied().unwrap_or(bound);
+            self.step_under(node, bound)
+        };
+        way.into_iter().rev().map(step).collect()
+    }
+
+    /// The run that `node` is in, counted from 0.
+    pub fn run_of(&self, node: NodeId) -> usize {
+        let root = self.ancestors(node).last().unwrap_or(node);
+        self.roots.partition_point(|&earlier| earlier < root)
+    }
+
+    /// What `--node` takes for `node`: its path, after its run unless that is the first.
+    pub fn address(&self, node: NodeId) -> String {
+        match (self.run_of(node), path_text(&self.path(node))) {
+            (0, path) => path,
+            (run, path) => format!("{}:{path}", run + 1),
+        }
     }
 
     /// The alternatives taken from its root to `node`, counted from 0.
     pub fn path(&self, node: NodeId) -> Vec<u16> {
         let alternative =
-            |node: NodeId| Some((node.0 - self.node(self.parent(node)?).first_child) as u16);
+            |node: NodeId| Some((node.0 - self.split(self.parent(node)?)?.first_child) as u16);
         let mut path: Vec<u16> = self.ancestors(node).filter_map(alternative).collect();
         path.reverse();
         path
@@ -282,24 +408,14 @@ impl Tree {
 impl Tree {
     pub(super) fn add_root(&mut self) -> NodeId {
         let root = NodeId(self.nodes.len() as u32);
-        self.add_node(NONE, NONE, 0);
+        self.add_node(NONE, NO_DECISION, 0);
         self.roots.push(root);
         root
     }
 
     #[inline]
-    fn add_node(&mut self, parent: u32, decision: u32, flags: u8) {
-        let kind = NodeKind::Unexplored;
-        self.nodes.push(Node {
-            parent,
-            first_child: 0,
-            decision,
-            bound: NONE,
-            size: 1,
-            children: 0,
-            kind,
-            flags,
-        });
+    fn add_node(&mut self, parent: u32, number: u32, flags: u32) {
+        self.nodes.push(Node::new(parent, number, flags));
         self.unexplored += 1;
     }
 
@@ -309,6 +425,36 @@ impl Tree {
             self.decisions.push(decision);
             self.decisions.len() as u32 - 1
         })
+    }
+
+    /// Counts a visit to `node` under `bound`. A node that was made under that bound has its parent's.
+    #[inline]
+    fn visit(&mut self, node: NodeId, bound: Option<Decision>) {
+        if self.latest_bound.0 != bound {
+            self.latest_bound = (bound, self.nodes.len() as u32);
+        }
+        if node.0 < self.latest_bound.1 || bound.is_some() && self.node(node).link == NONE {
+            let number = bound.map_or(NONE, |bound| self.number(bound));
+            self.bounds.insert(node.0, number);
+        }
+        self.visited += 1;
+    }
+
+    /// Makes a leaf a choice.
+    #[inline]
+    fn make_choice(&mut self, node: NodeId, first_child: u32, children: u16, flags: u32) {
+        let entry = &mut self.nodes[node.index()];
+        let parent = std::mem::replace(&mut entry.link, self.splits.len() as u32);
+        entry.word |= CHOICE | flags;
+        if children != 2 {
+            entry.word |= NOT_BINARY;
+            self.widths.insert(node.0, children);
+        }
+        self.splits.push(Split {
+            parent,
+            first_child,
+            size: 1,
+        });
     }
 
     /// Records what was found at `node`, and returns the number of its first child.
@@ -322,16 +468,9 @@ impl Tree {
         goal: Goal,
     ) -> u32 {
         let first_child = self.nodes.len() as u32;
-        let inherited = self
-            .parent(node)
-            .map_or(NONE, |parent| self.node(parent).bound);
-        let is_inherited = self.decisions.get(inherited as usize) == bound.as_ref();
-        self.nodes[node.index()].bound = bound
-            .filter(|_| !is_inherited)
-            .map_or(inherited, |bound| self.number(bound));
-        self.visited += 1;
+        self.visit(node, bound);
         match visit {
-            Visit::Failed => self.close(node, NodeKind::Failed, 0),
+            Visit::Failed => self.close(node, 0),
             Visit::Solution => self.record_solution(node, goal.value_in(space)),
             Visit::Choice {
                 choice,
@@ -349,10 +488,8 @@ impl Tree {
                     };
                     self.add_node(node.0, number, flags);
                 }
-                let entry = &mut self.nodes[node.index()];
-                (entry.kind, entry.first_child, entry.children) =
-                    (NodeKind::Choice, first_child, choice.alternatives());
-                entry.flags |= if only_completes { ONLY_COMPLETES } else { 0 };
+                let flags = if only_completes { ONLY_COMPLETES } else { 0 };
+                self.make_choice(node, first_child, choice.alternatives(), flags);
                 self.unexplored -= 1;
             }
         }
@@ -365,11 +502,11 @@ impl Tree {
             objective,
             nodes_visited: self.visited,
         });
-        self.close(node, NodeKind::Solution, HAS_SOLUTION);
+        self.close(node, HAS_SOLUTION);
         let completing = self
             .ancestors(node)
             .skip(1)
-            .take_while(|&above| self.node(above).flags & ONLY_COMPLETES != 0);
+            .take_while(|&above| self.node(above).has(ONLY_COMPLETES));
         if let Some(top) = completing.last() {
             self.skip_unexplored(top);
         }
@@ -377,16 +514,15 @@ impl Tree {
 
     pub(super) fn skip_unexplored(&mut self, from: NodeId) {
         for node in self.unexplored(from, |_| false).collect::<Vec<_>>() {
-            self.close(node, NodeKind::Skipped, HAS_SKIPPED);
+            self.close(node, HAS_SKIPPED);
         }
     }
 
     /// Makes an unexplored node a leaf, and closes the ancestors that were waiting for it.
     #[inline]
-    fn close(&mut self, leaf: NodeId, kind: NodeKind, flags: u8) {
+    fn close(&mut self, leaf: NodeId, flags: u32) {
         self.unexplored -= 1;
-        let entry = &mut self.nodes[leaf.index()];
-        (entry.kind, entry.flags) = (kind, entry.flags | CLOSED | flags);
+        self.nodes[leaf.index()].word |= CLOSED | flags;
         let mut node = leaf;
         while let Some(parent) = self.parent(node).filter(|&parent| {
             self.children(parent)
@@ -394,19 +530,21 @@ impl Tree {
                 .all(|child| self.is_closed(child))
         }) {
             self.sum_up(parent);
-            self.nodes[parent.index()].flags |= CLOSED;
+            self.nodes[parent.index()].word |= CLOSED;
             node = parent;
         }
     }
 
     #[inline]
     fn sum_up(&mut self, node: NodeId) {
-        let below = self.children(node).map(|child| self.node(child));
-        let (size, flags) = below.fold((1, 0), |(size, flags), child| {
-            (size + child.size, flags | child.flags)
+        let (size, flags) = self.children(node).fold((1, 0), |(size, flags), child| {
+            (size + self.size(child), flags | self.node(child).word)
         });
         let entry = &mut self.nodes[node.index()];
-        (entry.size, entry.flags) = (size, entry.flags | flags & (HAS_SOLUTION | HAS_SKIPPED));
+        if entry.has(CHOICE) {
+            entry.word |= flags & (HAS_SOLUTION | HAS_SKIPPED);
+            self.splits[entry.link as usize].size = size;
+        }
     }
 
     /// Brings the open ancestors of the latest node up to date. Closed nodes always are.

@@ -3,11 +3,11 @@
 //! Nodes are listed depth first, and each says only what cannot be foreseen: a second child mostly
 //! negates the first, a bound is mostly the parent's, and children are mostly numbered next.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    CLOSED, HAS_SKIPPED, HAS_SOLUTION, NEGATED, NONE, Node, NodeId, NodeKind, ONLY_COMPLETES,
-    Solution, Tree,
+    CLOSED, HAS_SKIPPED, HAS_SOLUTION, Log, NEGATED, NO_DECISION, NONE, Node, NodeId, NodeKind,
+    ONLY_COMPLETES, Solution, Tree,
 };
 use crate::engine::{Decision, Relation, Var};
 
@@ -40,14 +40,8 @@ const OUT_OF_ORDER: u8 = 128;
 
 /// Stands for a node that has not been read yet.
 const MISSING: Node = Node {
-    parent: NONE,
-    first_child: 0,
-    decision: NONE,
-    bound: NONE,
-    size: 0,
-    children: 0,
-    kind: NodeKind::Unexplored,
-    flags: 0,
+    link: NONE,
+    word: u32::MAX,
 };
 
 /// What is wrong with the bytes.
@@ -55,10 +49,6 @@ type Flaw = &'static str;
 
 fn code<T: PartialEq>(table: &[T], entry: T) -> u8 {
     table.iter().take_while(|known| **known != entry).count() as u8
-}
-
-fn is_visited(kind: NodeKind) -> bool {
-    !matches!(kind, NodeKind::Unexplored | NodeKind::Skipped)
 }
 
 struct Writer(Vec<u8>);
@@ -136,10 +126,12 @@ impl Tree {
         writer.number(self.roots.len() as u64);
         for &root in &self.roots {
             writer.number(root.0.into());
-            let (mut stack, mut next) = (vec![root], root.0 + 1);
-            while let Some(node) = stack.pop() {
-                self.pack_node(node, &mut next, &mut writer);
-                stack.extend(self.children(node).rev());
+            let (mut stack, mut next) = (vec![(root, NONE)], root.0 + 1);
+            while let Some((node, inherited)) = stack.pop() {
+                let bound = self.bounds.get(&node.0).copied().unwrap_or(inherited);
+                let own_bound = (bound != inherited).then_some(bound);
+                self.pack_node(node, own_bound, &mut next, &mut writer);
+                stack.extend(self.children(node).rev().map(|child| (child, bound)));
             }
         }
         writer.number(self.solutions.len() as u64);
@@ -158,43 +150,49 @@ impl Tree {
     }
 
     /// `next` is the number after that of the last child listed so far.
-    fn pack_node(&self, id: NodeId, next: &mut u32, writer: &mut Writer) {
-        let (node, parent) = (self.node(id), self.parent(id));
-        let inherited = parent.map_or(NONE, |parent| self.node(parent).bound);
-        let is_choice = node.kind == NodeKind::Choice;
+    fn pack_node(&self, id: NodeId, own_bound: Option<u32>, next: &mut u32, writer: &mut Writer) {
+        let (node, children) = (self.node(id), self.children(id).len() as u32);
+        let first_child = self.split(id).map(|split| split.first_child);
         let marks = [
-            (COMPLETES, node.flags & ONLY_COMPLETES != 0),
-            (NEGATES_FIRST, node.flags & NEGATED != 0),
-            (OWN_BOUND, is_visited(node.kind) && node.bound != inherited),
-            (NOT_BINARY, is_choice && node.children != 2),
-            (OUT_OF_ORDER, is_choice && node.first_child != *next),
+            (COMPLETES, node.has(ONLY_COMPLETES)),
+            (NEGATES_FIRST, node.has(NEGATED)),
+            (OWN_BOUND, own_bound.is_some()),
+            (NOT_BINARY, node.has(super::NOT_BINARY)),
+            (OUT_OF_ORDER, first_child.is_some_and(|it| it != *next)),
         ];
         let set = marks.into_iter().filter(|mark| mark.1);
-        let tag = set.fold(code(&KINDS, node.kind), |tag, mark| tag | mark.0);
+        let tag = set.fold(code(&KINDS, self.kind(id)), |tag, mark| tag | mark.0);
         writer.0.push(tag);
-        if parent.is_some() && tag & NEGATES_FIRST == 0 {
-            writer.number(node.decision.into());
+        if self.parent(id).is_some() && tag & NEGATES_FIRST == 0 {
+            writer.number(node.number().into());
         }
-        if tag & OWN_BOUND != 0 {
-            writer.number(node.bound.wrapping_add(1).into());
+        if let Some(bound) = own_bound {
+            writer.number(bound.wrapping_add(1).into());
         }
         if tag & NOT_BINARY != 0 {
-            writer.number(node.children.into());
+            writer.number(children.into());
         }
-        if tag & OUT_OF_ORDER != 0 {
-            writer.number(node.first_child.into());
-        }
-        if is_choice {
-            *next = node.first_child + u32::from(node.children);
+        if let Some(first_child) = first_child {
+            if tag & OUT_OF_ORDER != 0 {
+                writer.number(first_child.into());
+            }
+            *next = first_child + children;
         }
     }
 
-    /// The tree that [`pack`](Self::pack) gave these for. Any other bytes give an error or some tree
-    /// that is sound in its structure. All statistics but `propagations` follow from the nodes.
-    pub(crate) fn unpack(variables: &[Var], bytes: &[u8], propagations: u64) -> Result<Self, Flaw> {
+    /// The tree that [`pack`](Self::pack) gave these for, with its `log` if it had one. Any other
+    /// bytes give an error or some tree that is sound in its structure. All statistics but
+    /// `propagations` follow from the nodes and the log.
+    pub(crate) fn unpack(
+        variables: &[Var],
+        bytes: &[u8],
+        propagations: u64,
+        log: Option<Log>,
+    ) -> Result<Self, Flaw> {
         let (mut reader, mut tree) = (Reader(bytes), Self::new());
         let count = reader.count()? as usize;
         (tree.nodes, tree.roots, tree.unexplored) = (Vec::new(), Vec::new(), 0);
+        tree.log = log.map(Box::new);
         tree.nodes
             .try_reserve_exact(count)
             .map_err(|_| "there is not enough memory for it")?;
@@ -211,15 +209,14 @@ impl Tree {
             let (mut stack, mut next) = (vec![(root, NONE, 0)], root.0 + 1);
             while let Some((node, parent, depth)) = stack.pop() {
                 tree.unpack_node(node, parent, &mut next, &mut reader)?;
-                if is_visited(tree.kind(node)) {
+                if tree.is_visited(node) {
                     tree.statistics.peak_depth = tree.statistics.peak_depth.max(depth);
                 }
                 let children = tree.children(node).rev();
                 stack.extend(children.map(|child| (child, node.0, depth + 1)));
             }
         }
-        let is_missing = |node: &Node| node.size == 0;
-        if count == 0 || !tree.roots.is_sorted() || tree.nodes.iter().any(is_missing) {
+        if count == 0 || !tree.roots.is_sorted() || tree.nodes.contains(&MISSING) {
             return Err("its nodes do not form a tree");
         }
         tree.unpack_solutions(&mut reader)?;
@@ -227,13 +224,20 @@ impl Tree {
             if tree.kind(node) == NodeKind::Choice {
                 tree.sum_up(node);
                 if tree.children(node).all(|child| tree.is_closed(child)) {
-                    tree.nodes[node.index()].flags |= CLOSED;
+                    tree.nodes[node.index()].word |= CLOSED;
                 }
             }
+        }
+        if !tree.bounds.is_empty() {
+            tree.latest_bound.1 = count as u32;
         }
         tree.statistics.nodes = tree.visited;
         tree.statistics.restarts = tree.roots.len() as u64 - 1;
         tree.statistics.propagations = propagations.min(u64::MAX / 2);
+        if let Some(log) = &mut tree.log {
+            log.check(count)?;
+            tree.statistics.restarts = tree.statistics.restarts.max(log.restarts);
+        }
         reader.0.is_empty().then_some(tree).ok_or("it runs on")
     }
 
@@ -244,64 +248,64 @@ impl Tree {
         next: &mut u32,
         reader: &mut Reader,
     ) -> Result<(), Flaw> {
-        let (tag, above) = (reader.byte()?, self.nodes.get(parent as usize).copied());
+        if self.node(id) != MISSING {
+            return Err("a node is listed twice");
+        }
+        let tag = reader.byte()?;
         let kind = *KINDS
             .get(usize::from(tag & KIND))
             .ok_or("a node is of no known kind")?;
-        let mut node = Node {
-            parent,
-            kind,
-            size: 1,
-            ..MISSING
-        };
-        match above {
+        let above = (parent != NONE).then(|| self.split(NodeId(parent)));
+        let numbers = self
+            .log()
+            .map_or(self.decisions.len(), |it| it.labels.len());
+        let (number, negated) = match above.flatten() {
             Some(_) if tag & NEGATES_FIRST == 0 => {
-                node.decision = reader.below(self.decisions.len())?;
+                (reader.below(numbers.min(NO_DECISION as usize))?, 0)
             }
             Some(above) if above.first_child != id.0 => {
-                node.decision = self.nodes[above.first_child as usize].decision;
-                node.flags = NEGATED;
+                (self.node(NodeId(above.first_child)).number(), NEGATED)
             }
             Some(_) => return Err("a first child has no decision"),
-            None => {}
-        }
+            None => (NO_DECISION, 0),
+        };
         if tag & OWN_BOUND != 0 {
-            node.bound = reader.below(self.decisions.len() + 1)?.wrapping_sub(1);
-        } else if is_visited(kind) {
-            node.bound = above.map_or(NONE, |above| above.bound);
+            let bound = reader.below(self.decisions.len() + 1)?.wrapping_sub(1);
+            self.bounds.insert(id.0, bound);
         }
-        match kind {
-            NodeKind::Choice => {
-                node.children = match tag & NOT_BINARY {
-                    0 => 2,
-                    _ => reader.below(1 << 16)? as u16,
-                };
-                node.first_child = match tag & OUT_OF_ORDER {
-                    0 => *next,
-                    _ => reader.below(self.nodes.len())?,
-                };
-                let end = node.first_child as usize + usize::from(node.children);
-                if node.children == 0 || node.first_child <= id.0 || end > self.nodes.len() {
-                    return Err("a node's children are out of range");
-                }
-                *next = end as u32;
-                node.flags |= if tag & COMPLETES == 0 {
-                    0
-                } else {
-                    ONLY_COMPLETES
-                };
+        let flags = match kind {
+            NodeKind::Choice | NodeKind::Unexplored => 0,
+            NodeKind::Failed => CLOSED,
+            NodeKind::Solution => CLOSED | HAS_SOLUTION,
+            NodeKind::Skipped => CLOSED | HAS_SKIPPED,
+        };
+        self.nodes[id.index()] = Node::new(parent, number, negated | flags);
+        if kind == NodeKind::Choice {
+            let children = match tag & NOT_BINARY {
+                0 => 2,
+                _ => reader.below(1 << 16)? as u16,
+            };
+            let first_child = match tag & OUT_OF_ORDER {
+                0 => *next,
+                _ => reader.below(self.nodes.len())?,
+            };
+            let end = first_child as usize + usize::from(children);
+            if children == 0 || first_child <= id.0 || end > self.nodes.len() {
+                return Err("a node's children are out of range");
             }
-            NodeKind::Unexplored => self.unexplored += 1,
-            NodeKind::Skipped => node.flags |= CLOSED | HAS_SKIPPED,
-            NodeKind::Failed | NodeKind::Solution => node.flags |= CLOSED,
+            *next = end as u32;
+            let completes = if tag & COMPLETES == 0 {
+                0
+            } else {
+                ONLY_COMPLETES
+            };
+            self.make_choice(id, first_child, children, completes);
         }
-        self.visited += u64::from(is_visited(kind));
+        self.unexplored += u64::from(kind == NodeKind::Unexplored);
+        self.visited += u64::from(self.is_visited(id));
         self.statistics.failures += u64::from(kind == NodeKind::Failed);
         self.statistics.solutions += u64::from(kind == NodeKind::Solution);
-        let before = std::mem::replace(&mut self.nodes[id.index()], node);
-        (before.size == 0)
-            .then_some(())
-            .ok_or("a node is listed twice")
+        Ok(())
     }
 
     fn unpack_solutions(&mut self, reader: &mut Reader) -> Result<(), Flaw> {
@@ -310,16 +314,16 @@ impl Tree {
             return Err(MISMATCH);
         }
         let (mut index, mut nodes_visited) = (0_i64, 0_u64);
+        let mut listed = FxHashSet::default();
         for _ in 0..self.statistics.solutions {
             index = index.saturating_add(reader.signed()?);
             nodes_visited = nodes_visited.saturating_add(reader.number()?);
             let objective = (reader.number()? != 0).then(|| reader.signed());
             let node = (usize::try_from(index).ok())
                 .and_then(|index| self.node_at(index))
-                .filter(|&node| self.kind(node) == NodeKind::Solution && !self.has_solution(node))
+                .filter(|&node| self.kind(node) == NodeKind::Solution && listed.insert(node))
                 .filter(|_| nodes_visited <= self.visited)
                 .ok_or(MISMATCH)?;
-            self.nodes[node.index()].flags |= HAS_SOLUTION;
             self.solutions.push(Solution {
                 node,
                 objective: objective.transpose()?,

@@ -3,8 +3,10 @@
 use super::Case;
 use crate::graph::{Item, NamedBox};
 use crate::search::NodeId;
-use crate::session::{Command, Exploration, Profile, Reach, Reasons, Task, Visit};
-use crate::source::Span;
+use crate::session::{
+    Analyses, Command, Exploration, Profile, Reach, Reasons, Searcher, Task, Visit,
+};
+use crate::source::{Diagnostic, Span};
 
 /// Adds `entry` to a list, or takes it out.
 pub(super) fn toggle<T: PartialEq>(list: &mut Vec<T>, entry: T) {
@@ -22,6 +24,7 @@ impl Case {
             | Command::Reload
             | Command::Save(_)
             | Command::DeleteOrphan(_)
+            | Command::FindSolvers
             | Command::Report(_)
             | Command::DismissError
             | Command::DismissNews => {}
@@ -39,7 +42,11 @@ impl Case {
                     self.explore(from, reach);
                 }
             }
-            Command::Reset => self.reset(),
+            Command::Reset => self.reset(self.exploration.searcher.again()),
+            Command::SearchWith(searcher) => self.search_with(searcher),
+            Command::Analyse => self.analyses.wants_analysis = true,
+            Command::ExplainRepeats => self.spares_compiler = false,
+            Command::CompareRuns => self.analyses.wants_comparison = true,
             Command::ToggleBookmark(node) => {
                 if !notes.bookmarks.remove(&node) {
                     notes.bookmarks.insert(node);
@@ -140,20 +147,43 @@ impl Case {
 
     pub(in crate::session) fn explore(&mut self, from: NodeId, reach: Reach) {
         (self.is_first_look, self.spares_compiler) = (false, false);
-        self.exploration
-            .start(&self.workers, from, reach, &self.notes, None);
+        self.exploration.start(
+            &self.workers,
+            &self.loaded,
+            (from, reach),
+            &self.notes,
+            None,
+        );
     }
 
     /// Lets a search that is running know of changed stop nodes, breakpoints and limits.
     fn rearm(&mut self) {
-        if self.exploration.is_running() {
+        if self.exploration.is_running() && self.exploration.searcher.can_step() {
             self.apply(Command::Resume);
         }
     }
 
+    /// Starts `searcher` on a new tree. Our own searches go as far as a first look does.
+    pub(in crate::session) fn search_with(&mut self, searcher: Searcher) {
+        if !searcher.can_step() && !self.switches.applied.is_empty() {
+            let error = Diagnostic::error(
+                "another solver's run is of the whole model, and constraints are switched off",
+            );
+            return self.exploration.error =
+                Some(error.with_help("switch them on again in What if"));
+        }
+        let can_step = searcher.can_step();
+        self.reset(searcher);
+        match can_step {
+            true => self.take_first_look(Reach::NextSolution),
+            false => self.explore(NodeId::ROOT, Reach::NextSolution),
+        }
+    }
+
     /// Starts again with a tree that is only an unexplored root.
-    pub(in crate::session) fn reset(&mut self) {
-        self.exploration = Exploration::new(self.model.clone());
+    fn reset(&mut self, searcher: Searcher) {
+        self.exploration = Exploration::new(self.model.clone(), searcher);
+        self.analyses = Analyses::default();
         self.notes.forget_nodes();
         self.reasons = Reasons::default();
         self.waiting.clear();

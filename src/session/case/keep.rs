@@ -53,9 +53,15 @@ impl Case {
         case
     }
 
-    pub(super) fn take_first_look(&mut self, reach: Reach) {
+    pub(in crate::session) fn take_first_look(&mut self, reach: Reach) {
         let limit = Some(super::FIRST_LOOK);
-        (self.exploration).start(&self.workers, NodeId::ROOT, reach, &self.notes, limit);
+        (self.exploration).start(
+            &self.workers,
+            &self.loaded,
+            (NodeId::ROOT, reach),
+            &self.notes,
+            limit,
+        );
     }
 
     /// Whether the user has made something that exploring again would not bring back.
@@ -69,6 +75,7 @@ impl Case {
         let is_contradicted = self.inspection().is_some_and(|inspection| {
             let has_failed = inspection.space().failure().is_some();
             match inspection.kind {
+                _ if inspection.account.is_some() => false,
                 NodeKind::Failed => !has_failed,
                 NodeKind::Choice | NodeKind::Solution => has_failed,
                 _ => false,

@@ -13,8 +13,9 @@ use std::time::Duration;
 pub use ask::Ask;
 
 use super::{
-    Charts, Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture, Profile, Reach,
-    Reasons, Switches, Task, TreeCommand, TreeFolding, Trial, VariableQuery, Visit, Workers,
+    Analyses, Charts, Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture,
+    Profile, Reach, Reasons, Searcher, Switches, Task, TreeCommand, TreeFolding, Trial,
+    VariableQuery, Visit, Workers,
 };
 use crate::engine::{Space, Var};
 use crate::explain::Subject;
@@ -45,6 +46,7 @@ pub struct Case {
     pub reasons: Reasons,
     pub switches: Switches,
     pub trial: Trial,
+    pub analyses: Analyses,
     pub profile: Option<Arc<Profile>>,
     /// The place that the source pane shows, and a number that changes whenever it is set.
     pub focus: (Option<Span>, u64),
@@ -96,11 +98,12 @@ impl Case {
             input: None,
             loaded,
             notes: Notes::default(),
-            exploration: Exploration::new(model.clone()),
+            exploration: Exploration::new(model.clone(), Searcher::Plain),
             switches: Switches::new(subject.clone()),
             conflicts: Conflicts::new(subject),
             reasons: Reasons::default(),
             trial: Trial::default(),
+            analyses: Analyses::default(),
             profile: None,
             focus: (None, 0),
             layouts: 0,
@@ -215,6 +218,7 @@ impl Case {
             self.outline.is_busy(),
             self.preparation.is_some(),
             self.reasons.is_busy(),
+            self.analyses.is_busy(),
             self.switches.is_busy(),
             self.picture.is_busy(),
             self.selected.is_busy(),

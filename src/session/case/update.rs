@@ -36,6 +36,7 @@ impl Case {
             let model = model.clone();
             move |_| Some(Outline::new(&model))
         });
+        self.update_analyses();
         self.refresh_picture();
         self.refresh_inspection();
         if let Some(inspection) = self
@@ -53,6 +54,9 @@ impl Case {
 
     fn collect(&mut self) {
         if let Some(ending) = self.exploration.collect() {
+            self.notes
+                .bookmarks
+                .extend(self.exploration.bookmarks.drain(..));
             self.search_ended(ending);
         }
         if self.conflicts.collect() {
@@ -94,6 +98,7 @@ impl Case {
         match ending {
             Ending::Reached(node) | Ending::Breakpoint(node, _) => self.go_to(node),
             Ending::Exhausted | Ending::TimeLimit if was_first_look => self.look_for_conflict(),
+            Ending::Recorded => self.wants_best = true,
             Ending::Exhausted => {
                 self.wants_best =
                     self.scope.is_none() && self.model.problem.goal.objective().is_some()
@@ -115,8 +120,12 @@ impl Case {
             return;
         };
         if summary.statistics.solutions > 0 {
-            self.conflicts.solution_found();
-            if summary.is_complete && std::mem::take(&mut self.wants_best) {
+            // A solver's word is not taken for a solution of our model.
+            if self.exploration.searcher.can_step() {
+                self.conflicts.solution_found();
+            }
+            let has_ended = summary.is_complete || !self.exploration.searcher.can_step();
+            if has_ended && std::mem::take(&mut self.wants_best) {
                 self.go_to(summary.solutions[summary.solutions.len() - 1].node);
             }
         } else if summary.is_refuted && !self.spares_compiler
@@ -320,7 +329,7 @@ impl Case {
                 move |_| Some(query.run(&model, &inspection))
             },
         );
-        if inspection.kind == NodeKind::Solution {
+        if inspection.is_solution() {
             self.output.want(workers, revision, |_| {
                 let (model, inspection) = shared();
                 move |stop| Some((inspection.node, model.print(inspection.space(), stop)))

@@ -5,15 +5,16 @@ mod icicle;
 mod svg;
 mod tidy;
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use icicle::Slab;
 
-use super::exploration::SharedTree;
 use super::{Labels, TreeFolding};
 use crate::graph::{Node, Point, label};
 use crate::model::Model;
-use crate::search::{NodeId, NodeKind, Solution, Statistics, Tree};
+use crate::search::{NodeId, NodeKind, SharedTree, Solution, Statistics, Tree};
 
 /// A tree of up to this many figures has its branches labelled unasked, if it then stays narrow.
 const LABELLED: usize = 40;
@@ -37,7 +38,7 @@ pub enum Figure {
     SolvedSubtree,
     /// A collapsed subtree with no solution so far, and more to explore.
     OpenSubtree,
-    /// A collapsed subtree with no solution, that a restart left unfinished.
+    /// A collapsed subtree with no solution, in which a restart or a backjump skipped nodes.
     AbandonedSubtree,
 }
 
@@ -69,7 +70,7 @@ impl Figure {
             Self::FailedSubtree => "Failed subtree",
             Self::SolvedSubtree => "Subtree with a solution",
             Self::OpenSubtree => "Unfinished subtree",
-            Self::AbandonedSubtree => "Subtree left at a restart",
+            Self::AbandonedSubtree => "Subtree that was partly skipped",
         }
     }
 }
@@ -94,7 +95,12 @@ pub struct Placed {
     pub is_first: bool,
     /// Whether it is the selected node or above it.
     pub on_path: bool,
-    pub decision: Option<crate::engine::Decision>,
+    /// The branch that leads to it, unless it is a root.
+    pub branch: Option<Arc<str>>,
+    /// The solver's thread that visited it.
+    pub thread: u32,
+    /// The choice that search jumped back to from here, if that is not its parent.
+    pub backjump: Option<NodeId>,
 }
 
 impl Placed {
@@ -167,6 +173,11 @@ pub struct Summary {
     pub is_complete: bool,
     /// The tree proves that there is no solution.
     pub is_refuted: bool,
+    /// Whose tree it is, unless it is that of plain search.
+    pub solver: Option<String>,
+    /// What is wrong with that solver's record.
+    pub remarks: Vec<String>,
+    pub has_nogoods: bool,
 }
 
 impl Summary {
@@ -179,13 +190,19 @@ impl Summary {
             .copied()
             .collect();
         solutions.reverse();
-        let is_complete = tree.unexplored_count() == 0;
+        let is_complete = tree.is_exhausted();
         Self {
             statistics: tree.statistics(),
             unexplored: tree.unexplored_count(),
             stored: (tree.node_count(), tree.memory()),
             solutions,
             is_complete,
+            solver: tree.log().map(|log| log.solver.clone()),
+            remarks: tree
+                .log()
+                .map(|log| log.remarks.clone())
+                .unwrap_or_default(),
+            has_nogoods: tree.log().is_some_and(|log| !log.nogoods.is_empty()),
             is_refuted: is_complete && all.is_empty(),
         }
     }
@@ -227,7 +244,7 @@ impl Picture {
             .last()
             .filter(|solution| solution.objective.is_some())
             .map(|solution| solution.node);
-        let mut nodes = Vec::new();
+        let (mut nodes, mut texts) = (Vec::new(), FxHashMap::default());
         let mut stack: Vec<_> = roots
             .iter()
             .rev()
@@ -269,9 +286,13 @@ impl Picture {
                 .ok()
                 .filter(|_| tree.roots().len() > 1);
             let label = run.map_or_else(String::new, |run| format!("run {}", run + 1));
-            let (size, decision, on_path) = (
+            let text = || tree.branch_text(node, model).map(Arc::<str>::from);
+            let (size, branch, on_path) = (
                 row.iter().map(|&node| tree.size(node)).sum(),
-                tree.step(node).decision,
+                texts
+                    .entry(tree.branch_number(node))
+                    .or_insert_with(text)
+                    .clone(),
                 path.contains(&node),
             );
             nodes.push(Placed {
@@ -285,17 +306,17 @@ impl Picture {
                 label,
                 is_first,
                 on_path,
-                decision,
+                branch,
+                thread: tree.log().map_or(0, |log| log.thread(node)),
+                backjump: tree
+                    .backjump(node)
+                    .filter(|&it| Some(it) != tree.parent(node)),
             });
         }
         let (icicle, summary) = (icicle::slabs(&tree, &path), Summary::of(&tree));
         let hidden_runs = tree.roots().len() - roots.len();
-        let name = |node: NodeId| match tree.step(node).decision {
-            Some(decision) => format!(
-                "{} at depth {}",
-                decision.describe(model),
-                tree.ancestors(node).count() - 1
-            ),
+        let name = |node: NodeId| match tree.branch_text(node, model) {
+            Some(branch) => format!("{branch} at depth {}", tree.ancestors(node).count() - 1),
             None => "the root".into(),
         };
         let names = noted.iter().map(|&node| (node, name(node))).collect();
@@ -303,12 +324,11 @@ impl Picture {
 
         let lay_out = |nodes: &mut [Placed], labels: Labels| {
             for placed in nodes.iter_mut() {
-                if let Some(decision) = placed.decision {
+                if let Some(branch) = &placed.branch {
                     let is_labelled =
                         labels == Labels::All || labels == Labels::Path && placed.on_path;
                     placed.label = if is_labelled {
-                        label::shorten(&decision.describe(model), 40)
-                            + if placed.siblings > 1 { ", …" } else { "" }
+                        label::shorten(branch, 40) + if placed.siblings > 1 { ", …" } else { "" }
                     } else {
                         String::new()
                     };

@@ -27,6 +27,14 @@ impl Picture {
                 );
             }
         }
+        for placed in &self.nodes {
+            if let Some(target) = placed.backjump.and_then(|node| self.find(node)) {
+                let ([x, y], [to_x, to_y]) = (placed.position, target.position);
+                svg += &format!(
+                    "<line x1=\"{x:.1}\" y1=\"{y:.1}\" x2=\"{to_x:.1}\" y2=\"{to_y:.1}\" stroke=\"#b86a00\" stroke-dasharray=\"4 3\"/>\n"
+                );
+            }
+        }
         svg.extend(self.nodes.iter().map(figure));
         svg + "</svg>\n"
     }

@@ -10,8 +10,8 @@ use serde::de::DeserializeOwned;
 
 use crate::source::{Checksum, Diagnostic, MAX_FILE_BYTES, read_text};
 
-/// The version that is written. Every earlier one can be read.
-pub(super) const VERSION: u32 = 1;
+/// The latest version. Every earlier one can be read, and is written where it will do.
+pub(super) const VERSION: u32 = 2;
 
 const OPENING: &str =
     "// A session of Constraint Investigator. Open it with `investigator FILE`.\n";

@@ -2,7 +2,7 @@
 //!
 //! The structs of this module are that format, and are apart from those that the debugger works
 //! with. A field may be added if its default does for older files. Any other change needs a new
-//! [`VERSION`], with a way to read the old ones. The files in `sessions/` hold every release to that.
+//! [`VERSION`](file::VERSION), with a way to read the old ones. The files in `sessions/` hold every release to that.
 //!
 //! Reloading a model takes the same road without the file: the [`Investigation`] of the old model
 //! is restored on the new one.
@@ -21,14 +21,13 @@ use serde::{Deserialize, Serialize};
 
 use self::anchor::{Directory, numbering};
 pub use self::file::write_whole;
-use self::file::{VERSION, damaged, folder_of};
+use self::file::{damaged, folder_of};
 use self::inquiry::SavedInquiry;
 use self::notes::SavedNotes;
 use self::report::SavedMember;
 use self::tree::{Agreement, SavedTree};
 use super::case::passes::with_passes;
 use super::conflicts::Findings;
-use super::exploration::SharedTree;
 use super::{Notes, Values};
 use crate::engine::Stop;
 use crate::examples;
@@ -36,7 +35,7 @@ use crate::explain::{Member, Pick, Subject};
 use crate::graph::label::count;
 use crate::minizinc::{Flattened, Input, Loaded, StoredModel};
 use crate::model::Model;
-use crate::search::Tree;
+use crate::search::{SharedTree, Tree};
 use crate::source::{Diagnostic, read_text};
 
 /// The extension of a session's file.
@@ -146,7 +145,7 @@ impl Snapshot {
             (None, None) => SavedModel::Program(name.clone()),
         };
         let session = SavedSession {
-            version: VERSION,
+            version: tree.format(),
             release: env!("CARGO_PKG_VERSION").into(),
             investigation: Investigation {
                 tree: Some(tree),
@@ -170,6 +169,29 @@ impl Snapshot {
         }
         restored
     }
+}
+
+/// Saves a run of a whole model as a session, with its last solution selected.
+#[cfg(feature = "cli")]
+pub fn write_run(
+    path: &Path,
+    loaded: Loaded,
+    recording: &super::Recording,
+) -> Result<(), Diagnostic> {
+    let mut notes = Notes::default();
+    notes.bookmarks.extend(&recording.bookmarks);
+    notes.node = (recording.tree.read().solutions().last()).map_or(notes.node, |it| it.node);
+    let snapshot = Snapshot {
+        model: loaded.subject().model().clone(),
+        loaded: Arc::new(loaded),
+        off: Vec::new(),
+        notes,
+        findings: Findings::default(),
+        values: None,
+        tree: recording.tree.clone(),
+        is_foreign: false,
+    };
+    snapshot.write(path)
 }
 
 /// Those of the `notes` on one model that apply to another, leaving out what is about a tree.

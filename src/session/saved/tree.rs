@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::anchor::{Anchor, Directory, add_domain, is_default};
 use crate::engine::{Space, Stop};
 use crate::model::Model;
-use crate::search::{NodeId, NodeKind, Replayer, Tree};
-use crate::session::exploration::SharedTree;
+use crate::search::tree::Log;
+use crate::search::{NodeId, Replayer, SharedTree, Tree};
 use crate::source::{Checksum, Packed};
 
 const MOST_NODES: usize = 500_000_000;
@@ -33,6 +33,47 @@ pub(super) struct SavedTree {
     probes: String,
     variables: Vec<Anchor>,
     nodes: Packed,
+    /// Only format 2 has this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    log: Option<SavedLog>,
+}
+
+/// What the solver said, if it is not our plain search.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct SavedLog {
+    /// The numbers of the solver's variables that the model has, each with that.
+    variables: Vec<(usize, Anchor)>,
+    entries: Packed,
+}
+
+impl SavedLog {
+    fn new(log: &Log, directory: &Directory) -> Result<Self, &'static str> {
+        let variables = log.variables.iter().enumerate();
+        let variables =
+            variables.filter_map(|(at, it)| Some((at, directory.save_variable(it.var?)?)));
+        Ok(Self {
+            variables: variables.collect(),
+            entries: Packed::new(
+                postcard::to_allocvec(log).map_err(|_| "its log cannot be written")?,
+            ),
+        })
+    }
+
+    /// A variable that the model no longer has is left out of replays.
+    fn restore(&self, directory: &Directory) -> Result<Log, &'static str> {
+        const FLAW: &str = "its log is malformed";
+        let mut log: Log = postcard::from_bytes(&self.entries.bytes()?).map_err(|_| FLAW)?;
+        for (at, anchor) in &self.variables {
+            log.variables.get_mut(*at).ok_or(FLAW)?.var = directory.variable(anchor);
+        }
+        if !directory.is_numbered_alike
+            || !log.fits_propagators(directory.model.space().propagator_ids().len())
+        {
+            log.forget_propagators();
+        }
+        Ok(log)
+    }
 }
 
 /// How a saved tree compares with what this release finds.
@@ -80,7 +121,12 @@ impl SavedTree {
             .chain(noted.take(PROBES))
             .chain(tree.solutions().last().map(|last| last.node))
             .collect();
-        probed.retain(|&node| !matches!(tree.kind(node), NodeKind::Unexplored | NodeKind::Skipped));
+        // Another search's tree makes no claim about our domains.
+        probed.retain(|&node| tree.is_visited(node) && tree.log().is_none());
+        let log = tree
+            .log()
+            .map(|log| SavedLog::new(log, directory))
+            .transpose()?;
         drop(tree);
 
         let (model, mut probes) = (directory.model, Vec::new());
@@ -110,7 +156,13 @@ impl SavedTree {
             variables: (anchors.collect::<Option<_>>())
                 .ok_or("its tree branches on a variable that was made during search")?,
             nodes: Packed::new(bytes),
+            log,
         })
+    }
+
+    /// The oldest format that can hold it.
+    pub fn format(&self) -> u32 {
+        1 + u32::from(self.log.is_some())
     }
 
     /// The tree, or `None` if it branches on a variable that the model does not have.
@@ -119,7 +171,12 @@ impl SavedTree {
         let Some(variables) = variables.collect::<Option<Vec<_>>>() else {
             return Ok(None);
         };
-        Tree::unpack(&variables, &self.nodes.bytes()?, self.propagations).map(Some)
+        let log = self
+            .log
+            .as_ref()
+            .map(|it| it.restore(directory))
+            .transpose()?;
+        Tree::unpack(&variables, &self.nodes.bytes()?, self.propagations, log).map(Some)
     }
 
     /// Recomputes the probed nodes of the [restored](Self::restore) tree.
@@ -129,6 +186,9 @@ impl SavedTree {
         model: &Model,
         stop: &Stop,
     ) -> Result<Agreement, &'static str> {
+        if self.log.is_some() {
+            return Ok(Agreement::Same);
+        }
         if self.foreign {
             return Ok(Agreement::Different);
         }

@@ -60,7 +60,7 @@ fn each_kind_of_damage_is_named() {
         (text[..20].to_owned(), "it is truncated"),
         (String::new(), "it is truncated"),
         (text.replace("two", "too"), "checksum does not match"),
-        (text.replace("version: 1", "version: 2"), "newer release"),
+        (text.replace("version: 1", "version: 3"), "newer release"),
         ("(name: \"other\")".into(), "not a saved session"),
         (
             unsealed(&text).replace("marks: [", "marks: "),

@@ -61,16 +61,16 @@ fn extent(placed: &Placed, camera: Camera) -> Rect {
 }
 
 /// `Failure after x = 1`
-fn describe(placed: &Placed, desk: &Desk) -> String {
+fn describe(placed: &Placed) -> String {
     let size = if placed.figure.is_collapsed() {
         format!(" of {}", label::count(placed.size, "node"))
     } else {
         String::new()
     };
-    let place = placed.decision.map_or_else(
-        || "at the root".into(),
-        |decision| format!("after {}", decision.describe(&*desk.case.model)),
-    );
+    let place = placed
+        .branch
+        .as_ref()
+        .map_or_else(|| "at the root".into(), |branch| format!("after {branch}"));
     let others = if placed.siblings > 1 {
         format!(
             ", and the next {}",
@@ -135,7 +135,7 @@ impl TreePane {
                         response.id.with(("figure", placed.node)),
                         Sense::hover(),
                     ),
-                    || describe(placed, desk),
+                    || describe(placed),
                 );
             }
         }
@@ -174,7 +174,7 @@ impl TreePane {
                 && picture
                     .nodes
                     .iter()
-                    .all(|placed| placed.decision.is_none() || placed.label.is_empty()),
+                    .all(|placed| placed.branch.is_none() || placed.label.is_empty()),
         )];
         camera.frame(
             viewport,
@@ -225,11 +225,8 @@ fn header(ui: &mut Ui, desk: &mut Desk, selected: Option<&Placed>) {
             });
         });
     });
-    let decision = selected.and_then(|placed| placed.decision);
-    let text = decision.map_or_else(
-        || "before any decision".into(),
-        |it| format!("after {}", it.describe(&*desk.case.model)),
-    );
+    let branch = selected.and_then(|placed| placed.branch.as_ref());
+    let text = branch.map_or_else(|| "before any decision".into(), |it| format!("after {it}"));
     ui.add(egui::Label::new(egui::RichText::new(text).monospace().weak()).truncate());
 }
 
@@ -267,6 +264,6 @@ fn respond(response: Response, desk: &mut Desk, pointed: Option<&Placed>) {
         }
     });
     if let Some(placed) = pointed.filter(|_| !response.context_menu_opened()) {
-        response.on_hover_text_at_pointer(describe(placed, desk));
+        response.on_hover_text_at_pointer(describe(placed));
     }
 }

@@ -36,10 +36,29 @@ pub fn tree(
                 ends,
                 if placed.on_path {
                     Stroke::new(2.0, palette.selection.line)
+                } else if placed.thread > 0 {
+                    let colours = [
+                        palette.procedure.line,
+                        palette.variable.line,
+                        palette.heat,
+                        palette.best,
+                    ];
+                    Stroke::new(1.5, colours[(placed.thread as usize - 1) % colours.len()])
                 } else {
                     Stroke::new(1.0, palette.edge)
                 },
             );
+        }
+    }
+    for placed in picture.nodes.iter().filter(|_| zoom >= TINY) {
+        if let Some(target) = placed.backjump.and_then(|node| picture.find(node)) {
+            let ends = [placed.position, target.position].map(|point| camera.to_screen(point));
+            if ends.iter().any(|&end| camera.viewport.contains(end))
+                && ends[0].distance(ends[1]) < 4000.0
+            {
+                let stroke = Stroke::new(1.2, palette.conflict.line);
+                painter.extend(egui::Shape::dashed_line(&ends, stroke, 5.0, 4.0));
+            }
         }
     }
     let halo = |placed: &Placed| extent(placed, camera).expand(4.0);
