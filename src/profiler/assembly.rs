@@ -32,6 +32,10 @@ pub(super) struct Assembly {
     waiting_bytes: usize,
     /// The restart that the latest root named.
     restart: i32,
+    /// The highest number of a node that has its place.
+    latest: i32,
+    /// The last node, if it is a solution. Chuffed sends that again as a failure, to exclude it.
+    solution: Option<(Id, NodeId)>,
     bound: Option<Decision>,
     /// The nodes that fitted nowhere.
     dropped: u64,
@@ -49,6 +53,8 @@ impl Assembly {
             waiting: FxHashMap::default(),
             waiting_bytes: 0,
             restart: 0,
+            latest: -1,
+            solution: None,
             bound: None,
             dropped: 0,
             nogoods: FxHashMap::default(),
@@ -71,6 +77,14 @@ impl Assembly {
     }
 
     fn place(&mut self, tree: &mut Tree, header: Header, mut reported: Reported) -> Option<NodeId> {
+        if header.kind == NodeKind::Failed
+            && let Some((_, node)) = self.solution.take_if(|it| it.0 == header.id)
+        {
+            self.number_nogood(tree, header, &reported);
+            tree.report_exclusion(node, reported.nogood);
+            return Some(node);
+        }
+        let is_skipped = header.kind == NodeKind::Skipped;
         let (node, depth) = match header.parent {
             None => {
                 self.open.clear();
@@ -78,12 +92,15 @@ impl Assembly {
                 (tree.begin_run(), 0)
             }
             Some((mut parent, alternative)) => {
-                // Chuffed gives the wrong restart for the parent of a skipped node.
-                if header.kind == NodeKind::Skipped && !self.open.contains_key(&parent) {
+                // Chuffed's skipped nodes may name the wrong restart, an alternative that is not
+                // there, or a choice that is over.
+                if is_skipped && !self.open.contains_key(&parent) {
                     parent.restart = self.restart;
                 }
                 let Some(open) = self.open.get_mut(&parent) else {
-                    if self.waiting_bytes < WAITING_ROOM {
+                    if is_skipped && parent.number <= self.latest {
+                        return None;
+                    } else if self.waiting_bytes < WAITING_ROOM {
                         self.waiting_bytes += bytes_of(&reported);
                         self.waiting
                             .entry(parent)
@@ -94,9 +111,10 @@ impl Assembly {
                     }
                     return None;
                 };
-                let node = tree.children(open.node).nth(alternative.into());
-                let Some(node) = node.filter(|&it| tree.kind(it) == NodeKind::Unexplored) else {
-                    self.dropped += 1;
+                let is_free = |&node: &NodeId| tree.kind(node) == NodeKind::Unexplored;
+                let named = tree.children(open.node).nth(alternative.into());
+                let Some(node) = named.or_else(|| tree.children(open.node).find(is_free)).filter(is_free) else {
+                    self.dropped += u64::from(!is_skipped);
                     return None;
                 };
                 open.missing -= 1;
@@ -107,10 +125,9 @@ impl Assembly {
                 (node, depth)
             }
         };
-        if reported.nogood.is_some() {
-            let position = tree.log_mut().nogoods.len() as u32;
-            self.nogoods.insert(header.id.number, position);
-        }
+        self.number_nogood(tree, header, &reported);
+        self.latest = self.latest.max(header.id.number);
+        self.solution = (header.kind == NodeKind::Solution && reported.nogood.is_none()).then_some((header.id, node));
         reported.thread = header.id.thread.max(0) as u32;
         let is_unvalued = reported.objective.is_none();
         tree.report(node, depth, self.bound, reported);
@@ -138,6 +155,13 @@ impl Assembly {
         }
         self.touched.push(node);
         Some(node)
+    }
+
+    fn number_nogood(&mut self, tree: &mut Tree, header: Header, reported: &Reported) {
+        if reported.nogood.is_some() {
+            let position = tree.log_mut().nogoods.len() as u32;
+            self.nogoods.insert(header.id.number, position);
+        }
     }
 
     /// The objective, if the decisions on the way to `node` leave it one value.

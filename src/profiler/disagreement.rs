@@ -133,7 +133,7 @@ impl Account {
     /// What a reader must know of the domains at this node, each in a sentence.
     pub fn caveats(&self) -> Vec<String> {
         let mut caveats = vec![format!(
-            "this node is one of {}; the domains are those of our plain propagation after its decisions",
+            "{} made this node; the domains shown are ours, from replaying its decisions with plain propagation",
             self.solver
         )];
         if !self.left_out.is_empty() {

@@ -53,6 +53,8 @@ pub(super) struct Translation<'a> {
     /// The position in the log, and whether it only [implies](Meaning::Implying) ours.
     variables: FxHashMap<String, (u32, bool)>,
     labels: FxHashMap<Box<[u8]>, u32>,
+    /// Whether the first alternative of a choice on a set takes the element.
+    takes_first: FxHashMap<Var, bool>,
     domains: FxHashMap<Box<[u8]>, Option<u32>>,
 }
 
@@ -94,6 +96,13 @@ fn ranges(text: &str) -> Option<Vec<(i64, i64)>> {
     list.unwrap_or(text).split(',').map(range).collect()
 }
 
+/// Whether a set with a domain such as `{1,3..4}..{1..6}#(3,6)` is sure to have `element`.
+fn is_certain(element: i64, domain: &str) -> Option<bool> {
+    let (certain, _) = domain.strip_prefix('{')?.split_once('}')?;
+    let certain = if certain.is_empty() { Vec::new() } else { ranges(certain)? };
+    Some(certain.iter().any(|it| (it.0..=it.1).contains(&element)))
+}
+
 /// What follows `"key":` in something like JSON. Neither Gecode nor Chuffed always writes the real thing.
 fn field<'t>(info: &'t [u8], key: &str) -> Option<&'t [u8]> {
     let at = memchr::memmem::find(info, key.as_bytes())?;
@@ -126,6 +135,7 @@ impl<'a> Translation<'a> {
             own: OnceCell::new(),
             variables: FxHashMap::default(),
             labels: FxHashMap::default(),
+            takes_first: FxHashMap::default(),
             domains: FxHashMap::default(),
         }
     }
@@ -195,7 +205,6 @@ impl<'a> Translation<'a> {
     }
 
     fn read_label(&mut self, text: &str, log: &mut Log) -> Label {
-        // Gecode leaves out whether a set takes an element or refuses it.
         let unsaid = || text.split_once("  ").map(|it| (it.0, None, it.1));
         let Some((name, relation, said)) = sides(text)
             .map(|it| (it.0, Some(it.1), it.2))
@@ -254,6 +263,21 @@ impl<'a> Translation<'a> {
             .labels
             .entry(text.into())
             .or_insert(log.add_label(label))
+    }
+
+    /// Gecode leaves out whether a set takes an element or refuses it. The set's domain tells, and a
+    /// branching does the same with each element, so that it is then known at failures too.
+    fn set_label(&mut self, header: Header, message: &Message, reported: &Reported, log: &mut Log) -> Option<u32> {
+        let (name, element) = str::from_utf8(message.label).ok()?.split_once("  ")?;
+        let variable = log.labels[reported.label as usize].variable?;
+        let (var, is_first) = (log.variables[variable as usize].var?, header.parent?.1 == 0);
+        let mut domains = reported.domains.iter().map(|&it| &log.domains[it as usize]);
+        let domain = domains.find(|it| log.variables[it.variable as usize].var == Some(var));
+        if let Some(is_taken) = domain.and_then(|it| is_certain(integer(element)?, &it.text)) {
+            self.takes_first.insert(var, is_taken == is_first);
+        }
+        let sign = if *self.takes_first.get(&var)? == is_first { "∋" } else { "∌" };
+        Some(self.label(format!("{name}{sign}{element}").as_bytes(), log))
     }
 
     /// Reads `var 1..6: x` or `var int: x = 3`.
@@ -322,12 +346,15 @@ impl<'a> Translation<'a> {
         log: &mut Log,
     ) -> Reported {
         let mut reported = Reported::new(header.kind, header.children, Log::NO_LABEL);
-        if !message.label.is_empty() {
-            reported.label = self.label(message.label, log);
-        }
         // The domains of a failed space are whatever propagation had come to.
         if header.kind == NodeKind::Solution || header.kind == NodeKind::Choice && keeps_domains {
             reported.domains = self.domains(message.info, log);
+        }
+        if !message.label.is_empty() {
+            reported.label = self.label(message.label, log);
+            if log.labels[reported.label as usize].relation.is_none() {
+                reported.label = (self.set_label(header, message, &reported, log)).unwrap_or(reported.label);
+            }
         }
         if header.kind == NodeKind::Solution {
             reported.objective = self.objective(message.info, &reported.domains, log);

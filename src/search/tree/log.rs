@@ -99,6 +99,8 @@ pub(crate) struct Log {
     /// The solver has said that it searched everything.
     pub is_exhausted: bool,
     pub restarts: u64,
+    /// The solutions that the solver sent again as failures. Each counts as two nodes, as it does there.
+    pub exclusions: u32,
     /// What is wrong with the record, or missing from it.
     pub remarks: Vec<String>,
     pub variables: Vec<Named>,
@@ -183,6 +185,11 @@ impl Log {
             thread,
             domains_end: self.domain_lists.len() as u32,
         });
+        self.add_nogood(node, nogood);
+    }
+
+    /// Adds the nogood of the node that arrived last.
+    pub(super) fn add_nogood(&mut self, node: NodeId, nogood: Option<Nogood>) {
         self.bytes += nogood.as_ref().map_or(0, Nogood::memory);
         self.nogoods.extend(nogood.map(|nogood| (node.0, nogood)));
     }

@@ -236,6 +236,8 @@ impl Tree {
         tree.statistics.propagations = propagations.min(u64::MAX / 2);
         if let Some(log) = &mut tree.log {
             log.check(count)?;
+            tree.statistics.nodes += u64::from(log.exclusions);
+            tree.statistics.failures += u64::from(log.exclusions);
             tree.statistics.restarts = tree.statistics.restarts.max(log.restarts);
         }
         reader.0.is_empty().then_some(tree).ok_or("it runs on")

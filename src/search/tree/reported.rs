@@ -130,6 +130,14 @@ impl Tree {
         }
     }
 
+    /// Counts the failure by which the solver excludes `solution`, which is the node that arrived last.
+    pub(crate) fn report_exclusion(&mut self, solution: NodeId, nogood: Option<Nogood>) {
+        self.log_mut().exclusions += 1;
+        self.log_mut().add_nogood(solution, nogood);
+        self.statistics.nodes += 1;
+        self.statistics.failures += 1;
+    }
+
     /// Gives the solution at `position` its objective, if that has come later than its node.
     pub(crate) fn supply_objective(&mut self, position: usize, objective: i64) {
         self.solutions[position].objective.get_or_insert(objective);
