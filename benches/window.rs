@@ -15,7 +15,7 @@ use investigator::minizinc::{Input, Purpose};
 use investigator::model::Model;
 use investigator::search::{Outcome, Search};
 
-const NODES: usize = 10_000_000;
+const NODES: usize = 100_000_000;
 const FRAME: Duration = Duration::from_millis(16);
 
 fn timed(work: impl FnOnce()) -> Duration {
@@ -203,9 +203,9 @@ fn large_tree() {
         Key::ArrowRight,
         Key::ArrowUp,
     ];
-    let mut screen = Screen::new(Window::new(queens(15)).unwrap());
+    let mut screen = Screen::new(Window::new(queens(16)).unwrap());
     let before = resident_bytes();
-    screen.apply(Command::SetMemoryLimit(NODES * 27));
+    screen.apply(Command::SetMemoryLimit(NODES * 16));
     screen.apply(Command::Tree(TreeCommand::Explore(Reach::All)));
     while !matches!(
         screen.case().exploration.ending,

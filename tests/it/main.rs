@@ -21,6 +21,8 @@ mod opening;
 mod passes;
 #[cfg(feature = "cli")]
 mod printing;
+#[cfg(feature = "cli")]
+mod profiler;
 mod random_models;
 mod random_sets;
 mod reals;
@@ -35,6 +37,8 @@ mod window;
 mod window_explain;
 #[cfg(feature = "gui")]
 mod window_layout;
+#[cfg(feature = "gui")]
+mod window_profiler;
 
 /// The solver for reals must build as a plug-in, with only what the library exports.
 #[allow(dead_code, unused_imports)]
