@@ -5,8 +5,8 @@ pub use crate::graph::{Filter, Item, View};
 #[cfg(feature = "gui")]
 pub use crate::gui::window::Window;
 pub use crate::learn::rechecked_solutions;
-pub use crate::minizinc::peer::Peer;
 pub use crate::minizinc::flattened::Flattened;
+pub use crate::minizinc::peer::Peer;
 pub use crate::minizinc::syntax::parse;
 pub use crate::profiler::receive::{Listener, SolverOptions};
 pub use crate::search::explorer::{Explorer, Pause};

@@ -94,6 +94,9 @@ fn shapes(ui: &mut Ui) {
             ui.label(figure.describe());
         });
     }
+    ui.label(
+        RichText::new("A dashed line is a backjump, and coloured edges are other threads'.").weak(),
+    );
     let shapes = [
         ("▭", palette.propagator.line, "Propagator"),
         ("○", palette.variable.line, "Variable (an ellipse)"),

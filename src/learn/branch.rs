@@ -55,6 +55,8 @@ pub(super) struct Brancher {
     pub is_read: Vec<bool>,
     /// A decision to take before all others, while it is open.
     pub wish: Option<Decision>,
+    /// What a branching last asked for, in its own words.
+    pub asked: Option<Decision>,
 }
 
 impl Brancher {
@@ -137,7 +139,10 @@ impl Learner {
             };
             let choice = branching.choose(&self.space, &mut place.1, experience);
             match choice.map(|choice| choice.alternative(&self.space, 0)) {
-                Some(decision) => return Some(self.literal(decision)),
+                Some(decision) => {
+                    self.brancher.asked = Some(decision);
+                    return Some(self.literal(decision));
+                }
                 None => *place = (at + 1, 0),
             }
         }

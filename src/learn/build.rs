@@ -138,6 +138,7 @@ impl Learner {
                 goal: setup.goal,
                 is_read,
                 wish: None,
+                asked: None,
             },
             analysis: Default::default(),
             redundant,

@@ -17,6 +17,8 @@ use crate::search::{NodeKind, Problem, Statistics, Visited};
 pub(crate) struct Learned {
     /// The literal that it asserts comes first. It has none if the failure ends the search.
     pub clause: Vec<Statement>,
+    /// The number of the choice at which search goes on, unless it restarts or ends.
+    pub backjump: Option<u32>,
     /// Nogoods are numbered in the order in which they are learned.
     pub graph: Vec<Inference<Statement>>,
 }
@@ -44,6 +46,11 @@ pub(crate) struct Stepper {
 }
 
 impl Stepper {
+    /// Whether `problem` has no hooks, which clauses cannot follow, and means no variable to stay open.
+    pub fn suits(problem: &Problem) -> bool {
+        problem.strategy.hooks.is_empty() && problem.distinct.is_some()
+    }
+
     /// Gives `None` if `stop` is requested first.
     pub fn new(problem: Problem, steering: Steering, stop: &Stop) -> Option<Self> {
         let setup = Setup {
@@ -103,7 +110,8 @@ impl Stepper {
             }
             Ok(()) => match learner.choose() {
                 Some(literal) => {
-                    let branch = learner.statement_of_literal(literal);
+                    let asked = learner.brancher.asked.take().map(Statement::Holds);
+                    let branch = asked.unwrap_or_else(|| learner.statement_of_literal(literal));
                     learner.decide(literal);
                     let number = self.report(NodeKind::Choice, None, None);
                     self.choices.push(number);
@@ -172,18 +180,18 @@ impl Stepper {
         }
         let asserted = statements.first().copied();
         self.nogoods += u32::from(graph.is_some());
+        self.is_over = asserted.is_none();
+        let goes_on = !self.is_over && !learner.restarts();
+        let kept = learner.trail.level().saturating_sub(ASSUMED) as usize;
         let learned = graph.map(|graph| Learned {
             clause: statements,
+            backjump: self.choices.get(kept).copied().filter(|_| goes_on),
             graph,
         });
         self.report(NodeKind::Failed, learned, None);
-        let Some(asserted) = asserted else {
-            return self.is_over = true;
-        };
-        if self.learner.restarts() {
+        let Some(asserted) = asserted.filter(|_| goes_on) else {
             return self.choices.clear();
-        }
-        let kept = self.learner.trail.level().saturating_sub(ASSUMED) as usize;
+        };
         while let Some(choice) = self.choices.pop() {
             self.next = Some(((choice, 1), asserted));
             if self.choices.len() <= kept {

@@ -113,7 +113,10 @@ impl Assembly {
                 };
                 let is_free = |&node: &NodeId| tree.kind(node) == NodeKind::Unexplored;
                 let named = tree.children(open.node).nth(alternative.into());
-                let Some(node) = named.or_else(|| tree.children(open.node).find(is_free)).filter(is_free) else {
+                let Some(node) = named
+                    .or_else(|| tree.children(open.node).find(is_free))
+                    .filter(is_free)
+                else {
                     self.dropped += u64::from(!is_skipped);
                     return None;
                 };
@@ -127,7 +130,8 @@ impl Assembly {
         };
         self.number_nogood(tree, header, &reported);
         self.latest = self.latest.max(header.id.number);
-        self.solution = (header.kind == NodeKind::Solution && reported.nogood.is_none()).then_some((header.id, node));
+        self.solution = (header.kind == NodeKind::Solution && reported.nogood.is_none())
+            .then_some((header.id, node));
         reported.thread = header.id.thread.max(0) as u32;
         let is_unvalued = reported.objective.is_none();
         tree.report(node, depth, self.bound, reported);
@@ -170,6 +174,11 @@ impl Assembly {
         let space = self.replayer.as_mut()?.space(&tree.steps(node), &stop)?;
         let is_known = space.failure().is_none() && space.is_determined(var);
         self.goal.value_in(&space).filter(|_| is_known)
+    }
+
+    /// The choice with this `id`, while it has alternatives to come.
+    pub fn open_choice(&self, id: Id) -> Option<NodeId> {
+        self.open.get(&id).map(|open| open.node)
     }
 
     /// Makes the tree fit to be read.

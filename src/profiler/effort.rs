@@ -22,12 +22,12 @@ pub struct Family {
 const UNDECLARED: &str = "(undeclared)";
 
 /// The declaration that a variable belongs to.
-pub(super) fn family_of(model: &Model, var: Option<Var>) -> &str {
+fn family_of(model: &Model, var: Option<Var>) -> &str {
     (var.and_then(|var| model.catalog.place(var))).map_or(UNDECLARED, |place| &place.0.name)
 }
 
 /// The family of one of a log's variables.
-pub(super) fn logged_family<'a>(model: &'a Model, log: &'a Log, variable: Option<u32>) -> &'a str {
+fn logged_family<'a>(model: &'a Model, log: &'a Log, variable: Option<u32>) -> &'a str {
     match variable.map(|it| &log.variables[it as usize]) {
         Some(named) if named.var.is_none() && !named.name.starts_with("auxiliary") => {
             named.name.split('[').next().unwrap_or_default()

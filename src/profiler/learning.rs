@@ -128,7 +128,13 @@ impl Learning {
     }
 
     fn nogood(&mut self, learned: Learned, has_room: bool, model: &Model, log: &mut Log) -> Nogood {
-        let mut nogood = Nogood::default();
+        let target = learned
+            .backjump
+            .and_then(|it| self.assembly.open_choice(Id::of(it)));
+        let mut nogood = Nogood {
+            backjump: target.map(|it| it.index() as u32),
+            ..Nogood::default()
+        };
         for inference in &learned.graph {
             match inference.cause {
                 Cause::Propagator(index) => nogood.propagators.push(index),
@@ -166,6 +172,10 @@ impl Learning {
         stop: &Stop,
         is_wanted: impl Fn(&Tree, NodeId) -> bool,
     ) -> Option<NodeId> {
+        if !Stepper::suits(&model.problem) {
+            tree.log_mut()
+                .remark("learning search runs no passes or hooks, and leaves no variable open");
+        }
         let mut found = None;
         while found.is_none()
             && tree.memory() < memory_limit

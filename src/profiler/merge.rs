@@ -36,6 +36,8 @@ pub struct Parting {
     /// The last few decisions on the way.
     pub after: Vec<String>,
     pub depth: usize,
+    /// How many restarts come before it.
+    pub restarts: usize,
     /// A side is missing if only the other has restarted so often.
     pub sides: [Option<Side>; 2],
 }
@@ -49,10 +51,14 @@ impl Parting {
 
     /// `after x = 1, y ≠ 2`
     pub fn place(&self) -> String {
-        match self.after.len() {
+        let place = match self.after.len() {
             0 => "at the root".into(),
             shown if shown < self.depth => format!("after …, {}", self.after.join(", ")),
             _ => format!("after {}", self.after.join(", ")),
+        };
+        match self.restarts {
+            0 => place,
+            restarts => format!("in run {}, {place}", restarts + 1),
         }
     }
 
@@ -127,7 +133,7 @@ impl Keys<'_> {
     fn agree(&mut self, [a, b]: [NodeId; 2]) -> bool {
         let [(_, first), (_, second)] = self.runs;
         let (mut ours, mut theirs) = (first.children(a), second.children(b));
-        first.kind(a) == second.kind(b)
+        (first.kind(a) == second.kind(b) || !first.is_visited(a) && !second.is_visited(b))
             && ours.len() == theirs.len()
             && self.is_same_branch([a, b])
             && (ours.next().zip(theirs.next())).is_none_or(|it| self.is_same_branch(it.into()))
@@ -176,6 +182,9 @@ impl Keys<'_> {
                 .filter_map(|&it| tree.branch_text(it, model))
                 .collect(),
             depth: way.len(),
+            restarts: (0..2)
+                .find_map(|side| Some(self.runs[side].1.run_of(nodes[side]?)))
+                .unwrap_or(0),
             sides: [side(0), side(1)],
         }
     }

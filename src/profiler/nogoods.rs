@@ -9,7 +9,6 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::effort::logged_family;
 use crate::engine::PropagatorId;
 use crate::graph::label;
 use crate::model::Model;
@@ -76,19 +75,33 @@ pub(crate) fn cause_text(model: &Model, cause: Cause) -> String {
     }
 }
 
-fn pattern(model: &Model, log: &Log, label: &Label) -> String {
-    let family = logged_family(model, log, label.variable);
-    let name = label
-        .variable
-        .map_or("", |it| &log.variables[it as usize].name);
-    let index = if name.starts_with(&format!("{family}[")) {
-        "[_]"
-    } else {
-        ""
-    };
-    match label.relation {
-        Some(relation) => relation.describe(&format!("{family}{index}"), "_"),
-        None => family.into(),
+/// A variable's name without what tells it from its like: indices, the values of loops, and its number.
+fn generalised(name: &str) -> String {
+    let (mut text, mut depth, mut is_number) = (String::new(), 0_usize, false);
+    for letter in name.chars() {
+        is_number = letter == '#' || is_number && letter.is_ascii_digit();
+        match letter {
+            '[' | '{' => {
+                text += if depth == 0 && letter == '[' {
+                    "[_]"
+                } else {
+                    ""
+                };
+                depth += 1;
+            }
+            ']' | '}' => depth = depth.saturating_sub(1),
+            _ => text.extend((depth == 0 && !is_number).then_some(letter)),
+        }
+    }
+    Vec::from_iter(text.split_whitespace()).join(" ")
+}
+
+fn pattern(log: &Log, label: &Label) -> String {
+    match label.variable.zip(label.relation) {
+        Some((variable, relation)) => {
+            relation.describe(&generalised(&log.variables[variable as usize].name), "_")
+        }
+        None => generalised(&label.text),
     }
 }
 
@@ -150,7 +163,7 @@ impl Nogoods {
                     .collect(),
             }
         };
-        let patterns = Vec::from_iter(log.labels.iter().map(|it| pattern(model, log, it)));
+        let patterns = Vec::from_iter(log.labels.iter().map(|it| pattern(log, it)));
         let mut shapes = FxHashMap::<BTreeSet<&str>, Vec<usize>>::default();
         for &at in &order {
             let literals = log.nogoods[at].1.literals.iter();

@@ -17,7 +17,7 @@ const MOST_GROUPS: usize = 5;
 /// Subtrees are compared if they have at least this share of the tree's nodes, which bounds the memory.
 const SMALLEST_SHARE: usize = 500_000;
 /// How long each question about a group may take.
-const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
+const TIME_TO_EXPLAIN: Duration = Duration::from_secs(2);
 
 /// A constraint or a decision of a conflict.
 #[derive(Clone, Debug, Serialize)]

@@ -25,9 +25,19 @@ fn load(name: &str) -> Loaded {
     input.load(Purpose::Debug, &Stop::new()).unwrap()
 }
 
-fn with_recorder<T>(loaded: &Loaded, memory_limit: usize, work: impl FnOnce(&Recorder) -> T) -> (Tree, T) {
+fn with_recorder<T>(
+    loaded: &Loaded,
+    memory_limit: usize,
+    work: impl FnOnce(&Recorder) -> T,
+) -> (Tree, T) {
     let tree = SharedTree::from(Tree::of_solver("it"));
-    let result = work(&Recorder { loaded, tree: &tree, memory_limit, stop: &Stop::new(), on_growth: &|_| {} });
+    let result = work(&Recorder {
+        loaded,
+        tree: &tree,
+        memory_limit,
+        stop: &Stop::new(),
+        on_growth: &|_| {},
+    });
     let tree = tree.read().clone();
     assert_is_sound(&tree);
     (tree, result)
@@ -53,7 +63,14 @@ fn assert_is_sound(tree: &Tree) {
     let again = Tree::unpack(&variables, &bytes, 0, tree.log().cloned()).unwrap();
     assert_eq!(again.statistics(), tree.statistics());
     for node in tree.nodes() {
-        let facts = |it: &Tree| (it.size(node), it.is_closed(node), it.has_solution(node), it.step(node));
+        let facts = |it: &Tree| {
+            (
+                it.size(node),
+                it.is_closed(node),
+                it.has_solution(node),
+                it.step(node),
+            )
+        };
         assert_eq!(facts(tree), facts(&again), "{node:?}");
     }
 }
@@ -75,7 +92,12 @@ fn searched(model: &Model, searcher: &Searcher) -> Tree {
         memory_limit: usize::MAX,
         on_growth: &|_| {},
     };
-    batch.run(searcher, &Stop::new()).unwrap().tree.read().clone()
+    batch
+        .run(searcher, &Stop::new())
+        .unwrap()
+        .tree
+        .read()
+        .clone()
 }
 
 fn messages(mut stream: &[u8]) -> Vec<&[u8]> {
@@ -102,7 +124,10 @@ fn gecodes_nodes_replay_with_the_domains_that_it_sent() {
         let mut replayer = Replayer::new(&model.problem);
         for node in tree.nodes().filter(|&it| tree.kind(it) != NodeKind::Failed) {
             let mut account = Account::new(&tree, node).unwrap();
-            account.compare(model, &replayer.space(&tree.steps(node), &Stop::new()).unwrap());
+            account.compare(
+                model,
+                &replayer.space(&tree.steps(node), &Stop::new()).unwrap(),
+            );
             assert_eq!(account.left_out, [""; 0]);
             if name == "queens" || tree.kind(node) == NodeKind::Solution {
                 assert_eq!(account.caveats().len(), 1, "{:?}", account.caveats());
@@ -111,7 +136,10 @@ fn gecodes_nodes_replay_with_the_domains_that_it_sent() {
         }
         assert!(compared >= 10);
         let objectives = Vec::from_iter(tree.solutions().iter().filter_map(|it| it.objective));
-        assert_eq!(objectives, if name == "ruler" { &[12, 11][..] } else { &[] });
+        assert_eq!(
+            objectives,
+            if name == "ruler" { &[12, 11][..] } else { &[] }
+        );
         assert!(!tree.is_exhausted(), "only a solver's output can say that");
     }
 }
@@ -127,11 +155,18 @@ fn chuffeds_nogoods_hold_in_every_solution_that_it_had_not_found() {
     let mut checked = 0;
     for node in log.arrivals() {
         left.retain(|&it| it != node);
-        let Some(nogood) = log.nogood_at(node) else { continue };
+        let Some(nogood) = log.nogood_at(node) else {
+            continue;
+        };
         assert!(log.clause_text(nogood).starts_with("q["));
         for &solution in &left {
             let solution = replayer.space(&tree.steps(solution), &Stop::new()).unwrap();
-            assert!(nogood.literals.iter().any(|&it| holds(&solution, log.decision(it).unwrap())));
+            assert!(
+                nogood
+                    .literals
+                    .iter()
+                    .any(|&it| holds(&solution, log.decision(it).unwrap()))
+            );
             checked += 1;
         }
     }
@@ -146,9 +181,16 @@ fn nodes_may_come_in_any_order_and_with_lengths_in_either_byte_order() {
         let mut messages = Vec::from_iter(messages(&stream).into_iter().map(<[u8]>::to_vec));
         let last = messages.len() - 1;
         random.shuffle(&mut messages[1..last]);
-        messages.iter_mut().filter(|_| is_big_endian).for_each(|it| it[..4].reverse());
+        messages
+            .iter_mut()
+            .filter(|_| is_big_endian)
+            .for_each(|it| it[..4].reverse());
         let shuffled = received(&loaded, &messages.concat());
-        let merged = merge([(&loaded.model, &whole), (&loaded.model, &shuffled)], &Stop::new()).unwrap();
+        let merged = merge(
+            [(&loaded.model, &whole), (&loaded.model, &shuffled)],
+            &Stop::new(),
+        )
+        .unwrap();
         assert_eq!((merged.shared, merged.count), (79, 0));
     }
 }
@@ -161,10 +203,16 @@ fn a_broken_stream_keeps_what_came_and_says_what_is_wrong() {
     let cases: [(&[u8], &str); 6] = [
         (&[], "cut off after message 11"),
         (&messages[11][..9], "cut off within message 12"),
-        (&[1, 0, 0, 0, 9], "message 12 is malformed, and recording ended there: 9 is no type"),
+        (
+            &[1, 0, 0, 0, 9],
+            "message 12 is malformed, and recording ended there: 9 is no type",
+        ),
         (&[3, 0, 0, 0, 0, 1, 2], "it ends within a field"),
         (&[0, 0, 0, 64], "the limit is 64 MiB"),
-        (&[messages[60], messages[5]].concat(), "2 nodes could not be placed"),
+        (
+            &[messages[60], messages[5]].concat(),
+            "2 nodes could not be placed",
+        ),
     ];
     for (rest, cause) in cases {
         let tree = received(&loaded, &[&start, rest].concat());
@@ -172,7 +220,10 @@ fn a_broken_stream_keeps_what_came_and_says_what_is_wrong() {
         assert_eq!(counts(&tree)[0], 10);
     }
     let tree = received_within(&loaded, 9000, &stream);
-    assert!(remarks(&tree).contains("recording ended at the limit") && (1..79).contains(&counts(&tree)[0]));
+    assert!(
+        remarks(&tree).contains("recording ended at the limit")
+            && (1..79).contains(&counts(&tree)[0])
+    );
 }
 
 #[test]
@@ -195,7 +246,10 @@ fn no_damage_to_a_stream_or_a_file_breaks_the_tree_or_its_analyses() {
             };
             let timeline = Timeline::new(&loaded.model, &tree, &Stop::new()).unwrap();
             let drawn: u32 = timeline.columns.iter().map(|it| it.nodes).sum();
-            assert_eq!(u64::from(drawn + tree.log().unwrap().exclusions), counts(&tree)[0]);
+            assert_eq!(
+                u64::from(drawn + tree.log().unwrap().exclusions),
+                counts(&tree)[0]
+            );
             assert!(Nogoods::new(&loaded.model, &tree).count <= tree.node_count());
         }
     }
@@ -203,17 +257,36 @@ fn no_damage_to_a_stream_or_a_file_breaks_the_tree_or_its_analyses() {
 
 #[test]
 fn threads_keep_their_own_numbers_and_a_restart_skips_what_is_left() {
-    let id = |number, restart, thread| Id { number, restart, thread };
+    let id = |number, restart, thread| Id {
+        number,
+        restart,
+        thread,
+    };
     let node = |id, parent, kind, label: &'static str| Message {
         label: label.as_bytes(),
-        ..Message::bare(Topic::Node(Header { id, parent, children: 2 * u16::from(kind == NodeKind::Choice), kind }))
+        ..Message::bare(Topic::Node(Header {
+            id,
+            parent,
+            children: 2 * u16::from(kind == NodeKind::Choice),
+            kind,
+        }))
     };
     let mut bytes = Vec::new();
     let stream = [
         Message::bare(Topic::Start),
         node(id(0, 0, 0), None, NodeKind::Choice, ""),
-        node(id(0, 0, 1), Some((id(0, 0, 0), 1)), NodeKind::Choice, "X_INTRODUCED_999_ != 1"),
-        node(id(1, 0, 0), Some((id(0, 0, 1), 0)), NodeKind::Failed, "q[2] <= 3"),
+        node(
+            id(0, 0, 1),
+            Some((id(0, 0, 0), 1)),
+            NodeKind::Choice,
+            "X_INTRODUCED_999_ != 1",
+        ),
+        node(
+            id(1, 0, 0),
+            Some((id(0, 0, 1), 0)),
+            NodeKind::Failed,
+            "q[2] <= 3",
+        ),
         Message::bare(Topic::Restart),
         node(id(0, 1, 0), None, NodeKind::Failed, ""),
         Message::bare(Topic::Done),
@@ -223,29 +296,55 @@ fn threads_keep_their_own_numbers_and_a_restart_skips_what_is_left() {
     let tree = received(&loaded, &bytes);
     let failure = tree.follow(NodeId::ROOT, &[1, 0]).unwrap();
     assert_eq!(tree.log().unwrap().thread(tree.parent(failure).unwrap()), 1);
-    assert_eq!(tree.kind(tree.follow(NodeId::ROOT, &[0]).unwrap()), NodeKind::Skipped);
-    assert_eq!((tree.statistics().restarts, &*tree.address(tree.roots()[1])), (1, "2:root"));
+    assert_eq!(
+        tree.kind(tree.follow(NodeId::ROOT, &[0]).unwrap()),
+        NodeKind::Skipped
+    );
+    assert_eq!(
+        (tree.statistics().restarts, &*tree.address(tree.roots()[1])),
+        (1, "2:root")
+    );
     let mut account = Account::new(&tree, failure).unwrap();
     let space = Replayer::new(&loaded.model.problem).space(&tree.steps(failure), &Stop::new());
     account.compare(&loaded.model, &space.unwrap());
     assert_eq!(account.left_out, ["auxiliary #999 ≠ 1"]);
-    assert!(account.disagreement.unwrap().contains("failed here, and the replay does not"));
+    assert!(
+        account
+            .disagreement
+            .unwrap()
+            .contains("failed here, and the replay does not")
+    );
 }
 
 #[test]
 fn a_database_and_a_search_log_give_the_tree_of_their_stream() {
     let loaded = load("queens.gecode.fzn");
-    let (model, streamed) = (&loaded.model, received(&loaded, &file("queens.gecode.stream")));
-    let import = |name| with_recorder(&loaded, usize::MAX, |it| it.import(&Path::new(RUNS).join(name), None).unwrap());
+    let (model, streamed) = (
+        &loaded.model,
+        received(&loaded, &file("queens.gecode.stream")),
+    );
+    let import = |name| {
+        with_recorder(&loaded, usize::MAX, |it| {
+            it.import(&Path::new(RUNS).join(name), None).unwrap()
+        })
+    };
     let (database, bookmarks) = import("queens.gecode.db");
     let merged = merge([(model, &streamed), (model, &database)], &Stop::new()).unwrap();
     assert_eq!((merged.shared, merged.count), (79, 0));
-    assert_eq!(database.branch_text(bookmarks[0], model).unwrap(), "q[2] ≠ 3");
+    assert_eq!(
+        database.branch_text(bookmarks[0], model).unwrap(),
+        "q[2] ≠ 3"
+    );
     assert_eq!(database.log().unwrap().domains_at(NodeId::ROOT).count(), 6);
 
     let (log, _) = import("queens.gecode.log");
     let merged = merge([(model, &streamed), (model, &log)], &Stop::new()).unwrap();
-    assert!(merged.partings.iter().all(|it| it.deeds() == ["has a solution", "fails"]));
+    assert!(
+        merged
+            .partings
+            .iter()
+            .all(|it| it.deeds() == ["has a solution", "fails"])
+    );
     assert!(merged.count == 4 && remarks(&log).contains("does not say which leaves"));
 }
 
@@ -277,48 +376,87 @@ fn learning_finds_what_plain_search_does_and_each_inference_follows_from_its_con
     for seed in 0..40 {
         let (model, _) = random_model(seed);
         let plain = searched(&model, &Searcher::Plain);
-        let tree = searched(&model, &Searcher::Learning { is_free: seed % 4 > 1 });
+        let tree = searched(
+            &model,
+            &Searcher::Learning {
+                is_free: seed % 4 > 1,
+            },
+        );
         assert_is_sound(&tree);
         assert!(tree.is_exhausted() && remarks(&tree).is_empty());
-        let answer = |it: &Tree| (it.solutions().last()).map(|last| last.objective.unwrap_or(it.solutions().len() as i64));
+        let answer = |it: &Tree| {
+            (it.solutions().last())
+                .map(|last| last.objective.unwrap_or(it.solutions().len() as i64))
+        };
         assert_eq!(answer(&tree), answer(&plain), "seed {seed}");
 
         let (log, mut root) = (tree.log().unwrap(), model.space().clone());
         root.status();
         // Until the first solution, nothing but the model has narrowed the root.
-        let first_run = log.nogoods.iter().enumerate().take_while(|it| tree.run_of(log.node_of(it.0)) == 0);
+        let first_run = log
+            .nogoods
+            .iter()
+            .enumerate()
+            .take_while(|it| tree.run_of(log.node_of(it.0)) == 0);
         let mut problem = model.problem.clone();
         problem.goal = crate::search::Goal::Satisfy;
         let solutions = Vec::from_iter(Search::new(problem));
         for (at, (_, nogood)) in first_run {
-            let literals = Vec::from_iter(nogood.literals.iter().map(|&it| log.decision(it).unwrap()));
-            assert!(solutions.iter().all(|it| literals.iter().any(|&literal| holds(it, literal))));
+            let literals =
+                Vec::from_iter(nogood.literals.iter().map(|&it| log.decision(it).unwrap()));
+            assert!(
+                solutions
+                    .iter()
+                    .all(|it| literals.iter().any(|&literal| holds(it, literal)))
+            );
             if let Some(choice) = tree.backjump(log.node_of(at)) {
-                assert_eq!(tree.decision(tree.children(choice).next_back().unwrap()), Some(literals[0]));
+                assert_eq!(
+                    tree.decision(tree.children(choice).next_back().unwrap()),
+                    Some(literals[0])
+                );
                 backjumps += 1;
             }
             let fact = |at: u32| log.decision(nogood.graph[at as usize].fact?);
             for (step, inference) in (0..).zip(&nogood.graph) {
-                let Cause::Propagator(index) = inference.cause else { continue };
+                let Cause::Propagator(index) = inference.cause else {
+                    continue;
+                };
                 let premises = inference.antecedents.iter().map(|&it| fact(it));
-                let (Some(premises), true) = (premises.collect::<Option<Vec<_>>>(), step == 0 || fact(step).is_some()) else {
+                let (Some(premises), true) = (
+                    premises.collect::<Option<Vec<_>>>(),
+                    step == 0 || fact(step).is_some(),
+                ) else {
                     continue;
                 };
                 let mut alone = root.clone();
-                (alone.propagator_ids().filter(|it| it.index() != index as usize)).for_each(|it| alone.deactivate(it));
+                (alone
+                    .propagator_ids()
+                    .filter(|it| it.index() != index as usize))
+                .for_each(|it| alone.deactivate(it));
                 // A nogood of one literal has become a fact of the root, which no graph shows.
-                let units = log.nogoods[..at].iter().filter(|it| it.1.literals.len() == 1);
+                let units = log.nogoods[..at]
+                    .iter()
+                    .filter(|it| it.1.literals.len() == 1);
                 if units.count() == 0 {
-                    (premises.into_iter().chain(fact(step).map(|it| it.negated()))).for_each(|it| alone.commit(it));
+                    (premises
+                        .into_iter()
+                        .chain(fact(step).map(|it| it.negated())))
+                    .for_each(|it| alone.commit(it));
                     let mut problem = model.problem.clone();
                     (problem.space, problem.goal) = (alone, crate::search::Goal::Satisfy);
-                    assert!(Search::new(problem).next().is_none(), "seed {seed}, nogood {at}, step {step}");
+                    assert!(
+                        Search::new(problem).next().is_none(),
+                        "seed {seed}, nogood {at}, step {step}"
+                    );
                     inferences += 1;
                 }
             }
         }
     }
-    assert!(inferences > 30 && backjumps > 10, "{inferences} and {backjumps}");
+    assert!(
+        inferences > 30 && backjumps > 10,
+        "{inferences} and {backjumps}"
+    );
 }
 
 #[cfg(feature = "cli")]
@@ -334,23 +472,40 @@ fn what_plain_search_sends_is_the_tree_that_it_records() {
             scope.spawn(|| {
                 let mut sender = Sender::connect(&loaded, 1, listener.port(), true).unwrap();
                 let mut report = |node, space: &Space| sender.send_plain(node, space);
-                let (mut search, mut reporter) = (Search::new(loaded.model.problem.clone()), crate::search::Reporter::new(&mut report));
-                while search.advance_reported(&Stop::new(), &mut reporter) == crate::search::Outcome::Solution {}
+                let (mut search, mut reporter) = (
+                    Search::new(loaded.model.problem.clone()),
+                    crate::search::Reporter::new(&mut report),
+                );
+                while search.advance_reported(&Stop::new(), &mut reporter)
+                    == crate::search::Outcome::Solution
+                {}
                 assert!(sender.finish().is_none());
             });
             let stream = listener.accept(|| false).unwrap();
             with_recorder(&loaded, usize::MAX, |it| it.receive(&stream, None)).0
         });
         let (model, own) = (&loaded.model, searched(&loaded.model, &Searcher::Plain));
-        assert_eq!(merge([(model, &own), (model, &tree)], &Stop::new()).unwrap().count, 0);
-        assert!(own.nodes().all(|it| !own.is_visited(it) || own.step(it) == tree.step(it)), "seed {seed}");
+        assert_eq!(
+            merge([(model, &own), (model, &tree)], &Stop::new())
+                .unwrap()
+                .count,
+            0
+        );
+        assert!(
+            own.nodes()
+                .all(|it| !own.is_visited(it) || own.step(it) == tree.step(it)),
+            "seed {seed}"
+        );
     }
 }
 
 /// Four pigeons in three holes, below switches that have nothing to do with them.
 fn pigeons(switches: usize, last_hole: i64) -> Model {
     let mut model = Model::new("pigeons");
-    let (switches, holes) = (model.ints("switch", switches, 0..=1), model.ints("hole", 4, 1..=last_hole));
+    let (switches, holes) = (
+        model.ints("switch", switches, 0..=1),
+        model.ints("hole", 4, 1..=last_hole),
+    );
     for (a, b) in (0..4).flat_map(|b| (0..b).map(move |a| (a, b))) {
         model.post(holes[a].differs(holes[b]));
     }
@@ -363,7 +518,10 @@ fn pigeons(switches: usize, last_hole: i64) -> Model {
 fn thrashing_is_found_with_its_conflict_and_the_decisions_that_have_no_part() {
     let (model, stop) = (pigeons(3, 3), Stop::new());
     let mut repeats = Repeat::find(&model, &searched(&model, &Searcher::Plain), &stop).unwrap();
-    assert_eq!(Vec::from_iter(repeats.iter().map(|it| (it.copies, it.size))), [(8, 11)]);
+    assert_eq!(
+        Vec::from_iter(repeats.iter().map(|it| (it.copies, it.size))),
+        [(8, 11)]
+    );
     repeats[0].explain(&crate::explain::Subject::new(model), &stop);
     let conflict = repeats[0].conflict.as_ref().unwrap();
     assert!(conflict.in_every_copy && conflict.minimal && conflict.decisions.is_empty());
@@ -373,7 +531,11 @@ fn thrashing_is_found_with_its_conflict_and_the_decisions_that_have_no_part() {
 #[test]
 fn the_share_that_is_done_is_exact_where_alternatives_are_alike() {
     let model = pigeons(3, 3);
-    let (mut tree, mut explorer, stop) = (Tree::new(), crate::search::Explorer::new(&model.problem), Stop::new());
+    let (mut tree, mut explorer, stop) = (
+        Tree::new(),
+        crate::search::Explorer::new(&model.problem),
+        Stop::new(),
+    );
     assert_eq!(Effort::new(&model, &tree).done, 0.0);
     explorer.explore_path(&mut tree, &[0, 0], &stop);
     let quarter = tree.follow(NodeId::ROOT, &[0, 0]).unwrap();
@@ -389,12 +551,22 @@ fn partings_account_for_the_whole_difference_and_come_largest_first() {
         second.post((x[2] + x[4]).differs(4));
         let trees = [&first, &second].map(|it| searched(it, &Searcher::Plain));
         let merged = merge([(&first, &trees[0]), (&second, &trees[1])], &Stop::new()).unwrap();
-        let differences = merged.partings.iter().map(|it| it.sizes()[0].abs_diff(it.sizes()[1]));
+        let differences = merged
+            .partings
+            .iter()
+            .map(|it| it.sizes()[0].abs_diff(it.sizes()[1]));
         assert!(differences.rev().is_sorted());
         for side in [0, 1] {
-            let apart: u64 = merged.partings.iter().map(|it| u64::from(it.sizes()[side])).sum();
+            let apart: u64 = merged
+                .partings
+                .iter()
+                .map(|it| u64::from(it.sizes()[side]))
+                .sum();
             let is_all = merged.count == merged.partings.len() as u64;
-            assert_eq!(merged.shared + apart == trees[side].node_count() as u64, is_all);
+            assert_eq!(
+                merged.shared + apart == trees[side].node_count() as u64,
+                is_all
+            );
         }
     }
 }

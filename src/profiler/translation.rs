@@ -99,7 +99,11 @@ fn ranges(text: &str) -> Option<Vec<(i64, i64)>> {
 /// Whether a set with a domain such as `{1,3..4}..{1..6}#(3,6)` is sure to have `element`.
 fn is_certain(element: i64, domain: &str) -> Option<bool> {
     let (certain, _) = domain.strip_prefix('{')?.split_once('}')?;
-    let certain = if certain.is_empty() { Vec::new() } else { ranges(certain)? };
+    let certain = if certain.is_empty() {
+        Vec::new()
+    } else {
+        ranges(certain)?
+    };
     Some(certain.iter().any(|it| (it.0..=it.1).contains(&element)))
 }
 
@@ -267,7 +271,13 @@ impl<'a> Translation<'a> {
 
     /// Gecode leaves out whether a set takes an element or refuses it. The set's domain tells, and a
     /// branching does the same with each element, so that it is then known at failures too.
-    fn set_label(&mut self, header: Header, message: &Message, reported: &Reported, log: &mut Log) -> Option<u32> {
+    fn set_label(
+        &mut self,
+        header: Header,
+        message: &Message,
+        reported: &Reported,
+        log: &mut Log,
+    ) -> Option<u32> {
         let (name, element) = str::from_utf8(message.label).ok()?.split_once("  ")?;
         let variable = log.labels[reported.label as usize].variable?;
         let (var, is_first) = (log.variables[variable as usize].var?, header.parent?.1 == 0);
@@ -276,7 +286,11 @@ impl<'a> Translation<'a> {
         if let Some(is_taken) = domain.and_then(|it| is_certain(integer(element)?, &it.text)) {
             self.takes_first.insert(var, is_taken == is_first);
         }
-        let sign = if *self.takes_first.get(&var)? == is_first { "∋" } else { "∌" };
+        let sign = if *self.takes_first.get(&var)? == is_first {
+            "∋"
+        } else {
+            "∌"
+        };
         Some(self.label(format!("{name}{sign}{element}").as_bytes(), log))
     }
 
@@ -353,7 +367,8 @@ impl<'a> Translation<'a> {
         if !message.label.is_empty() {
             reported.label = self.label(message.label, log);
             if log.labels[reported.label as usize].relation.is_none() {
-                reported.label = (self.set_label(header, message, &reported, log)).unwrap_or(reported.label);
+                reported.label =
+                    (self.set_label(header, message, &reported, log)).unwrap_or(reported.label);
             }
         }
         if header.kind == NodeKind::Solution {

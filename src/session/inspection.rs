@@ -10,6 +10,7 @@ use crate::engine::{Names, PropagatorId, Space, Stop, Var};
 use crate::graph::{Item, Network, State, label};
 use crate::model::Model;
 use crate::profiler::Account;
+use crate::search::tree::Log;
 use crate::search::{NodeId, NodeKind, Replayer, SharedTree, Step};
 
 /// A node, with its space and the one that it is compared with.
@@ -62,7 +63,10 @@ impl Inspection {
             .map(|other| (tree.steps(other), tree.kind(other)));
         let (address, mut account) = (tree.address(node), Account::new(&tree, node));
         let labels = (nodes.iter().copied().chain(tree.children(node)))
-            .filter_map(|it| Some((it, tree.label(it)?.text.clone())))
+            .filter_map(|it| match &*tree.label(it)?.text {
+                Log::NO_LABEL_TEXT if !tree.is_visited(it) => Some((it, "(not visited)".into())),
+                text => Some((it, text.into())),
+            })
             .collect();
         drop(tree);
 

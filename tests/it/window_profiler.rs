@@ -39,7 +39,10 @@ fn learning_is_stepped_to_a_nogood_whose_graph_leads_to_the_source() {
     assert!(user.lit().contains("!="));
 
     user.press(Modifiers::NONE, Key::A);
-    assert_eq!(user.case().picture().unwrap().summary.statistics.solutions, 4);
+    assert_eq!(
+        user.case().picture().unwrap().summary.statistics.solutions,
+        4
+    );
     user.show("Nogoods");
     user.sees("from forall(i, j in 1..6", "");
 }

@@ -41,7 +41,10 @@ impl Solve {
         writer: &mut Writer,
         stop: &Stop,
     ) -> Result<(Verdict, Statistics), Abort> {
-        let (goal, learns) = (problem.goal, self.free || self.learn);
+        let (goal, learns) = (
+            problem.goal,
+            (self.free || self.learn) && Stepper::suits(&problem),
+        );
         let mut sender = Sender::connect(
             loaded,
             id,

@@ -13,6 +13,7 @@ use crate::session::TreeCommand;
 
 /// The room for the edges of the implication graph, to the left of its nodes.
 const GUTTER: f32 = 64.0;
+const MOST_LITERALS: usize = 300;
 
 pub fn caveats(ui: &mut Ui, desk: &Desk, account: &Account) {
     for (at, caveat) in account.caveats().iter().enumerate() {
@@ -31,7 +32,7 @@ pub fn caveats(ui: &mut Ui, desk: &Desk, account: &Account) {
 
 pub fn domains(ui: &mut Ui, desk: &mut Desk, account: &Account) {
     if !account.domains.is_empty() {
-        widgets::section(ui, &format!("Domains that {} sent", account.solver));
+        widgets::section(ui, &format!("Domains sent by {}", account.solver));
     }
     widgets::rows(ui, account.domains.len(), |ui, at| {
         let domain = &account.domains[at];
@@ -59,11 +60,27 @@ pub fn nogood(ui: &mut Ui, desk: &mut Desk, account: &Account) {
         ui.label("This failure rests on no decision, so search ends here.");
     } else {
         ui.label(RichText::new("It learned a nogood: one of these must hold").size(15.0));
-        widgets::rows(ui, literals.len(), |ui, at| {
-            let (text, item) = (&literals[at].0, literals[at].1.map(Item::Variable));
-            let response = widgets::row(ui, text, "", item.is_some_and(|it| desk.is_selected(it)));
-            item.into_iter()
-                .for_each(|item| desk.bind(ui, &response, item));
+        ui.horizontal_wrapped(|ui| {
+            for (at, (text, var)) in literals.iter().enumerate().take(MOST_LITERALS) {
+                if at > 0 {
+                    ui.weak("∨");
+                }
+                let (text, item) = (
+                    RichText::new(label::shorten(text, 60)).monospace(),
+                    var.map(Item::Variable),
+                );
+                let button =
+                    egui::Button::selectable(item.is_some_and(|it| desk.is_selected(it)), text);
+                let response = ui.add(button.wrap_mode(egui::TextWrapMode::Extend));
+                item.into_iter()
+                    .for_each(|item| desk.bind(ui, &response, item));
+            }
+            if literals.len() > MOST_LITERALS {
+                ui.weak(format!(
+                    "and {} more",
+                    label::number(literals.len() - MOST_LITERALS)
+                ));
+            }
         });
     }
     if let Some((choice, depth)) = account.backjump {

@@ -298,7 +298,7 @@ impl PeerModel {
                 .flat_map(|it| BufReader::new(it).split(b'\n'));
             for line in lines.map_while(Result::ok) {
                 let said = match String::from_utf8_lossy(&line).trim() {
-                    "----------" if objective.is_some() => Printed::Solution(value.take()),
+                    "----------" => Printed::Solution(value.take()),
                     "==========" | "=====UNSATISFIABLE=====" => Printed::Exhausted,
                     "=====ERROR=====" => Printed::Error,
                     line => {
@@ -325,7 +325,7 @@ impl PeerModel {
 /// What a solver has written to its output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Printed {
-    /// A solution of a model with an objective, and its value if that is an integer.
+    /// A solution, with its objective if it has one and that is an integer.
     Solution(Option<i64>),
     Exhausted,
     Error,

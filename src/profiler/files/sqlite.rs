@@ -129,11 +129,7 @@ impl<'a> Database<'a> {
         Ok(key)
     }
 
-    fn walk(
-        &self,
-        root: usize,
-        row: &mut RowReader,
-    ) -> Result<(), Flaw> {
+    fn walk(&self, root: usize, row: &mut RowReader) -> Result<(), Flaw> {
         let mut seen = vec![false; self.bytes.len() / self.page_size + 1];
         let (mut stack, mut record) = (vec![root], Vec::new());
         while let Some(number) = stack.pop() {
@@ -166,11 +162,7 @@ impl<'a> Database<'a> {
     }
 
     /// Gives `row` the key and the columns of each row of a table, and says whether there is such a table.
-    pub fn table(
-        &self,
-        name: &str,
-        row: &mut RowReader,
-    ) -> Result<bool, Flaw> {
+    pub fn table(&self, name: &str, row: &mut RowReader) -> Result<bool, Flaw> {
         let mut root = None;
         self.walk(1, &mut |_, columns| {
             if let [

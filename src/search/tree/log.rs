@@ -70,6 +70,8 @@ pub(crate) struct Nogood {
     pub uses: Vec<u32>,
     /// The indices of the propagators that it was derived from, if the solver is ours.
     pub propagators: Vec<u32>,
+    /// The choice that search jumps back to, if the solver has said so in advance.
+    pub backjump: Option<u32>,
     /// The failure first. It is empty unless the solver is ours and there was room.
     pub graph: Vec<Inference>,
 }
@@ -124,6 +126,7 @@ const TEXT_BYTES: usize = 160;
 
 impl Log {
     pub const NO_LABEL: u32 = 0;
+    pub const NO_LABEL_TEXT: &str = "(no label)";
 
     pub fn new(solver: impl Into<String>) -> Self {
         let mut log = Self {
@@ -131,7 +134,7 @@ impl Log {
             ..Self::default()
         };
         log.add_label(Label {
-            text: "(no label)".into(),
+            text: Self::NO_LABEL_TEXT.into(),
             ..Label::default()
         });
         log
@@ -281,6 +284,7 @@ impl Log {
                     && !matches!(it.cause, Cause::Nogood(used) if used as usize >= position)
             };
             below(&[*node], nodes)
+                && below(nogood.backjump.as_slice(), nodes)
                 && below(&nogood.literals, labels)
                 && below(&nogood.uses, position)
                 && nogood.graph.iter().enumerate().all(is_inferred)

@@ -65,8 +65,9 @@ impl Tree {
     /// The choice at which search went on after it had learned a nogood at `node`. It has none if it
     /// restarted or ended there.
     pub(crate) fn backjump(&self, node: NodeId) -> Option<NodeId> {
-        let log = self.log().filter(|log| log.nogood_at(node).is_some())?;
-        self.parent(log.later(node).find(|&next| self.is_visited(next))?)
+        let log = self.log()?;
+        let next = || self.parent(log.later(node).find(|&next| self.is_visited(next))?);
+        log.nogood_at(node)?.backjump.map(NodeId).or_else(next)
     }
 
     /// The root for a run that begins. What the one before has left is skipped.

@@ -14,6 +14,7 @@ pub use icicle::Slab;
 use super::{Labels, TreeFolding};
 use crate::graph::{Node, Point, label};
 use crate::model::Model;
+use crate::search::tree::Log;
 use crate::search::{NodeId, NodeKind, SharedTree, Solution, Statistics, Tree};
 
 /// A tree of up to this many figures has its branches labelled unasked, if it then stays narrow.
@@ -324,7 +325,11 @@ impl Picture {
 
         let lay_out = |nodes: &mut [Placed], labels: Labels| {
             for placed in nodes.iter_mut() {
-                if let Some(branch) = &placed.branch {
+                if let Some(branch) = placed
+                    .branch
+                    .as_ref()
+                    .filter(|it| &***it != Log::NO_LABEL_TEXT)
+                {
                     let is_labelled =
                         labels == Labels::All || labels == Labels::Path && placed.on_path;
                     placed.label = if is_labelled {
