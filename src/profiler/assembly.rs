@@ -152,6 +152,7 @@ impl Assembly {
                 if let Some(value) = is_unvalued.then(|| self.replay(tree, node)).flatten() {
                     tree.supply_objective(position, value);
                 }
+                tree.keep_best_last(self.goal);
                 let best = tree.solutions()[position].objective;
                 self.bound = best.and_then(|it| self.goal.better_than(it)).or(self.bound);
             }

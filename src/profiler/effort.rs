@@ -189,7 +189,7 @@ impl Effort {
         let mut findings = vec![match self.exhausted {
             true => "search is complete".to_owned(),
             false if self.done >= 1.0 => format!(
-                "{whole} has no open node to speak of, but search is not known to be complete"
+                "an estimated 100% of {whole} is done, but search is not known to be complete"
             ),
             false => format!(
                 "an estimated {} of {whole} is done, if the alternatives of each choice are of one size",

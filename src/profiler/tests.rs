@@ -317,6 +317,23 @@ fn threads_keep_their_own_numbers_and_a_restart_skips_what_is_left() {
 }
 
 #[test]
+fn a_solution_that_another_thread_has_beaten_is_not_taken_for_the_best() {
+    let mut bytes = Vec::new();
+    for (number, info) in (0..).zip(["", "{\"objective\": 11}", "{\"objective\": 12}"]) {
+        let header = Header {
+            id: Id::of(number),
+            parent: number.checked_sub(1).map(|it| (Id::of(0), it as u16)),
+            children: if number == 0 { 2 } else { 0 },
+            kind: if number == 0 { NodeKind::Choice } else { NodeKind::Solution },
+        };
+        Message { info: info.as_bytes(), ..Message::bare(Topic::Node(header)) }.write(&mut bytes);
+    }
+    let tree = received(&load("ruler.gecode.fzn"), &bytes);
+    let best = tree.solutions()[1];
+    assert_eq!((best.objective, tree.path(best.node)), (Some(11), vec![0]));
+}
+
+#[test]
 fn a_database_and_a_search_log_give_the_tree_of_their_stream() {
     let loaded = load("queens.gecode.fzn");
     let (model, streamed) = (

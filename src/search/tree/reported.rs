@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{FLAG_BITS, HAS_SKIPPED, Label, Log, NodeId, NodeKind, Nogood, Tree};
 use crate::engine::Decision;
+use crate::search::Goal;
 
 /// What a solver has said of one node.
 #[derive(Clone, Debug)]
@@ -142,6 +143,17 @@ impl Tree {
     /// Gives the solution at `position` its objective, if that has come later than its node.
     pub(crate) fn supply_objective(&mut self, position: usize, objective: i64) {
         self.solutions[position].objective.get_or_insert(objective);
+    }
+
+    /// Puts the latest solution before the one that it follows, if that is better. A thread may send
+    /// one that another has just beaten.
+    pub(crate) fn keep_best_last(&mut self, goal: Goal) {
+        if let [.., before, last] = &mut self.solutions[..]
+            && (before.objective.zip(last.objective)).is_some_and(|(a, b)| goal.prefers(a, b))
+        {
+            std::mem::swap(&mut before.node, &mut last.node);
+            std::mem::swap(&mut before.objective, &mut last.objective);
+        }
     }
 
     /// Brings up to date what is open at and above `nodes`.
