@@ -137,7 +137,8 @@ fn repeat_text(repeat: &Repeat) -> String {
         repeat.address
     );
     let Some(conflict) = &repeat.conflict else {
-        return text + "    no conflict was found: time ran out, or the replay lacks its decisions\n";
+        return text
+            + "    no conflict was found: time ran out, or the replay lacks its decisions\n";
     };
     text += &format!("    {}:\n", conflict.heading());
     for part in &conflict.constraints {

@@ -324,9 +324,17 @@ fn a_solution_that_another_thread_has_beaten_is_not_taken_for_the_best() {
             id: Id::of(number),
             parent: number.checked_sub(1).map(|it| (Id::of(0), it as u16)),
             children: if number == 0 { 2 } else { 0 },
-            kind: if number == 0 { NodeKind::Choice } else { NodeKind::Solution },
+            kind: if number == 0 {
+                NodeKind::Choice
+            } else {
+                NodeKind::Solution
+            },
         };
-        Message { info: info.as_bytes(), ..Message::bare(Topic::Node(header)) }.write(&mut bytes);
+        Message {
+            info: info.as_bytes(),
+            ..Message::bare(Topic::Node(header))
+        }
+        .write(&mut bytes);
     }
     let tree = received(&load("ruler.gecode.fzn"), &bytes);
     let best = tree.solutions()[1];

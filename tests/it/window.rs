@@ -333,7 +333,7 @@ fn the_top_bar_and_the_help_sheet_fit_the_smallest_window() {
     assert!(bar.is_sorted_by(|a, b| a.right() <= b.left()), "{bar:?}");
 
     user.press(Modifiers::NONE, Key::F1);
-    for label in ["Ctrl+Shift+S", "Subtree left at a restart", "Close"] {
+    for label in ["Ctrl+Shift+S", "Subtree that was partly skipped", "Close"] {
         let rect = user.find(label, "").rect();
         assert!(0.0 < rect.left() && rect.right() < 720.0, "{label}");
     }

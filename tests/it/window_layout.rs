@@ -13,7 +13,7 @@ use crate::{folder_with, model};
 const NO_SOLUTION: &str = "Conflicts, Repairs, Why, Search tree, Source, Graphs, Variables, Charts";
 const SOLUTION: &str = "Search tree, This node, My solution, Variables, Source, Graphs, Charts";
 const SEARCHING: &str =
-    "Search tree, Conflicts, Profile, This node, Source, Graphs, Variables, Charts";
+    "Search tree, Conflicts, Profile, This node, Source, Graphs, Variables, Charts, Slow search";
 
 const FAULTY: &str = "var 1..3: x; var 1..3: y; constraint x < y; constraint y < x;";
 const MENDED: &str = "var 1..3: x; var 1..3: y; constraint x < y;";
@@ -66,7 +66,10 @@ fn the_layout_follows_the_answer_and_keeps_the_source_in_place() {
     // Choosing a tab rearranges nothing, and that pane stays open.
     user.click("Why tab", "");
     edit(&mut user, &path, MENDED);
-    assert_eq!(tabs(&user), SOLUTION.replace("Variables", "Why, Variables"));
+    assert_eq!(
+        tabs(&user),
+        SOLUTION.replace("Variables", "Why, Variables") + ", Two runs"
+    );
     user.sees("Maximise This node", "");
     assert!((user.rect("Source tab").left() - source.left()).abs() < 2.0);
     user.click("Reset", "");
@@ -123,13 +126,13 @@ fn a_layout_that_was_rearranged_or_saved_stays_until_it_is_reset() {
     let mut users = [user, User::open(session)];
     for user in &mut users {
         edit(user, &path, MENDED);
-        let with_answer = NO_SOLUTION.replace("Source", "This node, Source");
+        let with_answer = NO_SOLUTION.replace("Source", "This node, Source") + ", Two runs";
         assert_eq!(tabs(user), with_answer);
         assert_eq!(user.rect("Source tab").left(), source.left());
         user.sees("Maximise This node", "");
         user.click("View", "");
         user.click("Reset panes", "");
-        assert_eq!(tabs(user), SOLUTION);
+        assert_eq!(tabs(user), format!("{SOLUTION}, Two runs"));
     }
 }
 

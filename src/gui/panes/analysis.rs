@@ -173,7 +173,8 @@ fn repeat(ui: &mut Ui, desk: &mut Desk, repeat: &Repeat) {
     let Some(conflict) = &repeat.conflict else {
         match () {
             () if case.analyses.is_explained() => {
-                _ = ui.weak("No conflict was found: time ran out, or the replay lacks its decisions.")
+                _ = ui
+                    .weak("No conflict was found: time ran out, or the replay lacks its decisions.")
             }
             () if case.spares_compiler => {
                 _ = desk.button(ui, "Find its conflict", Command::ExplainRepeats)
