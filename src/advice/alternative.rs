@@ -215,11 +215,7 @@ impl Advisor {
             .edited(&[project.demanding(&condition)?])
             .flatten(Purpose::Debug, stop)?
             .load()?;
-        Ok((
-            Self::new(&loaded),
-            crate::graph::label::shorten(&condition, 200),
-            Vec::new(),
-        ))
+        Ok((Self::new(&loaded), condition, Vec::new()))
     }
 
     /// Meets a `demand` as near as may be to the `present` solution, which is of the model's own space.
@@ -317,8 +313,14 @@ impl Advisor {
             self.source.as_ref()?,
             original.source.as_ref()?.project.text_of(0).len(),
         );
-        let mut candidates = source.candidates(conflict);
         // To change the demand or the objective itself helps nothing.
+        let demand = source
+            .definitions
+            .span(0, &(end..source.project.text_of(0).len()))?;
+        let mut candidates = source.candidates(conflict, &|it| {
+            it.span
+                .is_none_or(|it| it.file != demand.file || it.start < demand.start)
+        });
         let objective = source.project.goal();
         let is_in_goal = |it: &crate::minizinc::Number| {
             it.file == 0 && it.bytes.start >= end
@@ -333,7 +335,10 @@ impl Advisor {
         };
         let mut found = source.try_all(
             &candidates,
-            &Variation::default(),
+            &Variation {
+                improves: true,
+                ..Variation::default()
+            },
             start,
             price,
             stop,
@@ -436,7 +441,7 @@ impl Advisor {
 impl Alternative {
     /// A sentence about it.
     pub(crate) fn headline(&self) -> String {
-        let condition = &self.condition;
+        let condition = crate::graph::label::shorten(&self.condition, 200);
         match (self.verdict, self.differences.len()) {
             (Verdict::Unknown, _) => {
                 format!("Stopped before it was known whether a solution has {condition}.")
@@ -513,12 +518,7 @@ impl Alternative {
                 .map(|it| format!("\n{}", it.render_in(sources, Style { colour, is_verbose }))),
         );
         if let Some(numbers) = &self.numbers {
-            let table = numbers.table(sources, |it| {
-                format!(
-                    "objective {}",
-                    it.solution.objective.as_deref().unwrap_or_default()
-                )
-            });
+            let table = numbers.table(sources, super::NumberRepair::objective_text);
             text += &if table.is_empty() {
                 "No change of one number was found that helps.\n".into()
             } else {

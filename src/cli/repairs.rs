@@ -121,6 +121,7 @@ impl Repairs {
             names: self.vary,
             count,
             is_exhaustive: wanted == Some(Wanted::All),
+            ..Variation::default()
         };
         progress::say(|| "looking for numbers to change".into());
         let latest = Mutex::new(None::<String>);

@@ -11,7 +11,7 @@ use super::window::Preferences;
 use super::{files, notices, widgets};
 use crate::engine::Names;
 use crate::examples;
-use crate::graph::label::{count, file_name, number};
+use crate::graph::label::{count, file_name, number, shorten};
 use crate::session::{Case, Command, Ending, Figure, Reach, Session, Summary};
 use crate::symbolic::Pass;
 
@@ -79,6 +79,19 @@ fn standing(ui: &mut Ui, session: &Session, case: &Case) {
     if case.switches.is_changed() {
         let off = count(case.switches.off.len(), "constraint");
         widgets::badge(ui, &format!("{off} switched off"), palette.conflict.line);
+    }
+    match case.amendments() {
+        [] => {}
+        [only] => widgets::badge(
+            ui,
+            &format!("Trying {}", shorten(&only.title, 40)),
+            palette.conflict.line,
+        ),
+        all => widgets::badge(
+            ui,
+            &format!("Trying {}", count(all.len(), "change")),
+            palette.conflict.line,
+        ),
     }
     let saved = notices::saved_state(session).map(|text| RichText::new(text).weak());
     for text in saved
@@ -265,6 +278,7 @@ fn activity(case: &Case, summary: &Summary) -> String {
         _ if case.switches.is_running() => "Changing the model; Esc cancels".into(),
         _ if case.conflicts.is_running() => "Looking for a conflict; Esc stops".into(),
         _ if case.conflicts.is_repairing() => "Looking for repairs; Esc stops".into(),
+        _ if case.advice.is_running() => "Looking for advice; Esc stops".into(),
         _ if summary.is_complete => "The whole tree is explored".into(),
         Some(Ending::MemoryLimit(bytes)) => format!(
             "Paused at the memory limit of {} MB; the Search menu can raise it",

@@ -13,7 +13,7 @@ use super::theme::Palette;
 use crate::graph::Item;
 use crate::minizinc::Input;
 use crate::session::{Ask, Case, Command, TreeCommand};
-use crate::source::Position;
+use crate::source::{Position, Sources, Span};
 
 /// A change that is made once the frame is drawn.
 pub(super) enum Request {
@@ -118,6 +118,17 @@ impl<'a> Desk<'a> {
             self.select(ui, item);
         }
         response.context_menu(|ui| menus::item(ui, self, item));
+    }
+
+    /// The place in the open model that is `span` in the `sources` of a copy with lines added.
+    pub fn own_span(&self, sources: &Sources, span: Span) -> Option<Span> {
+        let own = &self.case.model.sources;
+        let span = Span::new(
+            own.find_file(sources.file(span.file).name())?,
+            span.start,
+            span.end,
+        );
+        own.text(span).filter(|it| !it.is_empty()).map(|_| span)
     }
 
     /// Whether it is proved that the model has no solution.

@@ -7,11 +7,13 @@ use egui::{RichText, ScrollArea, Ui};
 use super::desk::{Desk, Request};
 use super::dialogs::Dialog;
 use super::dock::Pane;
+use super::panes::question;
+use crate::advice::Demand;
 use crate::engine::{Names, Space, Var};
 use crate::explain::{Effect, Level, Member};
 use crate::graph::{Edge, Filter, Item, View, label};
 use crate::model::Role;
-use crate::session::{Ask, Breakpoint, Command};
+use crate::session::{Advise, Ask, Breakpoint, Command};
 use crate::source::{FileId, FrameKind, Position};
 
 /// A menu lists at most this many values of a variable.
@@ -172,7 +174,10 @@ fn explanations(ui: &mut Ui, desk: &mut Desk, item: Item) {
         .origin(&case.model, root)
         .map(|origin| sources.frame(sources.item(origin)).kind());
     match item {
-        Item::Variable(var) => lost_values(ui, desk, var),
+        Item::Variable(var) => {
+            lost_values(ui, desk, var);
+            at_solution(ui, desk, var);
+        }
         _ if matches!(
             kind,
             None | Some(FrameKind::Declaration | FrameKind::Solve | FrameKind::Root)
@@ -261,6 +266,47 @@ fn lost_values(ui: &mut Ui, desk: &mut Desk, var: Var) {
     };
     let lost = declared.into_iter().flat_map(gaps);
     value_menu(ui, desk, "Why did it lose", lost, line, more);
+}
+
+/// What can be asked of a declared variable's value in the selected solution.
+fn at_solution(ui: &mut Ui, desk: &mut Desk, var: Var) {
+    let (model, space) = (&desk.case.model, desk.case.space());
+    let is_solution = desk.case.inspection().is_some_and(|it| it.is_solution());
+    if !is_solution || model.catalog.place(var).is_none() {
+        return;
+    }
+    let name = model.variable(var);
+    question(
+        ui,
+        desk,
+        "Why is its value allowed?",
+        Advise::Allowance(vec![name.clone()]),
+    );
+    if is_discrete(space, var) && space.snapshot(var).cardinality.is_none() {
+        let others = values(model.space().snapshot(var).possible)
+            .filter(|&it| !space.snapshot(var).allows(it));
+        let line = |ui: &mut Ui, desk: &mut Desk, value| {
+            let value = model.value(var, value);
+            question(
+                ui,
+                desk,
+                &value,
+                Advise::Alternative(Demand::Condition(format!("{name} = {value}"))),
+            );
+        };
+        let more = |ui: &mut Ui, desk: &mut Desk| {
+            drop(desk.button(ui, "Another value…", Request::Reveal(Pane::Why)))
+        };
+        value_menu(ui, desk, "Why not", others, line, more);
+    }
+    if model.problem.goal.objective() == Some(var) {
+        question(
+            ui,
+            desk,
+            "Why not better?",
+            Advise::Alternative(Demand::Better),
+        );
+    }
 }
 
 fn breakpoint(ui: &mut Ui, desk: &mut Desk, text: &str, breakpoint: Breakpoint) {

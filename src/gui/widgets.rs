@@ -108,6 +108,19 @@ pub fn search_field(ui: &mut Ui, text: &mut String, hint: &str, width: f32) {
     response.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, hint));
 }
 
+/// A field for a line of MiniZinc. Says whether Enter was pressed in it.
+pub fn entry(ui: &mut Ui, text: &mut String, hint: &str, name: &str) -> bool {
+    let field = ui.add(
+        TextEdit::singleline(text)
+            .hint_text(hint)
+            .code_editor()
+            .lock_focus(false)
+            .desired_width(200.0),
+    );
+    field.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, name));
+    field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter))
+}
+
 /// Tells screen readers, and tests, what a painted widget is.
 pub fn name(response: &Response, name: impl Fn() -> String) {
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, name()));

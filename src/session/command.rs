@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Ask, Breakpoint, Labels, Measure, Reach, Searcher, VariableQuery};
+use super::{Amend, Ask, Breakpoint, Labels, Measure, Reach, Searcher, VariableQuery};
 use crate::graph::{Filter, Item, Point, View};
 use crate::minizinc::Input;
 use crate::search::NodeId;
@@ -16,6 +16,8 @@ pub enum Command {
     Open(Input),
     /// Reads the model's files again, and keeps the notes that still apply.
     Reload,
+    /// Changes the session's copy of the source, and keeps the notes that still apply.
+    Amend(Amend),
     Save(PathBuf),
     /// Throws away unsaved work that was offered for recovery.
     DeleteOrphan(PathBuf),

@@ -7,6 +7,7 @@
 //! saved. All the rest follows from the notes and the search tree, and is worked out on other threads.
 //! [`Session::update`] collects what is ready and starts what is out of date, and never waits.
 
+mod advice;
 mod analysis;
 mod breakpoint;
 mod case;
@@ -37,6 +38,7 @@ mod worker;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub use advice::{Advice, Advise, Amend, Comment};
 pub use analysis::{Analyses, Analysis, Comparison, Run};
 pub use breakpoint::Breakpoint;
 pub use case::{Ask, Case};
@@ -56,7 +58,7 @@ pub use saved::{FOREIGN_TREE, write_whole};
 pub use saving::Saving;
 pub use searcher::{Batch, Recording, Searcher};
 pub use what_if::{Switches, Trial, Values};
-pub use worker::{Derived, Task, Workers};
+pub use worker::{Derived, Reply, Task, Workers};
 
 use self::listening::{Listening, Runs};
 use self::opening::Opening;
@@ -133,8 +135,13 @@ impl Session {
 
     /// What reloading has changed so far, and what could not be restored, each in a line.
     pub fn news(&self) -> Vec<String> {
-        let change = (self.before.as_ref().zip(self.case.as_ref()))
-            .map(|(before, case)| format!("reloaded: {}", before.change_to(&Standing::of(case))));
+        let change = (self.before.as_ref().zip(self.case.as_ref())).map(|(before, case)| {
+            let cause = case
+                .amendments()
+                .last()
+                .map_or("reloaded".into(), |it| format!("with {}", it.title));
+            format!("{cause}: {}", before.change_to(&Standing::of(case)))
+        });
         change
             .into_iter()
             .chain(self.launch_note.clone())
@@ -146,6 +153,7 @@ impl Session {
         match command {
             Command::Open(input) => self.open(input),
             Command::Reload => self.reload(),
+            Command::Amend(change) => self.amend(change),
             Command::Save(path) => {
                 if let Some(case) = &self.case {
                     self.saving.save(case, path);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::saved::{self, Restored};
 use super::standing::Standing;
 use super::watch::Watch;
-use super::{Case, Reach, Searcher, Session, Task, no_model};
+use super::{Amend, Case, Reach, Searcher, Session, Task, no_model};
 use crate::minizinc::{Input, Loaded, Project, Purpose};
 use crate::profiler::take_recording;
 use crate::source::Diagnostic;
@@ -22,6 +22,8 @@ enum Opened {
     Model(Box<Loaded>, Vec<String>, Option<PathBuf>),
     /// The present case's model, as it is now.
     Edited(Box<Restored>),
+    /// The same with a change that is tried out, or taken back.
+    Amended(Box<Restored>),
     /// A session, with its file, and its model's files if they are at hand.
     Session(Box<Restored>, PathBuf, Option<Originals>),
 }
@@ -41,7 +43,8 @@ impl Originals {
             texts.sort();
             texts
         };
-        let is_unchanged = Project::read(&input).is_ok_and(|now| texts(&now) == texts(saved));
+        let is_unchanged =
+            Project::read(&input).is_ok_and(|now| texts(&now) == texts(&saved.as_after(0)));
         Some(Self {
             input,
             is_unchanged,
@@ -93,6 +96,22 @@ impl Session {
             let task = self.load(input.clone(), self.source == self.input, None);
             self.opening = Some(Opening { input, task });
         }
+    }
+
+    pub(super) fn amend(&mut self, change: Amend) {
+        let Some((case, project)) = self.case.as_ref().and_then(|it| Some((it, it.project()?)))
+        else {
+            return;
+        };
+        let (before, project) = (case.snapshot(), change.apply_to(project));
+        let task = self.workers.spawn(move |stop, send| {
+            let loaded = project.and_then(|it| it.flatten(Purpose::Debug, stop)?.load());
+            send(loaded.map(|it| Opened::Amended(before.carry_over(it, stop).into())));
+        });
+        self.opening = Some(Opening {
+            input: case.input.clone().unwrap_or_default(),
+            task,
+        });
     }
 
     fn load(
@@ -150,28 +169,23 @@ impl Session {
                 self.remarks = remarks;
                 self.source.clone_from(&input);
             }
-            Opened::Edited(mut restored) => {
-                let before = match self.case.as_ref().map(Standing::of) {
-                    Some(Standing::Unknown) | None => {
-                        self.before.take().unwrap_or(Standing::Unknown)
-                    }
-                    Some(standing) => standing,
-                };
-                if let Some(case) = &mut self.case {
-                    restored.notes.layout = std::mem::take(&mut case.notes.layout);
-                }
-                (self.remarks, self.error) = (std::mem::take(&mut restored.remarks), None);
-                let searcher = self.case.as_ref().map(|it| it.exploration.searcher.again());
-                let mut case = Case::restored(*restored, before.reach(), workers);
-                if let Some(searcher) = searcher.filter(|it| !matches!(it, Searcher::Plain)) {
-                    case.search_with(searcher);
-                    if case.exploration.searcher.can_step() {
-                        case.take_first_look(before.reach());
-                    }
-                }
-                self.case = Some(case);
-                self.before = Some(before);
-                self.saving.note_change();
+            Opened::Edited(restored) => {
+                let tried = self
+                    .case
+                    .iter()
+                    .flat_map(Case::amendments)
+                    .map(|it| it.title.clone());
+                let tried = Vec::from_iter(tried);
+                self.carry_on(*restored);
+                self.remarks.extend(tried.iter().map(|it| {
+                    format!("`{it}` is no longer tried, since the files were read again")
+                }));
+            }
+            Opened::Amended(restored) => {
+                input = self.case.as_ref().and_then(|it| it.input.clone());
+                self.carry_on(*restored);
+                self.before
+                    .take_if(|_| self.case.iter().all(|it| it.amendments().is_empty()));
             }
             Opened::Session(mut restored, path, originals) => {
                 let remarks = std::mem::take(&mut restored.remarks);
@@ -199,6 +213,29 @@ impl Session {
         if let Some(case) = &mut self.case {
             case.input = input;
         }
+    }
+
+    /// Goes on with a changed form of the present model.
+    fn carry_on(&mut self, mut restored: Restored) {
+        let before = match self.case.as_ref().map(Standing::of) {
+            Some(Standing::Unknown) | None => self.before.take().unwrap_or(Standing::Unknown),
+            Some(standing) => standing,
+        };
+        if let Some(case) = &mut self.case {
+            restored.notes.layout = std::mem::take(&mut case.notes.layout);
+        }
+        (self.remarks, self.error) = (std::mem::take(&mut restored.remarks), None);
+        let searcher = self.case.as_ref().map(|it| it.exploration.searcher.again());
+        let mut case = Case::restored(restored, before.reach(), self.workers.clone());
+        if let Some(searcher) = searcher.filter(|it| !matches!(it, Searcher::Plain)) {
+            case.search_with(searcher);
+            if case.exploration.searcher.can_step() {
+                case.take_first_look(before.reach());
+            }
+        }
+        self.case = Some(case);
+        self.before = Some(before);
+        self.saving.note_change();
     }
 
     pub(super) fn replace_case(&mut self, case: Case) {

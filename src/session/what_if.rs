@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::saved::carry_notes;
-use super::{Derived, Notes, Task, Workers};
+use super::{Derived, Notes, Reply, Task, Workers};
 use crate::explain::{Assignment, Judgement, Member, Options, Pick, Subject, judge};
 use crate::model::Model;
 use crate::source::{Diagnostic, read_text};
@@ -116,44 +116,27 @@ pub enum Values {
     File(PathBuf),
 }
 
+impl Values {
+    pub(super) fn read(&self) -> Result<Assignment, Diagnostic> {
+        match self {
+            Self::Typed(text) => Assignment::read("your values", text),
+            Self::File(path) => Assignment::read(&path.display().to_string(), &read_text(path)?),
+        }
+    }
+}
+
 /// An assignment of the user's, and what the model makes of it.
 #[derive(Default)]
 pub struct Trial {
     pub values: Option<Values>,
-    task: Option<Task<Result<Judgement, Diagnostic>>>,
-    pub judgement: Option<Result<Judgement, Diagnostic>>,
+    pub judgement: Reply<Judgement>,
 }
 
 impl Trial {
-    pub fn is_running(&self) -> bool {
-        self.task.is_some()
-    }
-
     pub(super) fn start(&mut self, subject: Subject, values: Values, workers: &Workers) {
-        (self.values, self.judgement) = (Some(values.clone()), None);
-        self.task = Some(workers.spawn(move |stop, send| {
-            let assignment = match values {
-                Values::Typed(text) => Assignment::read("your values", &text),
-                Values::File(path) => read_text(&path)
-                    .and_then(|text| Assignment::read(&path.display().to_string(), &text)),
-            };
-            send(
-                assignment
-                    .and_then(|assignment| judge(&subject, &assignment, &Options::default(), stop)),
-            );
-        }));
-    }
-
-    pub(super) fn stop(&self) {
-        self.task.iter().for_each(Task::stop);
-    }
-
-    pub(super) fn collect(&mut self) {
-        self.judgement = self
-            .task
-            .as_mut()
-            .and_then(Task::latest)
-            .or(self.judgement.take());
-        self.task.take_if(|task| !task.is_running());
+        self.values = Some(values.clone());
+        self.judgement.start(workers, move |stop, _| {
+            judge(&subject, &values.read()?, &Options::default(), stop)
+        });
     }
 }

@@ -44,7 +44,7 @@ impl Workers {
     /// Runs `work` on a thread of its own. It may send any number of results.
     pub fn spawn<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Stop, &dyn Fn(T)) + Send + 'static,
+        work: impl FnOnce(&Stop, &(dyn Fn(T) + Sync)) + Send + 'static,
     ) -> Task<T> {
         let (sender, results) = channel();
         let task = Task {
@@ -121,6 +121,54 @@ impl<T> Task<T> {
 impl<T> Drop for Task<T> {
     fn drop(&mut self) {
         self.stop();
+    }
+}
+
+/// The answer to a question that the user has put, as far as it has got.
+pub struct Reply<T> {
+    task: Option<Task<Result<T, Diagnostic>>>,
+    pub latest: Option<Result<T, Diagnostic>>,
+}
+
+impl<T> Default for Reply<T> {
+    fn default() -> Self {
+        Self {
+            task: None,
+            latest: None,
+        }
+    }
+}
+
+impl<T: Send + 'static> Reply<T> {
+    /// Forgets the last answer. The `work` may show earlier forms of its own.
+    pub(super) fn start(
+        &mut self,
+        workers: &Workers,
+        work: impl FnOnce(&Stop, &(dyn Fn(T) + Sync)) -> Result<T, Diagnostic> + Send + 'static,
+    ) {
+        self.latest = None;
+        self.task = Some(workers.spawn(|stop, send| send(work(stop, &|it| send(Ok(it))))));
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.task.is_some()
+    }
+
+    pub fn was_asked(&self) -> bool {
+        self.is_running() || self.latest.is_some()
+    }
+
+    pub(super) fn stop(&self) {
+        self.task.iter().for_each(Task::stop);
+    }
+
+    pub(super) fn collect(&mut self) {
+        self.latest = self
+            .task
+            .as_mut()
+            .and_then(Task::latest)
+            .or(self.latest.take());
+        self.task.take_if(|task| !task.is_running());
     }
 }
 

@@ -1,6 +1,8 @@
 //! Tests of the library and the command as a user meets them. They need `minizinc`.
 
 #[cfg(feature = "cli")]
+mod advice;
+#[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
 mod counting;
@@ -33,6 +35,8 @@ mod solve;
 mod tutorial;
 #[cfg(feature = "gui")]
 mod window;
+#[cfg(feature = "gui")]
+mod window_advice;
 #[cfg(feature = "gui")]
 mod window_explain;
 #[cfg(feature = "gui")]

@@ -8,7 +8,7 @@ use investigator::model::Model;
 use crate::model;
 use crate::window::User;
 
-fn type_into(user: &mut User, field: &str, text: &str) {
+pub fn type_into(user: &mut User, field: &str, text: &str) {
     user.0.get_by_label(field).focus();
     user.wait();
     user.0.get_by_label(field).type_text(text);
@@ -80,7 +80,7 @@ fn a_failure_and_a_lost_value_are_explained_and_stepped_through() {
     user.click("Failure after", "");
     user.show("Why");
     user.sees("This node fails", "");
-    type_into(&mut user, "Lost value", "S = 8");
+    type_into(&mut user, "Value or condition", "S = 8");
     user.click("Ask", "");
     user.sees("S cannot be 8", "");
     user.click("1. M ≠ 0", "");

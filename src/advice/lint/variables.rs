@@ -174,6 +174,7 @@ impl Advisor {
         let (model, mut problem) = (self.model(), self.model().problem.clone());
         (problem.strategy.branchings, problem.goal) =
             (problem.strategy.own_branchings().into(), Goal::Satisfy);
+        problem.strategy.completion.clear();
         if problem.strategy.branchings.is_empty() {
             return Vec::new();
         }

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use super::solving::{Solution, carried, satisfy, search};
 use super::{Advisor, Source, lock, on_two_threads};
 use crate::engine::{Space, Stop};
-use crate::explain::{Conflict, Inquiry, Options, Verdict, Wanted};
+use crate::explain::{Conflict, Inquiry, Member, Options, Verdict, Wanted};
 use crate::minizinc::{Edit, Number, NumberRole};
 use crate::model::Model;
 use crate::source::{Diagnostic, Span};
@@ -37,6 +37,8 @@ pub struct Variation {
     pub count: Option<usize>,
     /// Try every candidate to the end, however long that takes.
     pub is_exhaustive: bool,
+    /// Spend a moment on the objective of each solution.
+    pub(crate) improves: bool,
 }
 
 /// One number with its new value.
@@ -61,7 +63,7 @@ pub struct NumberRepair {
     pub changes: Vec<NumberChange>,
     /// How far they move in all.
     pub size: f64,
-    /// It is proved that no smaller change of these numbers gives a solution.
+    /// It is proved that no smaller change of these numbers gives a solution. Floats keep their decimal places.
     pub is_least: bool,
     /// A solution of the changed model.
     pub solution: Solution,
@@ -86,10 +88,17 @@ pub struct NumberRepairs {
 
 /// What has become of some candidates.
 enum Trial {
-    /// Their new values, whether that change is least, and a solution if one is at hand.
-    Changed(Vec<i64>, bool, Option<Box<(Model, Space)>>),
+    /// Their new values, whether that change is least, and a solution.
+    Changed(Vec<i64>, bool, Witness),
     Useless,
     Undecided,
+}
+
+enum Witness {
+    /// Of the source with the new values written in.
+    Plain(Box<(Model, Space)>),
+    /// Of a copy in which the numbers are variables.
+    Varied(Box<(Model, Space)>),
 }
 
 /// How far a number is moved at most, in its units.
@@ -139,7 +148,7 @@ impl Advisor {
         match (source, conflict) {
             (Some(source), Some(conflict)) => {
                 let candidates = match &named[..] {
-                    [] => source.candidates(&conflict),
+                    [] => source.candidates(&conflict, &|_| true),
                     [one] => one
                         .iter()
                         .map(|it| vec![it.clone()])
@@ -193,7 +202,7 @@ impl Advisor {
             scope.spawn(move || {
                 if news.recv().is_ok() {
                     let _ =
-                        news.recv_timeout((began.elapsed() / 8).max(Duration::from_millis(300)));
+                        news.recv_timeout((began.elapsed() / 8).max(Duration::from_millis(100)));
                     enough.request();
                 }
             });
@@ -215,15 +224,20 @@ impl Advisor {
 }
 
 impl Source {
-    /// Each number that a `conflict` reads, the likeliest first.
-    pub(super) fn candidates(&self, conflict: &Conflict) -> Vec<Vec<Number>> {
+    /// Each number that the declarations and some members of a `conflict` read, the likeliest first.
+    pub(super) fn candidates(
+        &self,
+        conflict: &Conflict,
+        is_wanted: &dyn Fn(&Member) -> bool,
+    ) -> Vec<Vec<Number>> {
         let mut groups = conflict.groups().into_owned();
         // Among the rare, a limit is most often written last.
         groups.sort_by_key(|it| (it.members.len(), std::cmp::Reverse(it.members[0])));
         let members = groups
             .iter()
             .flat_map(|it| &it.members)
-            .map(|&it| &conflict.members[it]);
+            .map(|&it| &conflict.members[it])
+            .filter(|it| is_wanted(it));
         let declarations = Vec::from_iter(conflict.declarations.iter().map(|it| it.span));
         self.definitions
             .numbers(members, &declarations)
@@ -242,33 +256,29 @@ impl Source {
         stop: &Stop,
         progress: &(dyn Fn(&NumberRepairs) + Sync),
     ) -> NumberRepairs {
-        let (began, enough, found, deadline) = (
+        let (began, found, deadline) = (
             Instant::now(),
-            stop.child(),
             Mutex::new(found),
             Mutex::new(None::<Instant>),
         );
-        on_two_threads(candidates, |at, numbers| {
-            let left = lock(&deadline).map_or(Duration::MAX, |it| {
-                it.saturating_duration_since(Instant::now())
-            });
-            let own = if variation.is_exhaustive {
-                enough.child()
-            } else {
-                enough.after(PATIENCE.max(4 * price).min(left))
-            };
-            let trial =
-                match own.is_requested() || at >= MOST_CANDIDATES && !variation.is_exhaustive {
-                    true => Trial::Undecided,
-                    false => self
-                        .vary(numbers, &own)
-                        .unwrap_or_else(|| self.recompile(numbers, &own)),
-                };
+        let (patience, stops) = (
+            PATIENCE.max(4 * price),
+            Vec::from_iter(candidates.iter().map(|_| stop.child())),
+        );
+        let conclude = |at: usize, trial: Trial| {
+            let numbers = &candidates[at];
             let repair = match trial {
-                Trial::Changed(values, is_least, solution) => {
-                    self.confirm(numbers, &values, is_least, solution, &enough)
-                }
+                Trial::Changed(values, is_least, solution) => self.confirm(
+                    numbers,
+                    &values,
+                    is_least,
+                    solution,
+                    variation.improves,
+                    &stops[at],
+                ),
                 Trial::Useless => return,
+                // One that gave way to enough others is not missed.
+                Trial::Undecided if stops[at].is_requested() && !stop.is_requested() => return,
                 Trial::Undecided => None,
             };
             let mut found = lock(&found);
@@ -290,10 +300,35 @@ impl Source {
             found
                 .repairs
                 .sort_by(|a, b| a.size.total_cmp(&b.size).then(order(a).cmp(&order(b))));
+            // Likelier candidates are left to finish, so that the answer does not depend on timing.
             if variation.count.is_some_and(|it| found.repairs.len() >= it) {
-                enough.request();
+                stops[at + 1..].iter().for_each(Stop::request);
             }
             progress(&found);
+        };
+        let first = candidates
+            .first()
+            .and_then(|it| self.off_by_one(it, &stop.after(patience)));
+        let settled = first.map(|it| conclude(0, it)).is_some();
+        on_two_threads(candidates, |at, numbers| {
+            if at == 0 && settled || stops[at].is_requested() && !stop.is_requested() {
+                return;
+            }
+            let left = lock(&deadline).map_or(Duration::MAX, |it| {
+                it.saturating_duration_since(Instant::now())
+            });
+            let own = match variation.is_exhaustive {
+                true => stops[at].child(),
+                false => stops[at].after(patience.min(left)),
+            };
+            let trial =
+                match own.is_requested() || at >= MOST_CANDIDATES && !variation.is_exhaustive {
+                    true => Trial::Undecided,
+                    false => self
+                        .vary(numbers, &own)
+                        .unwrap_or_else(|| self.recompile(numbers, &own)),
+                };
+            conclude(at, trial);
         });
         found
             .into_inner()
@@ -306,19 +341,28 @@ impl Source {
         numbers: &[Number],
         values: &[i64],
         is_least: bool,
-        known: Option<Box<(Model, Space)>>,
+        known: Witness,
+        improves: bool,
         stop: &Stop,
     ) -> Option<NumberRepair> {
         /// The objective is improved for this long.
-        const POLISHING: Duration = Duration::from_millis(200);
+        const POLISHING: Duration = Duration::from_secs(1);
         let edits = Some(edits(numbers, values)).filter(|it| !it.is_empty())?;
-        let model = self.compile(&edits, stop).ok()?.model;
-        let same = known.as_deref().and_then(|(from, solution)| {
-            satisfy(&model, carried(from, solution, &model, |_| true), stop).best
-        });
-        let mut space = same.or_else(|| satisfy(&model, [], &stop.after(PATIENCE)).best)?;
+        let (model, mut space) = match known {
+            Witness::Plain(it) => *it,
+            Witness::Varied(it) => {
+                let model = self.compile(&edits, stop).ok()?.model;
+                let same = satisfy(&model, carried(&it.0, &it.1, &model, |_| true), stop).best;
+                let space = same.or_else(|| satisfy(&model, [], &stop.after(PATIENCE)).best)?;
+                (model, space)
+            }
+        };
         let goal = model.problem.goal;
-        if let Some(better) = goal.value_in(&space).and_then(|it| goal.better_than(it)) {
+        if let Some(better) = goal
+            .value_in(&space)
+            .and_then(|it| goal.better_than(it))
+            .filter(|_| improves)
+        {
             let mut problem = model.problem.clone();
             problem.space.commit(better);
             space = search(problem, &stop.after(POLISHING))

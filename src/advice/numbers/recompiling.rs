@@ -1,8 +1,8 @@
 //! Tries the values of a number that shapes the model, each in a compilation of its own.
 
-use super::{Trial, edits, reach};
-use crate::advice::Source;
+use super::{Trial, Witness, edits, reach};
 use crate::advice::solving::satisfy;
+use crate::advice::{Source, lock, on_two_threads};
 use crate::engine::{Space, Stop};
 use crate::minizinc::{Number, NumberRole};
 use crate::model::Model;
@@ -52,6 +52,22 @@ impl Source {
             None if found.is_proved => Outcome::Refuted,
             None => Outcome::Stopped,
         }
+    }
+
+    /// Tries one step either way, each on a thread. That slip is the commonest, and needs no other proof.
+    pub(super) fn off_by_one(&self, numbers: &[Number], stop: &Stop) -> Option<Trial> {
+        let ([number], stop, found) = (
+            <&[_; 1]>::try_from(numbers).ok()?,
+            stop.child(),
+            std::sync::Mutex::new(None),
+        );
+        on_two_threads(&[number.units + 1, number.units - 1], |_, &value| {
+            if let Outcome::Solved(solution) = self.outcome(numbers, &[value], &stop) {
+                *lock(&found) = Some(Trial::Changed(vec![value], true, Witness::Plain(solution)));
+                stop.request();
+            }
+        });
+        lock(&found).take()
     }
 
     pub(super) fn recompile(&self, numbers: &[Number], stop: &Stop) -> Trial {
@@ -142,7 +158,7 @@ impl Source {
         Some(Trial::Changed(
             vec![number.units + change],
             is_least,
-            Some(best),
+            Witness::Plain(best),
         ))
     }
 
@@ -171,7 +187,7 @@ impl Source {
                     return Trial::Changed(
                         values,
                         numbers.iter().all(|it| it.decimals == numbers[0].decimals),
-                        Some(solution),
+                        Witness::Plain(solution),
                     );
                 }
                 Outcome::Stopped => break,

@@ -22,11 +22,21 @@ impl NumberRepair {
     }
 
     pub(crate) fn caveat(&self) -> &'static str {
-        if self.is_least {
-            "least"
-        } else {
-            "a smaller change may do"
+        match (
+            self.is_least,
+            self.changes.iter().any(|it| it.new.contains('.')),
+        ) {
+            (true, false) => "least",
+            (true, true) => "least, with as many decimals",
+            (false, _) => "a smaller change may do",
         }
+    }
+
+    pub(crate) fn objective_text(&self) -> String {
+        format!(
+            "objective {}",
+            self.solution.objective.as_deref().unwrap_or_default()
+        )
     }
 
     pub(in crate::advice) fn data(&self, sources: &Sources) -> Value {

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::{Trial, reach};
+use super::{Trial, Witness, reach};
 use crate::advice::Source;
 use crate::advice::solving::search;
 use crate::engine::Stop;
@@ -175,7 +175,7 @@ impl Source {
         Some(Trial::Changed(
             values,
             found.is_proved,
-            Some((model, best).into()),
+            Witness::Varied((model, best).into()),
         ))
     }
 }

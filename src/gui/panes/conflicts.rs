@@ -36,16 +36,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             .case
             .picture()
             .is_some_and(|picture| picture.summary.statistics.solutions > 0);
-    let solved = if is_root {
-        "The model has a solution."
-    } else {
-        "There is a solution below this node."
-    };
+
     match (conflicts.shown(), &conflicts.report) {
         (Some(conflict), Some(Ok(report))) => {
             widgets::page(ui, |ui| list(ui, desk, conflict, report))
         }
-        _ if has_solution => widgets::empty(ui, "No conflict", solved, |_| {}),
+        _ if has_solution => super::lint::show(ui, desk),
         _ if conflicts.is_running() && is_root && !desk.is_refuted() => undecided(ui, desk),
         _ if conflicts.is_running() => {
             widgets::waiting(ui, "Looking for constraints that cannot hold together…")
@@ -54,9 +50,15 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             members::error(ui, desk, error);
             members::kept(ui, desk);
         }),
-        (_, Some(Ok(report))) if report.verdict == Verdict::Satisfiable => {
-            widgets::empty(ui, "No conflict", solved, |_| {})
-        }
+        (_, Some(Ok(report))) if report.verdict == Verdict::Satisfiable => match is_root {
+            true => super::lint::show(ui, desk),
+            false => widgets::empty(
+                ui,
+                "No conflict",
+                "There is a solution below this node.",
+                |_| {},
+            ),
+        },
         (_, Some(Ok(report))) if !report.stopped => widgets::empty(
             ui,
             "No conflict is known",

@@ -152,6 +152,17 @@ pub fn solution(ui: &mut Ui, values: &[(String, String)]) {
     }
 }
 
+/// A solution, as its model prints it.
+pub fn text(ui: &mut Ui, text: &str) {
+    let mut lines = text.lines();
+    for line in lines.by_ref().take(MOST_LINES) {
+        ui.monospace(String::from_iter(line.chars().take(2000)));
+    }
+    if let more @ 1.. = lines.count() {
+        ui.weak(format!("and {} more", label::number(more)));
+    }
+}
+
 /// The controls for what counts as a constraint, and for which node is asked about.
 pub fn terms(ui: &mut Ui, desk: &mut Desk) {
     let terms = &desk.case.conflicts.terms;

@@ -4,13 +4,16 @@ mod account;
 mod analysis;
 mod bookmarks;
 mod charts;
+mod comment;
 mod comparison;
 mod conflicts;
 mod graph;
+mod lint;
 mod members;
 mod models;
 mod node;
 mod nogoods;
+mod numbers;
 mod objective;
 mod procedures;
 mod profile;
@@ -26,6 +29,7 @@ mod why;
 
 use egui::Ui;
 
+pub(super) use comment::question;
 pub(super) use models::show as models;
 
 use super::desk::Desk;
@@ -43,6 +47,7 @@ pub(super) struct Panes {
     profile: profile::ProfilePane,
     repairs: repairs::RepairsPane,
     source: source::SourcePane,
+    switches: switches::SwitchesPane,
     trial: trial::TrialPane,
     why: why::WhyPane,
     variables: variables::VariablesPane,
@@ -73,7 +78,7 @@ impl Panes {
             Pane::Repairs => self.repairs.show(ui, desk),
             Pane::Why => self.why.show(ui, desk),
             Pane::Steps => steps::show(ui, desk),
-            Pane::Switches => switches::show(ui, desk),
+            Pane::Switches => self.switches.show(ui, desk),
             Pane::Trial => self.trial.show(ui, desk),
             Pane::Charts => charts::show(ui, desk),
             Pane::Node => node::show(ui, desk),

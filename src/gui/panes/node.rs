@@ -155,6 +155,7 @@ fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
             .color(desk.palette.solution.line)
             .size(15.0),
     );
+    ui.horizontal_wrapped(|ui| super::comment::questions(ui, desk));
     let is_unfinished = !inspection.open.is_empty() || !inspection.alive.is_empty();
     if is_unfinished && inspection.account.is_none() {
         ui.horizontal_wrapped(|ui| {

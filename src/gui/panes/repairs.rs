@@ -1,12 +1,12 @@
-//! The smallest sets of constraints to drop.
+//! The smallest sets of constraints to drop, or the least changes of numbers.
 
 use egui::{RichText, Ui};
 
-use super::members;
+use super::{members, numbers};
 use crate::explain::{Repair, Report, Wanted};
 use crate::gui::desk::Desk;
 use crate::gui::widgets;
-use crate::session::Ask;
+use crate::session::{Advise, Ask};
 
 /// Repairs are asked for so many at a time.
 const BATCH: usize = 5;
@@ -15,11 +15,32 @@ const MOST_SHOWN: usize = 100;
 #[derive(Default)]
 pub struct RepairsPane {
     has_asked: bool,
+    shows_numbers: bool,
+    /// The names of the numbers that may change, as they are typed.
+    varied: String,
 }
 
 impl RepairsPane {
     /// The first time that it is shown for a model with no solution, it starts to look.
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        widgets::toolbar(ui, |ui| {
+            ui.selectable_value(&mut self.shows_numbers, false, "Drop constraints");
+            if ui
+                .selectable_value(&mut self.shows_numbers, true, "Change numbers")
+                .clicked()
+                && !desk.case.advice.numbers.was_asked()
+            {
+                desk.send(Ask::Advise(Advise::Numbers(Vec::new())));
+            }
+            ui.separator();
+            match self.shows_numbers {
+                true => numbers::controls(ui, desk, &mut self.varied),
+                false => members::terms(ui, desk),
+            }
+        });
+        if self.shows_numbers {
+            return numbers::show(ui, desk);
+        }
         let conflicts = &desk.case.conflicts;
         self.has_asked |= conflicts.repairs.is_some() || conflicts.is_repairing();
         if !self.has_asked && desk.is_refuted() && !desk.case.spares_compiler {
@@ -32,7 +53,6 @@ impl RepairsPane {
 
 fn answer(ui: &mut Ui, desk: &mut Desk) {
     let conflicts = &desk.case.conflicts;
-    widgets::toolbar(ui, |ui| members::terms(ui, desk));
     match &conflicts.repairs {
         Some(Ok(report)) => widgets::page(ui, |ui| list(ui, desk, report)),
         _ if conflicts.is_repairing() => {
@@ -84,8 +104,9 @@ fn entry(ui: &mut Ui, desk: &mut Desk, repair: &Repair) {
     });
     members::list(ui, desk, &repair.members);
     if !repair.solution.is_empty() {
-        ui.collapsing("The solution that this allows", |ui| {
-            members::solution(ui, &repair.solution)
+        ui.collapsing("The solution that this allows", |ui| match &repair.output {
+            Some(text) => members::text(ui, text),
+            None => members::solution(ui, &repair.solution),
         });
     }
 }

@@ -9,6 +9,7 @@ use crate::gui::desk::Desk;
 use crate::gui::theme::CHARACTER;
 use crate::gui::widgets;
 use crate::session::Command;
+use crate::source::Sources;
 
 /// In a story with more steps than this, cases are closed at first.
 const SHORT: usize = 40;
@@ -20,10 +21,11 @@ enum Row {
     Detail(String),
 }
 
-fn items(desk: &Desk, story: &Story, step: &StoryStep) -> Vec<Item> {
+fn items(desk: &Desk, story: &Story, step: &StoryStep, is_own: bool) -> Vec<Item> {
     let constraints = step
         .members
         .iter()
+        .filter(|_| is_own)
         .flat_map(|&it| members::items(&story.members[it]));
     let variables = step
         .variables
@@ -35,7 +37,12 @@ fn items(desk: &Desk, story: &Story, step: &StoryStep) -> Vec<Item> {
 }
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, story: &Story) {
-    let sources = &desk.case.model.sources;
+    show_from(ui, desk, story, None);
+}
+
+/// A story may be about a `copy` of the model, whose propagators are not those of the window.
+pub fn show_from(ui: &mut Ui, desk: &mut Desk, story: &Story, copy: Option<&Sources>) {
+    let sources = copy.unwrap_or(&desk.case.model.sources);
     if !story.is_complete || story.steps.len() > 4 * SHORT {
         ui.weak(story.caveat(sources));
     }
@@ -95,7 +102,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, story: &Story) {
         ),
         Row::Detail(text) => widgets::sub_row(ui, text, desk.palette.weak),
         &Row::Step(at) => {
-            let (step, own) = (&story.steps[at], items(desk, story, &story.steps[at]));
+            let (step, own) = (
+                &story.steps[at],
+                items(desk, story, &story.steps[at], copy.is_none()),
+            );
             let is_closed =
                 step.kind == StepKind::Supposition && !(has_case(at) && is_open(ui, at));
             let text = format!(
@@ -119,12 +129,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, story: &Story) {
                 let was_open = is_open(ui, at);
                 ui.data_mut(|it| it.insert_temp(memory.with(at), !was_open));
                 desk.send(Command::Select(own));
-                desk.requests.extend(
-                    story
-                        .places(step)
-                        .first()
-                        .map(|&it| Command::ShowSpan(it).into()),
-                );
+                let place = story
+                    .places(step)
+                    .iter()
+                    .find_map(|&it| desk.own_span(sources, it));
+                desk.requests
+                    .extend(place.map(|it| Command::ShowSpan(it).into()));
             }
         }
     });

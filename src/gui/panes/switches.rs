@@ -1,4 +1,4 @@
-//! The model's items, each with a switch.
+//! The model's items, each with a switch, and the changes to its source that are tried out.
 
 use egui::{RichText, ScrollArea, Ui};
 
@@ -7,9 +7,36 @@ use crate::explain::{Level, Member};
 use crate::graph::label;
 use crate::gui::desk::Desk;
 use crate::gui::widgets;
-use crate::session::Ask;
+use crate::session::{Amend, Ask, Command};
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
+#[derive(Default)]
+pub struct SwitchesPane {
+    condition: String,
+}
+
+impl SwitchesPane {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        if desk.case.project().is_some() {
+            widgets::toolbar(ui, |ui| self.amendments(ui, desk));
+        }
+        switches(ui, desk);
+    }
+
+    fn amendments(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        ui.label("What if");
+        let is_entered = widgets::entry(ui, &mut self.condition, "x[3] > x[4]", "Condition");
+        if (ui.button("Add").clicked() || is_entered) && !self.condition.trim().is_empty() {
+            desk.send(Command::Amend(Amend::Condition(self.condition.clone())));
+        }
+        for (at, it) in desk.case.amendments().iter().enumerate() {
+            let text = RichText::new(format!("{} ×", label::shorten(&it.title, 60))).monospace();
+            desk.button(ui, text, Command::Amend(Amend::Undo(at)))
+                .on_hover_text("Take this back, and any change after it");
+        }
+    }
+}
+
+fn switches(ui: &mut Ui, desk: &mut Desk) {
     let switches = &desk.case.switches;
     widgets::toolbar(ui, |ui| {
         if switches.off.is_empty() {

@@ -9,7 +9,7 @@ use crate::gui::desk::{Desk, Request};
 use crate::gui::theme::CHARACTER;
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::minizinc::Input;
-use crate::session::{Ask, TreeCommand, Values};
+use crate::session::{Advise, Ask, TreeCommand, Values};
 
 const HINT: &str = "x = [1, _, 3]; y[2] = Red;\nor JSON, or the path of a file";
 /// A node that lies deeper than this is named by its depth.
@@ -62,11 +62,11 @@ impl TrialPane {
                     }));
                 }
                 desk.button(ui, "Check a file…", Request::ChooseSolution);
-                if trial.is_running() {
+                if trial.judgement.is_running() {
                     widgets::spinner(ui);
                 }
             });
-            match &trial.judgement {
+            match &trial.judgement.latest {
                 Some(Ok(judgement)) => verdict(ui, desk, judgement),
                 Some(Err(error)) => members::error(ui, desk, error),
                 None => drop(ui.weak(
@@ -95,6 +95,14 @@ fn verdict(ui: &mut Ui, desk: &mut Desk, judgement: &Judgement) {
     }
     ui.label(RichText::new(summary).color(tone.line));
     members::notes(ui, &judgement.notes);
+    if let (Verdict::Satisfiable, Some(values)) = (judgement.verdict, &desk.case.trial.values) {
+        super::question(
+            ui,
+            desk,
+            "Why is it allowed?",
+            Advise::AllowanceOf(values.clone()),
+        );
+    }
     if let Some(location) = &judgement.location {
         let tree = desk.case.exploration.tree.try_read();
         match tree.map(|tree| tree.follow(tree.roots()[0], &location.path)) {

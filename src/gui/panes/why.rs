@@ -1,15 +1,16 @@
-//! Why the selected node failed, or a variable lost a value there.
+//! Why the selected node failed, a variable lost a value there, or a solution is as it is.
 
-use egui::{Key, RichText, Ui};
+use egui::{RichText, Ui};
 
 use super::members;
+use crate::advice::Demand;
 use crate::engine::Names;
 use crate::explain::{Account, Assignment, Cause, Chain, Effect, Link, Narrowing, Story, Why};
 use crate::graph::{Item, label};
 use crate::gui::desk::Desk;
 use crate::gui::widgets;
 use crate::search::NodeKind;
-use crate::session::{Ask, Command};
+use crate::session::{Advise, Ask, Command};
 use crate::source::Diagnostic;
 
 #[derive(Default)]
@@ -32,30 +33,22 @@ impl WhyPane {
             .map(|question| question.1);
         widgets::toolbar(ui, |ui| {
             ui.label("Why not");
-            let field = ui.add(
-                egui::TextEdit::singleline(&mut self.typed)
-                    .hint_text("x[3] = 5")
-                    .code_editor()
-                    .lock_focus(false)
-                    .desired_width(200.0),
-            );
-            field.widget_info(|| {
-                egui::WidgetInfo::labeled(egui::WidgetType::TextEdit, true, "Lost value")
-            });
-            if ui.button("Ask").clicked()
-                || field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
+            let before = self.typed.clone();
+            if widgets::entry(ui, &mut self.typed, "x[3] = 5", "Value or condition")
+                | ui.button("Ask").clicked()
             {
-                let lost = Assignment::read("your question", &self.typed)
-                    .and_then(|lost| lost.as_lost(&case.model));
-                self.mistake = lost.map(|effect| desk.send(Ask::Why(effect))).err();
+                self.ask(desk, inspection.is_solution());
             }
-            if has_failed && matches!(effect, Some(Effect::Lost(..))) {
+            if has_failed
+                && (matches!(effect, Some(Effect::Lost(..))) || case.advice.comment.was_asked())
+            {
                 desk.button(ui, "Why it fails", Ask::Why(Effect::Failure));
             }
-            if field.changed() {
-                self.mistake = None;
-            }
+            self.mistake.take_if(|_| self.typed != before);
         });
+        if self.mistake.is_none() && case.advice.comment.was_asked() {
+            return super::comment::show(ui, desk);
+        }
         match (&self.mistake, effect, case.reasons.answer()) {
             (Some(mistake), ..) => widgets::page(ui, |ui| members::error(ui, desk, mistake)),
             (_, Some(effect), Some(answer)) => widgets::page(ui, |ui| {
@@ -78,9 +71,23 @@ impl WhyPane {
             _ => widgets::empty(
                 ui,
                 "This node has not failed",
-                "Type a value that a variable has lost, or choose one from the variable's menu.",
+                "Type a value that a variable has lost, or a condition that a solution should meet.",
                 |_| {},
             ),
+        }
+    }
+
+    /// At a solution, and for more than one value, the question is whether another solution has it.
+    fn ask(&mut self, desk: &mut Desk, is_solution: bool) {
+        let lost = Assignment::read("your question", &self.typed)
+            .and_then(|lost| lost.as_lost(&desk.case.model));
+        self.mistake = None;
+        match lost {
+            Ok(effect) if !is_solution => desk.send(Ask::Why(effect)),
+            Err(mistake) if desk.case.project().is_none() => self.mistake = Some(mistake),
+            _ => desk.send(Ask::Advise(Advise::Alternative(Demand::Condition(
+                self.typed.clone(),
+            )))),
         }
     }
 }

@@ -136,7 +136,7 @@ impl<'a> Collector<'a> {
             expr,
             Role::Literal,
             if is_side { 0 } else { 3 },
-            |text| format!("{text} in `{}`", context()),
+            |_| format!("`{}`", context()),
         ) {
             return;
         }
@@ -424,6 +424,7 @@ impl Definitions {
         declarations: &[Span],
     ) -> Vec<Number> {
         self.collect(MOST_ELEMENTS, |collector| {
+            let mut named = Vec::new();
             for member in members {
                 let Some(instance) = collector.evaluator.of_member(member) else {
                     continue;
@@ -431,6 +432,7 @@ impl Definitions {
                 for site in &instance.sites {
                     collector.evaluator.value(site.expr, &site.scope);
                     collector.literals(site.scope.file, site.expr, site.expr, 0);
+                    named.push(site.expr);
                 }
                 collector.reads();
                 let item = member
@@ -447,6 +449,14 @@ impl Definitions {
                     }
                     _ => collector.variable(name),
                 }
+            }
+            // What the compiler has refuted by itself comes with no declarations.
+            named.retain(|_| declarations.is_empty());
+            while let Some(expr) = named.pop() {
+                if let Syntax::Name(name) = &expr.kind {
+                    collector.variable(name);
+                }
+                named.extend(expr.children());
             }
         })
     }

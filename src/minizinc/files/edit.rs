@@ -126,7 +126,7 @@ impl Project {
             return Err(error.with_help("give one condition, such as `x[3] = 5`"));
         };
         Ok(self.addition(&format!(
-            "constraint {}; % added for this question",
+            "constraint {}; % not in your file",
             &condition[expr.bytes]
         )))
     }

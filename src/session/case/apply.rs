@@ -22,6 +22,7 @@ impl Case {
         match command {
             Command::Open(_)
             | Command::Reload
+            | Command::Amend(_)
             | Command::Save(_)
             | Command::DeleteOrphan(_)
             | Command::FindSolvers
@@ -34,7 +35,8 @@ impl Case {
                 self.exploration.stop();
                 self.conflicts.stop();
                 self.switches.stop();
-                self.trial.stop();
+                self.trial.judgement.stop();
+                self.advice.stop();
                 self.profiling.iter().for_each(Task::stop);
             }
             Command::Resume => {

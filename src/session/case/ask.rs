@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::Case;
+use crate::advice::Advisor;
 use crate::explain::{By, Effect, Level, Member, Pick, Subject, Wanted};
 use crate::graph::Item;
 use crate::model::Model;
 use crate::session::reasons::steps_to;
-use crate::session::{Notes, Switches, Values};
+use crate::session::{Advise, Notes, Reply, Switches, Values};
 
 /// A request for an explanation, or for a change to what is explained.
 #[derive(Clone, Debug)]
@@ -34,6 +35,7 @@ pub enum Ask {
     Trace,
     StepTo(u64),
     Judge(Values),
+    Advise(Advise),
 }
 
 impl Case {
@@ -80,7 +82,14 @@ impl Case {
                     self.switch(vec![member], false);
                 }
             }
+            Ask::Advise(request) => {
+                let (subject, project) = (self.conflicts.subject.clone(), self.project().cloned());
+                let advisor = move || Advisor::of(subject, project.as_ref());
+                self.advice
+                    .ask(request, advisor, inspection.cloned(), workers);
+            }
             Ask::Why(effect) => {
+                self.advice.comment = Reply::default();
                 // The pane asks about a failure by itself.
                 let subject = match self.spares_compiler && effect == Effect::Failure {
                     true => Subject::new(self.model.clone()),
@@ -108,7 +117,8 @@ impl Case {
     }
 
     pub(super) fn update_answers(&mut self) {
-        self.trial.collect();
+        self.trial.judgement.collect();
+        self.advice.collect();
         if let Some(item) = self
             .reasons
             .update(&self.workers)

@@ -34,8 +34,7 @@ impl Case {
                 case.exploration = Exploration::resume(case.model.clone(), tree);
                 case.exploration.is_foreign = restored.is_foreign;
                 case.is_first_look = false;
-                case.spares_compiler =
-                    (case.loaded.flattened.iter()).any(|it| it.project().is_some());
+                case.spares_compiler = case.project().is_some();
             }
             None => {
                 if let Some(values) = case.trial.values.clone() {

@@ -13,14 +13,14 @@ use std::time::Duration;
 pub use ask::Ask;
 
 use super::{
-    Analyses, Charts, Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture,
+    Advice, Analyses, Charts, Conflicts, Derived, Exploration, Inspection, Notes, Outline, Picture,
     Profile, Reach, Reasons, Searcher, Switches, Task, TreeCommand, TreeFolding, Trial,
     VariableQuery, Visit, Workers,
 };
 use crate::engine::{Space, Var};
 use crate::explain::Subject;
 use crate::graph::{Diagram, Item, Members, label};
-use crate::minizinc::{Input, Loaded};
+use crate::minizinc::{Amendment, Input, Loaded, Project};
 use crate::model::{Model, Printout};
 use crate::search::{NodeId, Replayer};
 use crate::source::{Diagnostic, Span};
@@ -46,6 +46,7 @@ pub struct Case {
     pub reasons: Reasons,
     pub switches: Switches,
     pub trial: Trial,
+    pub advice: Advice,
     pub analyses: Analyses,
     pub profile: Option<Arc<Profile>>,
     /// The place that the source pane shows, and a number that changes whenever it is set.
@@ -103,6 +104,7 @@ impl Case {
             conflicts: Conflicts::new(subject),
             reasons: Reasons::default(),
             trial: Trial::default(),
+            advice: Advice::default(),
             analyses: Analyses::default(),
             profile: None,
             focus: (None, 0),
@@ -128,6 +130,16 @@ impl Case {
             spares_compiler: false,
             model,
         }
+    }
+
+    /// The MiniZinc that the model was compiled from.
+    pub fn project(&self) -> Option<&Project> {
+        self.loaded.flattened.as_ref()?.project()
+    }
+
+    /// The changes to that which are being tried out, in their order.
+    pub fn amendments(&self) -> &[Amendment] {
+        self.project().map_or(&[], |it| &it.amendments)
     }
 
     pub fn outline(&self) -> Option<&Arc<Outline>> {
@@ -209,7 +221,8 @@ impl Case {
             || self.conflicts.is_running()
             || self.conflicts.is_repairing()
             || self.switches.is_running()
-            || self.trial.is_running()
+            || self.trial.judgement.is_running()
+            || self.advice.is_running()
             || self.is_profiling()
     }
 

@@ -1,0 +1,133 @@
+//! `why --not` and `why --better`.
+
+use investigator::advice::{Advisor, Demand, Severity};
+use investigator::engine::Stop;
+use investigator::explain::Verdict;
+use investigator::model::Model;
+
+use super::*;
+
+/// Its best solution is `[1, 1, 3]`, for 40.
+fn bakery() -> String {
+    BAKERY
+        .replace("ordered = 2", "ordered = 1")
+        .replace("sack = 12", "sack = 15")
+}
+
+#[test]
+fn a_condition_that_can_hold_gets_the_nearest_solution_and_its_cost() {
+    let answer = data(&bakery(), &["why", "--not", "baked[Tart] > baked[Torte]"]);
+    assert_eq!(
+        (&answer["status"], &answer["objective"], &answer["nearest"]),
+        (&json!("satisfiable"), &json!("40"), &json!(true))
+    );
+    assert_eq!(
+        each(&answer["differences"], "variable"),
+        json!(["baked[Tart]", "baked[Torte]"])
+    );
+    assert_eq!(
+        answer["best"],
+        json!({ "objective": "39", "optimal": true, "cost": 1.0 })
+    );
+
+    let near = data(
+        &bakery(),
+        &[
+            "why",
+            "--not",
+            "baked[Tart] = 2",
+            "--values",
+            "baked = [1, 1, 1]",
+        ],
+    );
+    assert_eq!(
+        near["differences"],
+        json!([{ "variable": "baked[Tart]", "old": "1", "new": "2" }])
+    );
+}
+
+#[test]
+fn a_condition_that_cannot_hold_gets_a_conflict() {
+    let answer = data(&bakery(), &["why", "--not", "baked[Torte] >= 4"]);
+    assert_eq!(
+        each(&answer["conflicts"][0]["constraints"], "line"),
+        json!([7, 11])
+    );
+}
+
+#[test]
+fn what_stops_the_objective_comes_with_the_numbers_that_would_help() {
+    let answer = data(&bakery(), &["why", "--better"]);
+    assert_eq!(answer["status"], "unsatisfiable");
+    assert!(
+        !each(&answer["repairs"], "changes")
+            .to_string()
+            .contains("price")
+    );
+    let sack = answer["repairs"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|it| it["changes"][0]["name"] == "sack")
+        .unwrap();
+    assert_eq!(
+        (&sack["changes"][0]["new"], &sack["solution"]["objective"]),
+        (&json!(16), &json!("42"))
+    );
+}
+
+#[test]
+fn a_bad_question_is_an_error() {
+    let cases = [
+        (
+            vec!["--not", "baked[Tart] = 2; constraint false"],
+            "not a MiniZinc expression",
+        ),
+        (vec!["--not", "sugar = 2"], "sugar"),
+        (
+            vec!["--not", "true", "--values", "baked = [6, 6, 6]"],
+            "no solution with these values",
+        ),
+    ];
+    for (options, cause) in cases {
+        let ran = ask(&bakery(), &[&["why"], &options[..]].concat());
+        assert!(ran.code == Some(2) && ran.errors.contains(cause), "{ran:?}");
+    }
+    assert!(
+        ask("var 1..2: x;", &["why", "--better"])
+            .errors
+            .contains("no objective")
+    );
+}
+
+#[test]
+fn a_rust_model_gets_advice_too() {
+    let mut model = Model::new("pair");
+    let [x, y] = ["x", "y"].map(|name| model.int(name, 0..=5));
+    model.post((x + 2).le(y));
+    model.post((x + y).le(20));
+    let (advisor, stop) = (Advisor::new(&model.finish().unwrap().into()), Stop::new());
+    let present = advisor.present_solution(None, &stop).unwrap().unwrap();
+    let verdict = |text: &str| {
+        advisor
+            .alternative(&Demand::Condition(text.into()), Some(&present), &stop)
+            .unwrap()
+            .verdict
+    };
+    assert_eq!(
+        [verdict("x = 3"), verdict("x = 4")],
+        [Verdict::Satisfiable, Verdict::Unsatisfiable]
+    );
+    assert_eq!(
+        advisor.lint(&stop, &|_| {}).unwrap().count(Severity::Fault),
+        1
+    );
+    assert_eq!(
+        advisor
+            .allowance_of(&present, &["x".into()], &stop)
+            .unwrap()
+            .instances
+            .len(),
+        2
+    );
+}

@@ -1,0 +1,10 @@
+enum Cake = {Scone, Tart, Torte};
+array[Cake] of int: flour = [1, 2, 4];
+array[Cake] of int: price = [2, 5, 11];
+int: sack = 12;
+int: ordered = 2;
+array[Cake] of var 0..6: baked;
+constraint sum(c in Cake)(flour[c] * baked[c]) <= sack;
+constraint forall(c in Cake)(baked[c] >= ordered);
+solve maximize sum(c in Cake)(price[c] * baked[c]);
+output ["\(c) x \(baked[c])\n" | c in Cake];
