@@ -1,5 +1,6 @@
 //! What this package's own tests and benchmarks need beyond the public API. None of it is promised.
 
+pub use crate::examples::compiled::compiled_example;
 pub use crate::explain::trace::Trace;
 pub use crate::graph::{Filter, Item, View};
 #[cfg(feature = "gui")]

@@ -136,6 +136,11 @@ impl Opened {
         }
     }
 
+    /// Fails if the model is MiniZinc and there is no compiler, as can be with a session or an example.
+    pub fn require_compiler(&self, purpose: &str) -> Result<(), Diagnostic> {
+        (self.project.as_ref()).map_or(Ok(()), |_| crate::minizinc::locate::require(purpose))
+    }
+
     pub fn advisor(&self) -> Advisor {
         Advisor::of(self.subject.clone(), self.project.as_ref())
     }

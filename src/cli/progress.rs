@@ -1,66 +1,53 @@
 //! One line on a terminal that says what a slow command is doing.
 //!
-//! It is drawn on standard error by a thread of its own, and wiped before anything else is written.
+//! `indicatif` draws it on standard error. It stays empty for as long as the command has output of
+//! its own, so a quick command never shows it.
 
-use std::io::{self, IsTerminal, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+
 /// The line appears once nothing has been written for this long.
-const PATIENCE: Duration = Duration::from_secs(1);
-const BEAT: Duration = Duration::from_millis(200);
-/// It is cut to this, since a line that wraps cannot be wiped.
-const WIDTH: usize = 60;
-const WIPE: &str = "\r\x1b[K";
+const DELAY: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(200);
 
 struct Line {
     activity: String,
-    is_drawn: bool,
     /// When other output last ended a line, unless it is in the middle of one.
     quiet_since: Option<Instant>,
 }
 
-/// `None` where there is no terminal, and once the command is over.
+/// Neither is set where there is no terminal.
+static BAR: OnceLock<ProgressBar> = OnceLock::new();
 static LINE: Mutex<Option<Line>> = Mutex::new(None);
 
 fn line() -> MutexGuard<'static, Option<Line>> {
     LINE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Line {
-    fn draw(&mut self, began: Instant) {
-        if (self.quiet_since).is_some_and(|since| since.elapsed() >= PATIENCE) {
-            let text = format!("[{} s] {}", began.elapsed().as_secs(), self.activity);
-            let text: String = text.chars().take(WIDTH).collect();
-            self.is_drawn = io::stderr()
-                .write_all(format!("{WIPE}{text}").as_bytes())
-                .is_ok();
-        }
-    }
-
-    fn wipe(&mut self) {
-        if std::mem::take(&mut self.is_drawn) {
-            let _ = io::stderr().write_all(WIPE.as_bytes());
-        }
+fn draw(state: &ProgressState, text: &mut dyn std::fmt::Write) {
+    if let Some(line) = line().as_ref()
+        && line.quiet_since.is_some_and(|it| it.elapsed() >= DELAY)
+    {
+        let _ = write!(text, "[{} s] {}", state.elapsed().as_secs(), line.activity);
     }
 }
 
 /// Starts to show progress, if standard error is a terminal.
 pub(super) fn start() {
-    if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
+    let bar = ProgressBar::no_length();
+    if bar.is_hidden() {
         return;
     }
-    let began = Instant::now();
     *line() = Some(Line {
         activity: "opening the model".into(),
-        is_drawn: false,
-        quiet_since: Some(began),
+        quiet_since: Some(Instant::now()),
     });
-    std::thread::spawn(move || {
-        while line().as_mut().map(|line| line.draw(began)).is_some() {
-            std::thread::sleep(BEAT);
-        }
-    });
+    let style = ProgressStyle::with_template("{line}").expect("the template is well formed");
+    BAR.get_or_init(|| bar.with_style(style.with_key("line", draw)))
+        .enable_steady_tick(TICK);
 }
 
 /// Says what is being done now.
@@ -71,7 +58,7 @@ pub(super) fn say(activity: impl FnOnce() -> String) {
 }
 
 pub(super) fn end() {
-    line().take().iter_mut().for_each(Line::wipe);
+    BAR.get().inspect(|bar| bar.finish_and_clear());
 }
 
 /// A stream that never mixes its text with the progress line.
@@ -79,16 +66,23 @@ pub(super) struct Apart<W>(pub W);
 
 impl<W: Write> Write for Apart<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut line = line();
-        line.iter_mut().for_each(Line::wipe);
-        let written = self.0.write(bytes)?;
-        if let Some(line) = line.as_mut() {
-            line.quiet_since = bytes[..written].ends_with(b"\n").then(Instant::now);
-        }
+        let Some(bar) = BAR.get() else {
+            return self.0.write(bytes);
+        };
+        // The bar is drawn again after the write, and must then be empty.
+        set_quiet_since(None);
+        let written = bar.suspend(|| self.0.write(bytes))?;
+        set_quiet_since(bytes[..written].ends_with(b"\n").then(Instant::now));
         Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush()
+    }
+}
+
+fn set_quiet_since(time: Option<Instant>) {
+    if let Some(line) = line().as_mut() {
+        line.quiet_since = time;
     }
 }

@@ -111,6 +111,7 @@ impl Repairs {
         let Some(opened) = asking.open(Level::Instance, false, &stop)? else {
             return asking.unopened(&stop);
         };
+        opened.require_compiler("try other numbers")?;
         let (advisor, wanted) = (opened.advisor(), self.question.wanted());
         let count = if let Some(Wanted::Count(count)) = wanted {
             Some(count)

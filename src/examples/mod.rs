@@ -1,6 +1,7 @@
-//! The built-in examples: Rust models that carry their own source.
+//! The built-in examples: one in MiniZinc, and Rust models that carry their own source.
 
 mod arm;
+pub(crate) mod compiled;
 mod conference;
 mod golf;
 mod hamiltonian;
@@ -15,6 +16,7 @@ mod tests;
 mod tiling;
 mod word_order;
 
+use crate::minizinc::Loaded;
 use crate::model::Model;
 use crate::source::Diagnostic;
 
@@ -26,15 +28,30 @@ pub struct Example {
     pub name: &'static str,
     /// One line about it.
     pub summary: &'static str,
-    write: fn(&mut Model),
+    definition: Definition,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Definition {
+    Rust(fn(&mut Model)),
+    Compiled(&'static str),
 }
 
 impl Example {
     /// Builds the model.
     pub fn model(&self) -> Result<Model, Diagnostic> {
-        let mut model = Model::new(format!("example:{}", self.name));
-        (self.write)(&mut model);
-        model.finish()
+        Ok(self.open()?.model)
+    }
+
+    fn open(&self) -> Result<Loaded, Diagnostic> {
+        match self.definition {
+            Definition::Compiled(stored) => compiled::load(stored),
+            Definition::Rust(write) => {
+                let mut model = Model::new(format!("example:{}", self.name));
+                write(&mut model);
+                Ok(model.finish()?.into())
+            }
+        }
     }
 }
 
@@ -42,12 +59,17 @@ const fn example(name: &'static str, summary: &'static str, write: fn(&mut Model
     Example {
         name,
         summary,
-        write,
+        definition: Definition::Rust(write),
     }
 }
 
 /// All examples. The first is the faulty one that opens when no model is named.
 pub const ALL: &[Example] = &[
+    Example {
+        name: "turnaround",
+        summary: "An aircraft's 45 minutes at the gate, in MiniZinc; no solution, for want of crew",
+        definition: Definition::Compiled(compiled::TURNAROUND),
+    },
     example(
         "conference",
         "Seven talks in four slots; no solution, and it takes search to see that",
@@ -150,8 +172,13 @@ fn load_sized(name: &str) -> Option<Model> {
 
 /// The model of the example called `name`.
 pub fn load(name: &str) -> Result<Model, Diagnostic> {
+    Ok(open(name)?.model)
+}
+
+/// As [`load`], with any MiniZinc that the model was compiled from.
+pub(crate) fn open(name: &str) -> Result<Loaded, Diagnostic> {
     if let Some(model) = load_sized(name) {
-        return model.finish();
+        return Ok(model.finish()?.into());
     }
     let Some(example) = ALL.iter().find(|example| example.name == name) else {
         let names: Vec<&str> = ALL.iter().map(|example| example.name).collect();
@@ -160,5 +187,5 @@ pub fn load(name: &str) -> Result<Model, Diagnostic> {
                 .with_help(format!("the examples are {}", names.join(", "))),
         );
     };
-    example.model()
+    example.open()
 }

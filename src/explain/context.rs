@@ -24,7 +24,7 @@ const MOST_READ: usize = 20;
 /// Beside a sum, a story has this many steps at most.
 const SHORT_STORY: usize = 6;
 /// How long it may take to find the declarations of a conflict.
-const PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
+const TIME_LIMIT: std::time::Duration = std::time::Duration::from_secs(2);
 
 impl System {
     /// Adds all that there is to say of a `conflict` of these `suspects`, but for its story.
@@ -163,7 +163,7 @@ impl System {
 
     fn support(&self, core: &[usize]) -> Option<(Arc<Flattening>, Support)> {
         // This is also wanted once time has run out.
-        let stop = Stop::new().after(PATIENCE);
+        let stop = Stop::new().after(TIME_LIMIT);
         let flattening = self
             .flattening(&self.loose_items(core.iter().copied()), &stop)
             .ok()?;

@@ -13,7 +13,7 @@ use crate::model::Model;
 use crate::source::Diagnostic;
 
 /// How long it may take to write a conflict and try it out. That is wanted after a time limit too.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 const WHOLE_ITEMS: &str = "% Its items are whole, since their parts could not be written alone.\n";
 const FURTHER_PASSES: &str = "% It has further passes of some loops, since their values do not tell them from the members.\n";
@@ -40,7 +40,7 @@ impl Inquiry {
     ///
     /// The text starts with a line of comment. If it holds more than that, a second line says so.
     pub fn extract(&self, conflict: &Conflict) -> Result<String, Diagnostic> {
-        let (compiler, stop) = (self.compiler()?, Stop::new().after(PATIENCE));
+        let (compiler, stop) = (self.compiler()?, Stop::new().after(TIME_LIMIT));
         let switch = self.system.switch(&self.suspects_of(conflict));
         let items = set_of(switch.items.iter().copied());
         let parts = match &self.system.separation {

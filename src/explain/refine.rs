@@ -24,7 +24,7 @@ pub(super) const COARSE: &str = "this conflict is minimal in whole";
 
 /// How suspects are gathered into groups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Grain {
+pub(super) enum Granularity {
     Items,
     /// All the passes through one place in the source.
     Loops,
@@ -35,7 +35,7 @@ pub(super) enum Grain {
 /// Groups that have no solution together.
 #[derive(Clone)]
 pub(super) struct Draft {
-    pub grain: Grain,
+    pub granularity: Granularity,
     pub groups: Vec<Vec<usize>>,
     /// None of the groups can be left out.
     pub is_minimal: bool,
@@ -53,7 +53,7 @@ impl Draft {
 
     /// What is proved of it, if that is more than `minimal` being false would tell.
     pub fn note(&self) -> Option<String> {
-        let noun = if self.grain == Grain::Items {
+        let noun = if self.granularity == Granularity::Items {
             "items"
         } else {
             "loops"
@@ -64,7 +64,8 @@ impl Draft {
 
     /// One member for each group.
     pub fn members(&self, system: &System) -> Vec<Member> {
-        let items = (self.grain == Grain::Items && !self.is_final()).then(|| system.items());
+        let items =
+            (self.granularity == Granularity::Items && !self.is_final()).then(|| system.items());
         let member = |group: &Vec<usize>| {
             let parts = || group.iter().map(|&it| &system.suspects[it].member);
             let first = &system.suspects[group[0]].member;
@@ -95,15 +96,23 @@ impl Draft {
 }
 
 /// `suspects` in groups, in their order. One that is no constraint with a place stands alone.
-pub(super) fn gather(system: &System, suspects: &[usize], grain: Grain) -> Vec<Vec<usize>> {
+pub(super) fn gather(
+    system: &System,
+    suspects: &[usize],
+    granularity: Granularity,
+) -> Vec<Vec<usize>> {
     let (mut groups, mut places) = (Vec::<Vec<usize>>::new(), FxHashMap::default());
     for &suspect in suspects {
         let member = &system.suspects[suspect].member;
-        let place = member.item.and_then(|item| match (grain, member.level()?) {
-            (Grain::Items, _) => Some((item, None, &[][..])),
-            (Grain::Loops, Level::Instance) => Some((item, member.span, &member.inner[..])),
-            _ => None,
-        });
+        let place = member
+            .item
+            .and_then(|item| match (granularity, member.level()?) {
+                (Granularity::Items, _) => Some((item, None, &[][..])),
+                (Granularity::Loops, Level::Instance) => {
+                    Some((item, member.span, &member.inner[..]))
+                }
+                _ => None,
+            });
         match place.map_or(groups.len(), |place| {
             *places.entry(place).or_insert(groups.len())
         }) {
@@ -118,7 +127,7 @@ pub(super) struct Refinement {
     system: Arc<System>,
     /// The best that there is to show.
     draft: Draft,
-    grain: Grain,
+    granularity: Granularity,
     shrinking: Shrinking,
     /// If single suspects are being tried at once: the whole set that the core came from, and what its
     /// proof cost.
@@ -134,10 +143,10 @@ impl Refinement {
         let mut refinement = Self {
             system: system.clone(),
             draft: Self::first_draft(system, set, core),
-            grain: Grain::Suspects,
+            granularity: Granularity::Suspects,
             shrinking: Shrinking::new(
                 system,
-                gather(system, core, Grain::Suspects).into(),
+                gather(system, core, Granularity::Suspects).into(),
                 &[],
                 price,
             ),
@@ -151,10 +160,10 @@ impl Refinement {
 
     /// The items of `set` that `core` has a part of.
     fn first_draft(system: &System, set: &[usize], core: &[usize]) -> Draft {
-        let mut groups = gather(system, set, Grain::Items);
+        let mut groups = gather(system, set, Granularity::Items);
         groups.retain(|group| group.iter().any(|&it| has(core, it)));
         Draft {
-            grain: Grain::Items,
+            granularity: Granularity::Items,
             groups,
             is_minimal: false,
         }
@@ -165,7 +174,7 @@ impl Refinement {
             let core = self.left().suspects();
             self.draft = Self::first_draft(&self.system, &set, &core);
             if self.draft.groups.iter().any(|group| group.len() > 1) {
-                self.grain = Grain::Items;
+                self.granularity = Granularity::Items;
                 self.shrinking =
                     Shrinking::new(&self.system, self.draft.groups.clone().into(), &[], price);
             }
@@ -178,7 +187,7 @@ impl Refinement {
 
     fn left(&self) -> Draft {
         draft_of(
-            self.grain,
+            self.granularity,
             &self.shrinking.groups,
             &self.shrinking.core(),
             self.shrinking.is_minimal(),
@@ -189,13 +198,16 @@ impl Refinement {
     pub fn run(&mut self, stop: &Stop, progress: &mut dyn FnMut(&Draft)) -> Result<(), Diagnostic> {
         while !self.draft.is_final() && !stop.is_requested() {
             let budget = self.shortcut.as_ref().map_or(Budget::MAX, |_| SHORTCUT);
-            let (grain, groups, draft) =
-                (self.grain, self.shrinking.groups.clone(), &mut self.draft);
+            let (granularity, groups, draft) = (
+                self.granularity,
+                self.shrinking.groups.clone(),
+                &mut self.draft,
+            );
             // A minimal set of items says more than many instances that may not be needed.
             let is_shown = !draft.is_minimal && self.shortcut.is_none();
             self.shrinking.run(budget, stop, &mut |core| {
                 if is_shown {
-                    *draft = draft_of(grain, &groups, core, false);
+                    *draft = draft_of(granularity, &groups, core, false);
                     progress(draft);
                 }
             })?;
@@ -215,13 +227,15 @@ impl Refinement {
     /// Starts on the parts of the draft. A part that was a whole group there is needed still.
     fn go_finer(&mut self) {
         let suspects = self.draft.suspects();
-        let loops = gather(&self.system, &suspects, Grain::Loops);
+        let loops = gather(&self.system, &suspects, Granularity::Loops);
         let groups;
-        (self.grain, groups) = match self.grain {
-            Grain::Items if loops.len() > self.draft.groups.len() => (Grain::Loops, loops),
+        (self.granularity, groups) = match self.granularity {
+            Granularity::Items if loops.len() > self.draft.groups.len() => {
+                (Granularity::Loops, loops)
+            }
             _ => (
-                Grain::Suspects,
-                gather(&self.system, &suspects, Grain::Suspects),
+                Granularity::Suspects,
+                gather(&self.system, &suspects, Granularity::Suspects),
             ),
         };
         let sizes: FxHashMap<_, _> = self
@@ -241,9 +255,9 @@ impl Refinement {
     }
 }
 
-fn draft_of(grain: Grain, groups: &Groups, core: &[usize], is_minimal: bool) -> Draft {
+fn draft_of(granularity: Granularity, groups: &Groups, core: &[usize], is_minimal: bool) -> Draft {
     Draft {
-        grain,
+        granularity,
         groups: core.iter().map(|&at| groups[at].clone()).collect(),
         is_minimal,
     }

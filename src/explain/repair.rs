@@ -8,7 +8,7 @@ use super::decide::EASY;
 use super::hitting::Hitting;
 use super::inquiry::{Halt, Inquiry, Progress};
 use super::oracle::{Answer, Budget, Witness};
-use super::refine::{Grain, gather};
+use super::refine::{Granularity, gather};
 use super::sets::{has, is_subset, set_of, union, without};
 use super::{By, Repair, Report, Wanted};
 use crate::engine::Stop;
@@ -154,7 +154,7 @@ impl Repairing<'_> {
 
     /// Finds a first repair. A fault most often lies in one item, so each is dropped in turn.
     fn find_any(&mut self) -> Result<(), Halt> {
-        let mut items = gather(&self.inquiry.system, &self.everything, Grain::Items);
+        let mut items = gather(&self.inquiry.system, &self.everything, Granularity::Items);
         items.sort_by_key(Vec::len);
         let meets = |item: &[usize], core: &[usize]| item.iter().any(|&it| has(core, it));
         let budget = EASY + self.inquiry.price;

@@ -55,9 +55,13 @@ pub(super) enum Separation {
 
 impl Separation {
     /// The best that the compiler can do.
-    fn choose(compiler: &dyn Compiler, grain: Level, stop: &Stop) -> Result<Self, Diagnostic> {
+    fn choose(
+        compiler: &dyn Compiler,
+        granularity: Level,
+        stop: &Stop,
+    ) -> Result<Self, Diagnostic> {
         if let Some(guarded) = compiler
-            .guarded(grain, stop)
+            .guarded(granularity, stop)
             .or_else(|| compiler.guarded(Level::Item, stop))
             // With no compiler at hand, a session may still remember this one.
             .or_else(|| compiler.guarded(Level::Instance, stop))
@@ -112,8 +116,8 @@ struct Caveats {
 
 impl System {
     pub fn new(subject: &Subject, options: &Options, stop: &Stop) -> Result<Self, Diagnostic> {
-        Self::on(subject, options, |compiler, grain| {
-            Separation::choose(compiler, grain, stop)
+        Self::on(subject, options, |compiler, granularity| {
+            Separation::choose(compiler, granularity, stop)
         })
     }
 
@@ -143,14 +147,14 @@ impl System {
             Pick::Member(member) => member.level(),
             _ => None,
         });
-        let grain = picked_levels.fold(options.level, Level::max);
+        let granularity = picked_levels.fold(options.level, Level::max);
         let branches = branches(plain, options);
-        let is_in_source = grain < Level::Propagator
+        let is_in_source = granularity < Level::Propagator
             && branches
                 .iter()
                 .all(|(_, it)| Place::of(plain, it.var).is_some());
         let separation = match &subject.compiler {
-            Some(compiler) if is_in_source => choose(&**compiler, grain)?,
+            Some(compiler) if is_in_source => choose(&**compiler, granularity)?,
             _ => Separation::Propagators,
         };
         let model = match &separation {
@@ -178,7 +182,9 @@ impl System {
             Separation::Propagators if subject.compiler.is_some() => {
                 system.qualify(ONLY_FLAT, options.level == Level::Propagator)
             }
-            _ if system.is_by_items && grain > Level::Item => system.qualify(ONLY_ITEMS, false),
+            _ if system.is_by_items && granularity > Level::Item => {
+                system.qualify(ONLY_ITEMS, false)
+            }
             _ => {}
         }
         if let (Separation::Guards(_), Some(compiler)) = (&system.separation, &subject.compiler) {
@@ -186,7 +192,7 @@ impl System {
                 format!("the model calls `{function}`, which here sees only the declared domains, and not what constraints have made of them")
             }));
         }
-        let mut atoms = system.atoms(grain);
+        let mut atoms = system.atoms(granularity);
         if subject.compiler.is_some() {
             super::reading::tell_apart(atoms.iter_mut().map(|it| &mut it.member));
         }
@@ -310,7 +316,7 @@ impl System {
     }
 
     /// The constraints at the finest level that is needed, all switched off.
-    fn atoms(&mut self, grain: Level) -> Vec<Suspect> {
+    fn atoms(&mut self, granularity: Level) -> Vec<Suspect> {
         let plain = self.subject.model();
         let suspect = |member, switch| Suspect { member, switch };
         match (&self.separation, &self.subject.compiler) {
@@ -345,22 +351,24 @@ impl System {
                     .collect()
             }
             _ => {
-                let atoms = member::constraints(plain, grain).into_iter().map(|member| {
-                    let propagators: Vec<_> = member
-                        .propagators
-                        .iter()
-                        .copied()
-                        .filter(|&id| is_suspect(plain, id))
-                        .collect();
-                    propagators.iter().for_each(|&id| self.base.deactivate(id));
-                    suspect(
-                        member,
-                        Switch {
-                            propagators,
-                            ..Switch::default()
-                        },
-                    )
-                });
+                let atoms = member::constraints(plain, granularity)
+                    .into_iter()
+                    .map(|member| {
+                        let propagators: Vec<_> = member
+                            .propagators
+                            .iter()
+                            .copied()
+                            .filter(|&id| is_suspect(plain, id))
+                            .collect();
+                        propagators.iter().for_each(|&id| self.base.deactivate(id));
+                        suspect(
+                            member,
+                            Switch {
+                                propagators,
+                                ..Switch::default()
+                            },
+                        )
+                    });
                 atoms.collect()
             }
         }

@@ -2,8 +2,8 @@
 
 use egui::{Button, Context, Event, Key, KeyboardShortcut, Modifiers, Popup, Ui};
 
-use super::desk::Request;
 use super::dock::Pane;
+use super::pane_context::Request;
 use crate::graph::View;
 use crate::session::{Case, Command, Figure, Labels, Move, Reach, Searcher, Session, TreeCommand};
 

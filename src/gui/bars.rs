@@ -3,9 +3,9 @@
 use egui::{Align, Color32, Layout, MenuBar, RichText, ThemePreference, Ui};
 
 use super::actions::{Action, GROUPS};
-use super::desk::Request;
 use super::dock::Pane;
 use super::files::Files;
+use super::pane_context::Request;
 use super::theme::Palette;
 use super::window::Preferences;
 use super::{files, notices, widgets};

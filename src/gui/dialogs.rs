@@ -6,9 +6,9 @@ use egui::text_edit::TextEditState;
 use egui::{Align2, Context, FontId, Id, Key, LayerId, Modal, Order, RichText, ScrollArea, Ui};
 
 use super::actions::Action;
-use super::desk::Request;
-use super::errand::Errand;
+use super::file_prompt::FilePrompt;
 use super::help;
+use super::pane_context::Request;
 use super::theme::Palette;
 use crate::engine::Var;
 use crate::session::{Breakpoint, Command, Session};
@@ -22,7 +22,7 @@ pub(super) enum Dialog {
     NameBox(String),
     LostValue(Var, String),
     /// For a system that has no file dialog.
-    Path(String, Errand),
+    Path(String, FilePrompt),
 }
 
 impl Dialog {
@@ -42,13 +42,13 @@ impl Dialog {
                         Some(Command::ToggleBreakpoint(breakpoint).into())
                     })
                 }
-                Self::Path(text, errand) => ask(ui, errand.title(), text, |ui, text| {
-                    let paths = errand.read(text);
+                Self::Path(text, prompt) => ask(ui, prompt.title(), text, |ui, text| {
+                    let paths = prompt.read(text);
                     ui.weak(match &paths {
-                        Ok(paths) => errand.remark(paths),
+                        Ok(paths) => prompt.remark(paths),
                         Err(refusal) => refusal,
                     });
-                    Some(Request::Chosen(errand.purpose.clone(), paths.ok()?))
+                    Some(Request::Chosen(prompt.purpose.clone(), paths.ok()?))
                 }),
             })
         });

@@ -5,7 +5,7 @@ use egui_tiles::{Container, Tile, TileId, Tree};
 use serde::{Deserialize, Serialize};
 
 use super::arrangement;
-use super::desk::Desk;
+use super::pane_context::PaneContext;
 use super::panes::Panes;
 use super::tabs::{Gesture, Tabs};
 use super::trouble::Trouble;
@@ -239,8 +239,8 @@ impl Dock {
         self.maximised = pane.filter(|_| self.maximised.is_none());
     }
 
-    pub fn show(&mut self, ui: &mut Ui, panes: &mut Panes, desk: &mut Desk) {
-        let mut tabs = Tabs::new(panes, desk, self.maximised.is_some());
+    pub fn show(&mut self, ui: &mut Ui, panes: &mut Panes, cx: &mut PaneContext) {
+        let mut tabs = Tabs::new(panes, cx, self.maximised.is_some());
         match self.maximised {
             Some(pane) => self.show_alone(pane, ui, &mut tabs),
             None => self.tree.ui(&mut tabs, ui),
@@ -255,7 +255,7 @@ impl Dock {
         }
         if !ui.input(|input| input.pointer.any_down()) && std::mem::take(&mut self.is_edited) {
             self.noted = arrangement::write(&self.tree);
-            desk.send(Command::SetLayout(self.noted.clone()));
+            cx.send(Command::SetLayout(self.noted.clone()));
         }
     }
 

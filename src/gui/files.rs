@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 
 use egui::{Context, Label, RichText, Ui};
 
-use super::desk::Request;
 use super::dialogs::Dialog;
-use super::errand::{Errand, Purpose};
+use super::file_prompt::{FilePrompt, Purpose};
+use super::pane_context::Request;
 use crate::examples::Example;
 use crate::graph::label;
 use crate::minizinc::{Input, locate};
@@ -22,28 +22,28 @@ use crate::source::Diagnostic;
 /// A dialog that gives no answer this quickly was never seen: the system has none.
 const UNSEEN: Duration = Duration::from_millis(400);
 
-/// How the last errand stands.
+/// The state of the last prompt.
 #[derive(Default)]
 pub(super) enum Files {
     #[default]
     Idle,
     /// The dialog sends the paths, and how long it was open.
-    Asking(Errand, Receiver<(Vec<PathBuf>, Duration)>),
-    Unanswered(Errand),
+    Asking(FilePrompt, Receiver<(Vec<PathBuf>, Duration)>),
+    Unanswered(FilePrompt),
     Written(PathBuf),
 }
 
 impl Files {
     /// Opens the system's dialog, unless one is open.
-    pub fn ask(&mut self, context: &Context, errand: Errand) {
+    pub fn ask(&mut self, context: &Context, prompt: FilePrompt) {
         if matches!(self, Self::Asking(..)) {
             return;
         }
         let ((sender, receiver), context) = (channel(), context.clone());
-        *self = Self::Asking(errand.clone(), receiver);
+        *self = Self::Asking(prompt.clone(), receiver);
         std::thread::spawn(move || {
             let start = Instant::now();
-            let paths = errand.ask_system();
+            let paths = prompt.ask_system();
             // If this fails, nobody waits for the answer any more.
             let _ = sender.send((paths, start.elapsed()));
             context.request_repaint();
@@ -53,14 +53,14 @@ impl Files {
     /// Gives up on the system's dialog, for one in which the path is typed.
     pub fn type_instead(&mut self) -> Option<Dialog> {
         match std::mem::take(self) {
-            Self::Asking(errand, _) | Self::Unanswered(errand) => {
-                Some(Dialog::Path(errand.first_text(), errand))
+            Self::Asking(prompt, _) | Self::Unanswered(prompt) => {
+                Some(Dialog::Path(prompt.first_text(), prompt))
             }
             Self::Idle | Self::Written(_) => None,
         }
     }
 
-    /// Forgets how the last errand ended, since the user has gone on to something else.
+    /// Forgets how the last prompt ended, since the user has gone on to something else.
     pub fn move_on(&mut self) {
         if !matches!(self, Self::Asking(..)) {
             *self = Self::Idle;
@@ -78,7 +78,7 @@ impl Files {
     }
 
     fn answer(&mut self) -> Option<Request> {
-        let Self::Asking(errand, receiver) = self else {
+        let Self::Asking(prompt, receiver) = self else {
             return None;
         };
         let (paths, time) = match receiver.try_recv() {
@@ -86,18 +86,18 @@ impl Files {
             Err(TryRecvError::Empty) => return None,
             Err(TryRecvError::Disconnected) => Default::default(),
         };
-        let errand = errand.clone();
+        let prompt = prompt.clone();
         let Some(first) = paths.first() else {
-            *self = Self::Unanswered(errand);
+            *self = Self::Unanswered(prompt);
             return (time < UNSEEN).then_some(Request::TypePath);
         };
         *self = Self::Idle;
         // The dialog has asked before replacing a file, but not one whose extension is added here.
-        let target = errand.target(first.clone());
+        let target = prompt.target(first.clone());
         Some(if target != *first && target.exists() {
-            Request::Dialog(Dialog::Path(target.display().to_string(), errand))
+            Request::Dialog(Dialog::Path(target.display().to_string(), prompt))
         } else {
-            Request::Chosen(errand.purpose, paths)
+            Request::Chosen(prompt.purpose, paths)
         })
     }
 
@@ -193,10 +193,10 @@ fn data_alone_goes_to_the_present_model() {
 
 #[test]
 fn a_path_can_be_typed_however_the_dialog_fails() {
-    let errand = Errand::new(Purpose::Open, "m.mzn".as_ref());
+    let prompt = FilePrompt::new(Purpose::Open, "m.mzn".as_ref());
     for time in [None, Some(UNSEEN / 2), Some(UNSEEN * 2)] {
         let (sender, receiver) = channel();
-        let mut files = Files::Asking(errand.clone(), receiver);
+        let mut files = Files::Asking(prompt.clone(), receiver);
         if let Some(time) = time {
             sender.send((Vec::new(), time)).unwrap();
         }

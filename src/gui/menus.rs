@@ -4,9 +4,9 @@ use std::iter::once;
 
 use egui::{RichText, ScrollArea, Ui};
 
-use super::desk::{Desk, Request};
 use super::dialogs::Dialog;
 use super::dock::Pane;
+use super::pane_context::{PaneContext, Request};
 use super::panes::question;
 use crate::advice::Demand;
 use crate::engine::{Names, Space, Var};
@@ -39,8 +39,8 @@ fn heading(ui: &mut Ui, text: &str) {
     ui.separator();
 }
 
-pub fn item(ui: &mut Ui, desk: &mut Desk, item: Item) {
-    let case = desk.case;
+pub fn item(ui: &mut Ui, cx: &mut PaneContext, item: Item) {
+    let case = cx.case;
     heading(ui, &case.label(item));
     let near = |distance| {
         Some(Filter {
@@ -81,22 +81,22 @@ pub fn item(ui: &mut Ui, desk: &mut Desk, item: Item) {
         ],
     };
     for (text, view, filter) in views {
-        desk.button(ui, text, Command::Show(view, filter));
+        cx.button(ui, text, Command::Show(view, filter));
     }
     ui.separator();
     if let Item::Procedure(origin) = item {
-        desk.button(
+        cx.button(
             ui,
             "Select with sub-procedures",
             Command::Select(vec![item]),
         );
-        desk.button(
+        cx.button(
             ui,
             "Select without sub-procedures",
             Command::Select(vec![Item::OwnPosts(origin)]),
         );
     }
-    desk.button(
+    cx.button(
         ui,
         if case.notes.marks.contains(&item) {
             "Unmark"
@@ -105,7 +105,7 @@ pub fn item(ui: &mut Ui, desk: &mut Desk, item: Item) {
         },
         Command::ToggleMark(item),
     );
-    if desk
+    if cx
         .button(
             ui,
             "Group into a box…",
@@ -114,37 +114,38 @@ pub fn item(ui: &mut Ui, desk: &mut Desk, item: Item) {
         .clicked()
         && !case.notes.selection.contains(&item)
     {
-        desk.send(Command::ToggleSelected(item));
+        cx.send(Command::ToggleSelected(item));
     }
     match item {
-        Item::Box(index) => drop(desk.button(ui, "Dissolve the box", Command::RemoveBox(index))),
+        Item::Box(index) => drop(cx.button(ui, "Dissolve the box", Command::RemoveBox(index))),
         Item::Propagator(_) | Item::Procedure(_) => {
-            breakpoint(ui, desk, "Pause when it fails", Breakpoint::Fails(item))
+            breakpoint(ui, cx, "Pause when it fails", Breakpoint::Fails(item))
         }
-        Item::Variable(var) if item.exists_in(case.space()) => variable_breakpoints(ui, desk, var),
+        Item::Variable(var) if item.exists_in(case.space()) => variable_breakpoints(ui, cx, var),
         _ => {}
     }
-    explanations(ui, desk, item);
+    explanations(ui, cx, item);
     match (item, case.span(item)) {
         (Item::Line(file, line), _) => {
-            line_switches(ui, desk, file, line);
-            editor(ui, desk, file, (line, 1).into());
+            line_switches(ui, cx, file, line);
+            editor(ui, cx, file, (line, 1).into());
         }
-        (_, Some(span)) => editor(ui, desk, span.file, span.start),
+        (_, Some(span)) => editor(ui, cx, span.file, span.start),
         (_, None) => {}
     }
 }
 
 /// The button that opens a place in the user's editor, if its file is one on a disk.
-pub fn editor(ui: &mut Ui, desk: &mut Desk, file: FileId, at: Position) {
-    if let Some(path) = desk.case.model.sources.file(file).path() {
-        desk.button(ui, "Open in editor", Request::Edit(path.into(), at));
+pub fn editor(ui: &mut Ui, cx: &mut PaneContext, file: FileId, at: Position) {
+    let path = cx.case.model.sources.file(file).path();
+    if let Some(path) = path.filter(|_| !cx.case.is_first_example()) {
+        cx.button(ui, "Open in editor", Request::Edit(path.into(), at));
     }
 }
 
 /// Switches the items that run through a line off, or whatever of them is off on again.
-fn line_switches(ui: &mut Ui, desk: &mut Desk, file: FileId, line: u32) {
-    let switches = &desk.case.switches;
+fn line_switches(ui: &mut Ui, cx: &mut PaneContext, file: FileId, line: u32) {
+    let switches = &cx.case.switches;
     let is_here = |member: &&Member| {
         (member.item.or(member.span))
             .is_some_and(|span| span.file == file && span.touches_line(line))
@@ -157,15 +158,15 @@ fn line_switches(ui: &mut Ui, desk: &mut Desk, file: FileId, line: u32) {
             1 => "Switch off its item".into(),
             count => format!("Switch off its {count} items"),
         };
-        desk.button(ui, text, Ask::Switch(on, false));
+        cx.button(ui, text, Ask::Switch(on, false));
     }
     if !off.is_empty() {
-        desk.button(ui, "Switch on again", Ask::Switch(off, true));
+        cx.button(ui, "Switch on again", Ask::Switch(off, true));
     }
 }
 
-fn explanations(ui: &mut Ui, desk: &mut Desk, item: Item) {
-    let (case, root) = (desk.case, desk.case.model.space());
+fn explanations(ui: &mut Ui, cx: &mut PaneContext, item: Item) {
+    let (case, root) = (cx.case, cx.case.model.space());
     if !item.exists_in(root) {
         return;
     }
@@ -175,8 +176,8 @@ fn explanations(ui: &mut Ui, desk: &mut Desk, item: Item) {
         .map(|origin| sources.frame(sources.item(origin)).kind());
     match item {
         Item::Variable(var) => {
-            lost_values(ui, desk, var);
-            at_solution(ui, desk, var);
+            lost_values(ui, cx, var);
+            at_solution(ui, cx, var);
         }
         _ if matches!(
             kind,
@@ -184,18 +185,18 @@ fn explanations(ui: &mut Ui, desk: &mut Desk, item: Item) {
         ) => {}
         Item::Propagator(id) => {
             if case.model.role(id) == Role::Constraint {
-                desk.button(
+                cx.button(
                     ui,
                     "Switch off this propagator",
                     Ask::SwitchOff(item, Level::Propagator),
                 );
             }
-            desk.button(
+            cx.button(
                 ui,
                 "Switch off its instance",
                 Ask::SwitchOff(item, Level::Instance),
             );
-            desk.button(ui, "Switch off its item", Ask::SwitchOff(item, Level::Item));
+            cx.button(ui, "Switch off its item", Ask::SwitchOff(item, Level::Item));
         }
         Item::Procedure(origin) => {
             let level = if sources.item(origin) == origin {
@@ -203,7 +204,7 @@ fn explanations(ui: &mut Ui, desk: &mut Desk, item: Item) {
             } else {
                 Level::Instance
             };
-            desk.button(ui, "Switch it off", Ask::SwitchOff(item, level));
+            cx.button(ui, "Switch it off", Ask::SwitchOff(item, level));
         }
         _ => {}
     }
@@ -218,11 +219,11 @@ fn is_discrete(space: &Space, var: Var) -> bool {
 /// A submenu with a line for each of the first of `values`, and `more` below if those are not all.
 fn value_menu(
     ui: &mut Ui,
-    desk: &mut Desk,
+    cx: &mut PaneContext,
     title: &str,
     values: impl Iterator<Item = i64>,
-    line: impl Fn(&mut Ui, &mut Desk, i64),
-    more: impl FnOnce(&mut Ui, &mut Desk),
+    line: impl Fn(&mut Ui, &mut PaneContext, i64),
+    more: impl FnOnce(&mut Ui, &mut PaneContext),
 ) {
     let mut values = values.peekable();
     if values.peek().is_none() {
@@ -230,9 +231,9 @@ fn value_menu(
     }
     ui.menu_button(title, |ui| {
         ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
-            (values.by_ref().take(MOST_VALUES)).for_each(|value| line(ui, desk, value));
+            (values.by_ref().take(MOST_VALUES)).for_each(|value| line(ui, cx, value));
             if values.peek().is_some() {
-                more(ui, desk);
+                more(ui, cx);
             }
         })
     });
@@ -242,8 +243,8 @@ fn values(ranges: Vec<(i64, i64)>) -> impl Iterator<Item = i64> + Clone {
     ranges.into_iter().flat_map(|(low, high)| low..=high)
 }
 
-fn lost_values(ui: &mut Ui, desk: &mut Desk, var: Var) {
-    let case = desk.case;
+fn lost_values(ui: &mut Ui, cx: &mut PaneContext, var: Var) {
+    let case = cx.case;
     if !is_discrete(case.space(), var) {
         return;
     }
@@ -255,70 +256,70 @@ fn lost_values(ui: &mut Ui, desk: &mut Desk, var: Var) {
         starts.zip(ends).flat_map(|(start, end)| start..end)
     };
     let declared = case.model.space().snapshot(var).possible;
-    let line = |ui: &mut Ui, desk: &mut Desk, value| {
+    let line = |ui: &mut Ui, cx: &mut PaneContext, value| {
         let question = Ask::Why(Effect::Lost(var, value));
-        if (desk.button(ui, case.model.value(var, value), question)).clicked() {
-            desk.send(Request::Reveal(Pane::Why));
+        if (cx.button(ui, case.model.value(var, value), question)).clicked() {
+            cx.send(Request::Reveal(Pane::Why));
         }
     };
-    let more = |ui: &mut Ui, desk: &mut Desk| {
-        desk.button(ui, "Another value…", Request::Reveal(Pane::Why));
+    let more = |ui: &mut Ui, cx: &mut PaneContext| {
+        cx.button(ui, "Another value…", Request::Reveal(Pane::Why));
     };
     let lost = declared.into_iter().flat_map(gaps);
-    value_menu(ui, desk, "Why did it lose", lost, line, more);
+    value_menu(ui, cx, "Why did it lose", lost, line, more);
 }
 
 /// What can be asked of a declared variable's value in the selected solution.
-fn at_solution(ui: &mut Ui, desk: &mut Desk, var: Var) {
-    let (model, space) = (&desk.case.model, desk.case.space());
-    let is_solution = desk.case.inspection().is_some_and(|it| it.is_solution());
+fn at_solution(ui: &mut Ui, cx: &mut PaneContext, var: Var) {
+    let (model, space) = (&cx.case.model, cx.case.space());
+    let is_solution = cx.case.inspection().is_some_and(|it| it.is_solution());
     if !is_solution || model.catalog.place(var).is_none() {
         return;
     }
     let name = model.variable(var);
     question(
         ui,
-        desk,
+        cx,
         "Why is its value allowed?",
         Advise::Allowance(vec![name.clone()]),
     );
     if is_discrete(space, var) && space.snapshot(var).cardinality.is_none() {
         let others = values(model.space().snapshot(var).possible)
             .filter(|&it| !space.snapshot(var).allows(it));
-        let line = |ui: &mut Ui, desk: &mut Desk, value| {
+        let line = |ui: &mut Ui, cx: &mut PaneContext, value| {
             let value = model.value(var, value);
             question(
                 ui,
-                desk,
+                cx,
                 &value,
                 Advise::Alternative(Demand::Condition(format!("{name} = {value}"))),
             );
         };
-        let more = |ui: &mut Ui, desk: &mut Desk| {
-            drop(desk.button(ui, "Another value…", Request::Reveal(Pane::Why)))
+        let more = |ui: &mut Ui, cx: &mut PaneContext| {
+            drop(cx.button(ui, "Another value…", Request::Reveal(Pane::Why)))
         };
-        value_menu(ui, desk, "Why not", others, line, more);
+        value_menu(ui, cx, "Why not", others, line, more);
     }
     if model.problem.goal.objective() == Some(var) {
         question(
             ui,
-            desk,
+            cx,
             "Why not better?",
             Advise::Alternative(Demand::Better),
         );
     }
 }
 
-fn breakpoint(ui: &mut Ui, desk: &mut Desk, text: &str, breakpoint: Breakpoint) {
-    let is_set = desk.case.notes.breakpoints.contains(&breakpoint);
+fn breakpoint(ui: &mut Ui, cx: &mut PaneContext, text: &str, breakpoint: Breakpoint) {
+    let is_set = cx.case.notes.breakpoints.contains(&breakpoint);
     if ui.add(egui::Button::new(text).selected(is_set)).clicked() {
-        desk.send(Command::ToggleBreakpoint(breakpoint));
+        cx.send(Command::ToggleBreakpoint(breakpoint));
     }
 }
 
-fn variable_breakpoints(ui: &mut Ui, desk: &mut Desk, var: Var) {
-    let case = desk.case;
-    breakpoint(ui, desk, "Pause when it is fixed", Breakpoint::Fixed(var));
+fn variable_breakpoints(ui: &mut Ui, cx: &mut PaneContext, var: Var) {
+    let case = cx.case;
+    breakpoint(ui, cx, "Pause when it is fixed", Breakpoint::Fixed(var));
     if !is_discrete(case.space(), var) {
         return;
     }
@@ -328,23 +329,23 @@ fn variable_breakpoints(ui: &mut Ui, desk: &mut Desk, var: Var) {
         .map(|root| values(root.snapshot(var).possible))
         .filter(|declared| declared.clone().nth(MOST_VALUES).is_none())
         .unwrap_or_else(|| values(case.space().snapshot(var).possible));
-    let line = |ui: &mut Ui, desk: &mut Desk, value| {
+    let line = |ui: &mut Ui, cx: &mut PaneContext, value| {
         let text = case.model.value(var, value);
-        breakpoint(ui, desk, &text, Breakpoint::Loses(var, value));
+        breakpoint(ui, cx, &text, Breakpoint::Loses(var, value));
     };
-    let more = |ui: &mut Ui, desk: &mut Desk| {
+    let more = |ui: &mut Ui, cx: &mut PaneContext| {
         let dialog = Dialog::LostValue(var, String::new());
-        desk.button(ui, "Another value…", Request::Dialog(dialog));
+        cx.button(ui, "Another value…", Request::Dialog(dialog));
     };
-    value_menu(ui, desk, "Pause when it loses", offered, line, more);
+    value_menu(ui, cx, "Pause when it loses", offered, line, more);
 }
 
 /// An edge leads to each of the things that its ends share.
-pub fn edge(ui: &mut Ui, desk: &mut Desk, edge: &Edge) {
+pub fn edge(ui: &mut Ui, cx: &mut PaneContext, edge: &Edge) {
     heading(ui, "Go to");
     for &shared in &edge.shared {
-        let text = label::shorten(&desk.case.label(shared), 60);
-        if desk
+        let text = label::shorten(&cx.case.label(shared), 60);
+        if cx
             .button(
                 ui,
                 RichText::new(format!("→ {text}")).monospace(),
@@ -352,7 +353,7 @@ pub fn edge(ui: &mut Ui, desk: &mut Desk, edge: &Edge) {
             )
             .clicked()
         {
-            desk.send(Command::Select(vec![shared]));
+            cx.send(Command::Select(vec![shared]));
         }
     }
     if edge.count > edge.shared.len() {

@@ -18,18 +18,18 @@
 
 mod actions;
 mod arrangement;
-mod arranger;
+mod auto_layout;
 mod bars;
 mod camera;
-mod desk;
 mod dialogs;
 mod dock;
 mod editor;
-mod errand;
+mod file_prompt;
 mod files;
 mod help;
 mod menus;
 mod notices;
+mod pane_context;
 mod panes;
 mod searches;
 mod sketch;

@@ -3,12 +3,12 @@
 use egui::{RichText, Ui};
 
 use super::actions::Action;
-use super::desk::Request;
+use super::pane_context::Request;
 use super::theme::Palette;
 use super::widgets;
 use crate::graph::label::{count, file_name};
 use crate::minizinc::Input;
-use crate::session::{Command, FOREIGN_TREE, Orphan, Session};
+use crate::session::{Command, FOREIGN_TREE, Recoverable, Session};
 
 fn has_foreign_tree(session: &Session) -> bool {
     session.case.iter().any(|case| case.exploration.is_foreign)
@@ -24,15 +24,15 @@ pub fn are_any(session: &Session) -> bool {
     !remarks(session).is_empty()
         || !session.news().is_empty()
         || has_foreign_tree(session)
-        || !session.saving.orphans().is_empty()
+        || !session.saving.recoverable().is_empty()
 }
 
 fn sentence(text: &str) -> String {
     widgets::capital(text) + "."
 }
 
-fn age(orphan: &Orphan) -> String {
-    match orphan.saved.elapsed().unwrap_or_default().as_secs() / 60 {
+fn age(copy: &Recoverable) -> String {
+    match copy.saved.elapsed().unwrap_or_default().as_secs() / 60 {
         0 => "a moment".into(),
         minutes @ 1..120 => count(minutes, "minute"),
         minutes @ 120..2880 => count(minutes / 60, "hour"),
@@ -42,15 +42,15 @@ fn age(orphan: &Orphan) -> String {
 
 pub fn show(ui: &mut Ui, session: &Session, requests: &mut Vec<Request>) {
     let palette = Palette::of(ui);
-    if let Some(orphan) = session.saving.orphans().first() {
+    if let Some(copy) = session.saving.recoverable().first() {
         ui.horizontal_wrapped(|ui| {
-            let (name, age) = (&orphan.name, age(orphan));
+            let (name, age) = (&copy.name, age(copy));
             ui.label(format!("Unsaved work on {name} was kept {age} ago."));
             if ui.button("Recover it").clicked() {
-                requests.push(Command::Open(Input::new([&orphan.path])).into());
+                requests.push(Command::Open(Input::new([&copy.path])).into());
             }
             if ui.button("Discard it").clicked() {
-                requests.push(Command::DeleteOrphan(orphan.path.clone()).into());
+                requests.push(Command::DeleteRecoverable(copy.path.clone()).into());
             }
         });
     }

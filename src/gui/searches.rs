@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::desk::Request;
+use super::pane_context::Request;
 use crate::session::{Case, Command, Searcher, Session};
 
 const OWN: [(&str, &str, Option<bool>); 3] = [

@@ -10,8 +10,8 @@ use egui_tiles::{
 };
 
 use super::actions::Action;
-use super::desk::Desk;
 use super::dock::Pane;
+use super::pane_context::PaneContext;
 use super::panes::Panes;
 use super::widgets;
 
@@ -42,7 +42,7 @@ pub(super) fn titles(tiles: &Tiles<Pane>, tile: TileId) -> Vec<&'static str> {
 
 pub(super) struct Tabs<'a, 'b> {
     panes: &'a mut Panes,
-    desk: &'a mut Desk<'b>,
+    cx: &'a mut PaneContext<'b>,
     is_maximised: bool,
     pub gestures: Vec<Gesture>,
     /// The pane under the pointer.
@@ -50,10 +50,10 @@ pub(super) struct Tabs<'a, 'b> {
 }
 
 impl<'a, 'b> Tabs<'a, 'b> {
-    pub fn new(panes: &'a mut Panes, desk: &'a mut Desk<'b>, is_maximised: bool) -> Self {
+    pub fn new(panes: &'a mut Panes, cx: &'a mut PaneContext<'b>, is_maximised: bool) -> Self {
         Self {
             panes,
-            desk,
+            cx,
             is_maximised,
             gestures: Vec::new(),
             pointed: None,
@@ -72,7 +72,7 @@ impl<'a, 'b> Tabs<'a, 'b> {
     fn maximise_button(&self, ui: &mut Ui, pane: Pane) -> Response {
         let response = ui.add(Button::new("").min_size(BUTTON).frame_when_inactive(false));
         let square = Rect::from_center_size(response.rect.center(), Vec2::splat(11.0));
-        let stroke = Stroke::new(1.0, self.desk.palette.weak);
+        let stroke = Stroke::new(1.0, self.cx.palette.weak);
         let painter = ui.painter();
         painter.rect_stroke(square, 1, stroke, StrokeKind::Inside);
         painter.rect_filled(square.with_max_y(square.top() + 3.0), 1, stroke.color);
@@ -89,7 +89,7 @@ impl Behavior<Pane> for Tabs<'_, '_> {
         }
         // With an id of its own, a pane stays scrolled as it was in any layout.
         let own = UiBuilder::new().id(Id::new(("pane", pane.title())));
-        ui.scope_builder(own, |ui| self.panes.show(*pane, ui, self.desk));
+        ui.scope_builder(own, |ui| self.panes.show(*pane, ui, self.cx));
         UiResponse::None
     }
 
@@ -147,7 +147,7 @@ impl Behavior<Pane> for Tabs<'_, '_> {
         if closed.is_empty() {
             return;
         }
-        let sign = egui::RichText::new("+").color(self.desk.palette.weak);
+        let sign = egui::RichText::new("+").color(self.cx.palette.weak);
         let response = ui.add(
             Button::new(sign)
                 .min_size(BUTTON)
@@ -225,7 +225,7 @@ impl Behavior<Pane> for Tabs<'_, '_> {
     }
 
     fn tab_bar_color(&self, _visuals: &Visuals) -> Color32 {
-        self.desk.palette.chrome
+        self.cx.palette.chrome
     }
 
     fn tab_text_color(
@@ -236,9 +236,9 @@ impl Behavior<Pane> for Tabs<'_, '_> {
         state: &TabState,
     ) -> Color32 {
         if state.active {
-            self.desk.palette.text
+            self.cx.palette.text
         } else {
-            self.desk.palette.weak
+            self.cx.palette.weak
         }
     }
 
@@ -258,8 +258,8 @@ impl Behavior<Pane> for Tabs<'_, '_> {
 
     fn resize_stroke(&self, _style: &egui::Style, state: ResizeState) -> Stroke {
         match state {
-            ResizeState::Idle => Stroke::new(1.0, self.desk.palette.border),
-            _ => Stroke::new(2.0, self.desk.palette.selection.line),
+            ResizeState::Idle => Stroke::new(1.0, self.cx.palette.border),
+            _ => Stroke::new(2.0, self.cx.palette.selection.line),
         }
     }
 }

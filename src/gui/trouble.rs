@@ -1,6 +1,6 @@
 //! What is the matter with a model, and the first layout for each case.
 //!
-//! The source and the graphs have the same place in all three, so they stay put when an answer
+//! The source and the graphs have the same place in all of them, so they stay put when an answer
 //! changes the layout.
 
 use super::arrangement::Arrangement;
@@ -13,6 +13,8 @@ const RIGHT: f32 = 0.45;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Trouble {
     NoSolution,
+    /// No solution, in the example that introduces the window. Its repairs are in sight as well.
+    Introduction,
     /// There is a solution, which may be wrong or not the one that was expected.
     Solution,
     /// Search has neither a solution nor a proof that there is none, or is itself what is looked at.
@@ -27,7 +29,11 @@ impl Trouble {
         } else if summary.is_some_and(|it| it.solver.is_some()) {
             Self::Searching
         } else if summary.is_some_and(|it| it.is_refuted) || case.conflicts.refutes_model() {
-            Self::NoSolution
+            if case.is_first_example() {
+                Self::Introduction
+            } else {
+                Self::NoSolution
+            }
         } else {
             Self::Searching
         }
@@ -36,7 +42,7 @@ impl Trouble {
     /// The pane to look at first.
     pub fn main_pane(self) -> Pane {
         match self {
-            Self::NoSolution => Pane::Conflicts,
+            Self::NoSolution | Self::Introduction => Pane::Conflicts,
             Self::Solution => Pane::Node,
             Self::Searching => Pane::Tree,
         }
@@ -61,13 +67,21 @@ impl Trouble {
                     right(&[Graph, Variables, Charts]),
                 ]
             }
+            Self::Introduction => {
+                let upper = tabs(&[Conflicts, Why, Tree], &[Trial, Steps, Node, Profile]);
+                let lower = tabs(&[Repairs, Models], &[Switches, Bookmarks, Objective]);
+                vec![
+                    (1.0 - RIGHT, column(0.74, upper, lower)),
+                    right(&[Graph, Variables, Charts]),
+                ]
+            }
             Self::Solution => {
                 let below_tree = tabs(&[], &[Objective, Bookmarks, Models]);
                 let upper = tabs(&[Node, Trial], &[Why, Steps, Profile, Conflicts, Repairs]);
                 let lower = tabs(&[Variables], &[Switches]);
                 vec![
                     (0.23, column(0.7, tabs(&[Tree], &[]), below_tree)),
-                    (0.77 - RIGHT, column(0.48, upper, lower)),
+                    (0.77 - RIGHT, column(0.62, upper, lower)),
                     right(&[Graph, Charts]),
                 ]
             }
@@ -98,7 +112,12 @@ fn column(upper_share: f32, upper: Arrangement, lower: Arrangement) -> Arrangeme
 
 #[test]
 fn every_layout_has_every_pane_once() {
-    for trouble in [Trouble::NoSolution, Trouble::Solution, Trouble::Searching] {
+    for trouble in [
+        Trouble::NoSolution,
+        Trouble::Introduction,
+        Trouble::Solution,
+        Trouble::Searching,
+    ] {
         let mut tiles = egui_tiles::Tiles::default();
         assert!(trouble.layout().build(&mut tiles).is_some());
         assert!(Pane::ALL.iter().all(|pane| tiles.find_pane(pane).is_some()));

@@ -7,12 +7,12 @@ use egui::{CentralPanel, Frame, Panel, ThemePreference, Ui, ViewportCommand};
 use serde::{Deserialize, Serialize};
 
 use super::actions::{Action, Effect};
-use super::arranger::Arranger;
-use super::desk::{Desk, Request};
+use super::auto_layout::AutoLayout;
 use super::dialogs::Dialog;
 use super::dock::{Dock, Pane};
-use super::errand::{Errand, Purpose};
+use super::file_prompt::{FilePrompt, Purpose};
 use super::files::Files;
+use super::pane_context::{PaneContext, Request};
 use super::panes::{self, Panes};
 use super::theme::{self, Palette};
 use super::{TITLE, bars, dialogs, editor, notices, widgets};
@@ -50,7 +50,7 @@ pub struct Window {
     context: Arc<OnceLock<egui::Context>>,
     preferences: Preferences,
     dock: Dock,
-    arranger: Arranger,
+    auto_layout: AutoLayout,
     panes: Panes,
     dialog: Option<Dialog>,
     files: Files,
@@ -74,7 +74,7 @@ impl Window {
             context,
             preferences: Preferences::default(),
             dock: Dock::default(),
-            arranger: Arranger::default(),
+            auto_layout: AutoLayout::default(),
             panes: Panes::default(),
             dialog: None,
             files: Files::default(),
@@ -135,7 +135,7 @@ impl Window {
         self.session.update();
         self.follow_model(&context);
         if let Some(case) = &self.session.case {
-            self.arranger.update(&mut self.dock, case, &context);
+            self.auto_layout.update(&mut self.dock, case, &context);
         }
 
         let mut requests = self.files.collect(&context);
@@ -182,13 +182,13 @@ impl Window {
         CentralPanel::no_frame()
             .frame(Frame::NONE.fill(palette.surface))
             .show(ui, |ui| match &session.case {
-                Some(_) if self.arranger.is_waiting(&self.dock) => {
+                Some(_) if self.auto_layout.is_waiting(&self.dock) => {
                     widgets::waiting(ui, "Searching…")
                 }
                 Some(case) => self.dock.show(
                     ui,
                     &mut self.panes,
-                    &mut Desk::new(case, palette, &self.preferences.recent, requests),
+                    &mut PaneContext::new(case, palette, &self.preferences.recent, requests),
                 ),
                 None if session.opening().is_some() => {
                     widgets::waiting(ui, "Reading and compiling the model…")
@@ -222,7 +222,7 @@ impl Window {
         let before = (self.shown.replace((case.model.clone(), case.input.clone())))
             .filter(|(model, input)| model.name == case.model.name && *input == case.input);
         let panes = std::mem::take(&mut self.panes);
-        self.arranger
+        self.auto_layout
             .begin(&mut self.dock, case, before.is_none(), context);
         if let Some((before, _)) = before {
             self.panes = panes.carried_over(&before, case);
@@ -230,8 +230,7 @@ impl Window {
         }
         let name = label::file_name(&case.model.name);
         context.send_viewport_cmd(ViewportCommand::Title(format!("{name} – {TITLE}")));
-        let is_example = case.model.name.starts_with("example:");
-        if let Some(input) = case.input.as_ref().filter(|_| !is_example) {
+        if let Some(input) = case.input.as_ref().filter(|_| !case.is_example()) {
             self.preferences.remember(input.clone());
         }
     }
@@ -291,7 +290,8 @@ impl Window {
             Some(file) => file.with_extension(extension),
             None => Path::new(name).with_extension(extension),
         };
-        self.files.ask(context, Errand::new(purpose, &suggestion));
+        self.files
+            .ask(context, FilePrompt::new(purpose, &suggestion));
     }
 
     /// Does what concerns the window rather than the session.
@@ -321,7 +321,7 @@ impl Window {
             Action::MakeBox => self.dialog = Some(Dialog::NameBox(String::new())),
             Action::Maximise => self.dock.toggle_maximised(),
             Action::ResetPanes => {
-                self.arranger.reset(&mut self.dock);
+                self.auto_layout.reset(&mut self.dock);
                 self.session.apply(Command::SetLayout(String::new()));
             }
             Action::Help => self.dialog = Some(Dialog::Help),

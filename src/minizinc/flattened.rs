@@ -124,7 +124,7 @@ impl Input {
     /// Opens the model: MiniZinc, FlatZinc or `example:NAME`.
     pub fn load(&self, purpose: Purpose, stop: &Stop) -> Result<Loaded, Diagnostic> {
         if let Some(name) = self.example()? {
-            return examples::load(name).map(Loaded::from);
+            return examples::open(name);
         }
         let flattened = self.flatten(purpose, stop)?;
         flattened.load().map_err(|error| match flattened.project() {

@@ -25,7 +25,6 @@ mod rewriting;
 mod stored;
 pub(crate) mod syntax;
 
-#[cfg(any(feature = "cli", feature = "gui"))]
 pub(crate) use driver::locate;
 #[cfg(feature = "internals")]
 pub(crate) use driver::peer;

@@ -42,18 +42,24 @@ pub(crate) struct StoredModel {
     rewritings: Vec<StoredRewriting>,
 }
 
-/// A [`Rewriting`] with its [`Plan`] and its compilation.
+/// A [`Rewriting`] with its [`Plan`] and its compilation. Its text is held too, so that a release
+/// which would write that otherwise can still use it.
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 struct StoredRewriting {
+    /// `Guarded` or `Variant`, for explaining; `SwitchedOff`, for the model that the window showed.
     aim: Aim,
+    /// The constraint items that are left out, counted from 0 through all files.
     dropped: Vec<usize>,
+    /// Those that are left as they are. The rest are guarded.
     plain: Vec<usize>,
+    /// Whether their instances are guarded too.
     by_instance: bool,
     /// For each file, pieces of new text, each with the bytes of the original that follow it.
     texts: Vec<Vec<(String, usize, usize)>>,
     /// A file, its bytes, the item that they are the body of, and whether they are a call.
     sites: Vec<(usize, usize, usize, Option<usize>, bool)>,
+    /// In it, `investigator_selects(b, site)` under a `->` marks `b` as the Boolean of a guard.
     flattened: Compilation,
 }
 
@@ -135,6 +141,14 @@ impl StoredModel {
             })
             .collect();
         stored
+    }
+
+    /// As `example:NAME`. The text of MiniZinc's library is not ours to hand on, and is left out.
+    #[cfg(feature = "internals")]
+    pub fn into_example(mut self, name: &str) -> Self {
+        self.name = format!("example:{name}");
+        self.sources.iter_mut().for_each(|it| it.text = None);
+        self
     }
 
     fn add_project(&mut self, project: &Project, home: &Path) {

@@ -11,7 +11,7 @@ use crate::search::tree::Reported;
 use crate::search::{Goal, NodeId, NodeKind, Problem, Replayer, Tree};
 
 /// The nodes that wait for their parents may take about this many bytes.
-const WAITING_ROOM: usize = 64 << 20;
+const MOST_WAITING_BYTES: usize = 64 << 20;
 /// How long it may take to find the objective of a solution by replaying it.
 const TIME_TO_REPLAY: Duration = Duration::from_millis(100);
 
@@ -100,7 +100,7 @@ impl Assembly {
                 let Some(open) = self.open.get_mut(&parent) else {
                     if is_skipped && parent.number <= self.latest {
                         return None;
-                    } else if self.waiting_bytes < WAITING_ROOM {
+                    } else if self.waiting_bytes < MOST_WAITING_BYTES {
                         self.waiting_bytes += bytes_of(&reported);
                         self.waiting
                             .entry(parent)

@@ -22,7 +22,7 @@ const MOST_CONSTRAINTS: usize = 6;
 
 /// A constraint item that nogoods were derived from.
 #[derive(Clone, Debug, Serialize)]
-pub struct Behind {
+pub struct CitedItem {
     #[serde(skip)]
     pub item: Origin,
     pub text: String,
@@ -47,7 +47,7 @@ pub struct Ranked {
     /// The estimate, in nodes.
     pub saved: u64,
     /// Only our own search says which constraints took part.
-    pub constraints: Vec<Behind>,
+    pub constraints: Vec<CitedItem>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -142,7 +142,7 @@ impl Nogoods {
             }
             let mut items = Vec::from_iter(items);
             items.sort_by_key(|&(item, nogoods)| (Reverse(nogoods), item));
-            let behind = |(item, nogoods)| Behind {
+            let behind = |(item, nogoods)| CitedItem {
                 item,
                 text: label::procedure(&model.sources, item),
                 place: label::short_place(&model.sources, item),

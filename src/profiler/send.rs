@@ -21,7 +21,7 @@ use crate::source::Diagnostic;
 
 /// Messages are sent once they have this many bytes, or have waited this long.
 const BATCH: usize = 1 << 15;
-const PATIENCE: Duration = Duration::from_millis(50);
+const LONGEST_DELAY: Duration = Duration::from_millis(50);
 /// A profiler that reads nothing for this long is given up.
 const TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -185,7 +185,7 @@ impl<'a> Sender<'a> {
             info: info.as_bytes(),
         };
         message.write(&mut self.buffer);
-        if self.buffer.len() >= BATCH || self.sent.elapsed() >= PATIENCE {
+        if self.buffer.len() >= BATCH || self.sent.elapsed() >= LONGEST_DELAY {
             self.flush();
         }
     }

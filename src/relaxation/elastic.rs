@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::simplex::{Simplex, Slack, TOLERANCE, Trouble};
+use super::simplex::{Simplex, SimplexError, Slack, TOLERANCE};
 use super::{Certificate, Relaxation, Sense};
 use crate::engine::Stop;
 
@@ -72,7 +72,7 @@ impl Elastic {
         relaxation: &Relaxation,
         is_on: &dyn Fn(usize) -> bool,
         stop: &Stop,
-    ) -> Result<f64, Trouble> {
+    ) -> Result<f64, SimplexError> {
         let is_wrong = |&at: &usize| self.slacks[at].0.is_none_or(is_on) != self.slacks[at].1;
         let mut changes: Vec<_> = (0..self.slacks.len()).filter(is_wrong).collect();
         if self.simplex.is_none() || changes.len() > MOST_CHANGES {
@@ -81,7 +81,7 @@ impl Elastic {
         }
         // Costs go before others come, so no step asks for more than the first or the last does.
         changes.sort_by_key(|&at| !self.slacks[at].1);
-        let simplex = self.simplex.as_mut().ok_or(Trouble::Failed)?;
+        let simplex = self.simplex.as_mut().ok_or(SimplexError::Failed)?;
         for at in changes {
             simplex.finish(stop)?;
             self.slacks[at].1 ^= true;
@@ -114,7 +114,7 @@ impl Elastic {
                     None => Feasibility::Point(simplex.point()),
                 }
             }
-            (Err(Trouble::Stopped), _) => Feasibility::Stopped,
+            (Err(SimplexError::Stopped), _) => Feasibility::Stopped,
             _ => {
                 self.simplex = None;
                 match std::mem::replace(&mut self.eases_all, true) {

@@ -17,7 +17,7 @@ const SLICE: Duration = Duration::from_millis(20);
 pub(super) const TOLERANCE: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Trouble {
+pub(super) enum SimplexError {
     Infeasible,
     Unbounded,
     Failed,
@@ -34,19 +34,21 @@ pub(super) struct Slack {
 
 #[derive(Clone)]
 pub(super) struct Simplex {
-    state: Result<SolveOutcome, Trouble>,
+    state: Result<SolveOutcome, SimplexError>,
     columns: Vec<Variable>,
     slacks: Vec<Variable>,
     /// Each with the factor by which it was scaled.
     rows: Vec<(Constraint, f64)>,
 }
 
-fn attempt(work: impl FnOnce() -> Result<SolveOutcome, Error>) -> Result<SolveOutcome, Trouble> {
+fn attempt(
+    work: impl FnOnce() -> Result<SolveOutcome, Error>,
+) -> Result<SolveOutcome, SimplexError> {
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(outcome)) => Ok(outcome),
-        Ok(Err(Error::Infeasible)) => Err(Trouble::Infeasible),
-        Ok(Err(Error::Unbounded)) => Err(Trouble::Unbounded),
-        _ => Err(Trouble::Failed),
+        Ok(Err(Error::Infeasible)) => Err(SimplexError::Infeasible),
+        Ok(Err(Error::Unbounded)) => Err(SimplexError::Unbounded),
+        _ => Err(SimplexError::Failed),
     }
 }
 
@@ -110,19 +112,19 @@ impl Simplex {
     }
 
     /// Works until it has the least cost, and gives that.
-    pub fn finish(&mut self, stop: &Stop) -> Result<f64, Trouble> {
+    pub fn finish(&mut self, stop: &Stop) -> Result<f64, SimplexError> {
         loop {
             match &self.state {
                 Ok(SolveOutcome::Solution(solution)) => return Ok(solution.objective()),
                 Err(trouble) => return Err(*trouble),
-                Ok(_) if stop.is_requested() => return Err(Trouble::Stopped),
+                Ok(_) if stop.is_requested() => return Err(SimplexError::Stopped),
                 Ok(_) => self.change(SolveOutcome::resume),
             }
         }
     }
 
     fn change(&mut self, change: impl FnOnce(SolveOutcome) -> Result<SolveOutcome, Error>) {
-        let state = std::mem::replace(&mut self.state, Err(Trouble::Failed));
+        let state = std::mem::replace(&mut self.state, Err(SimplexError::Failed));
         self.state = state.and_then(|outcome| attempt(|| change(outcome)));
     }
 

@@ -23,8 +23,20 @@ pub enum Advise {
     Alternative(Demand),
 }
 
+impl Advise {
+    /// What it needs the compiler for, if the model is MiniZinc.
+    pub(super) fn use_of_compiler(&self) -> Option<&'static str> {
+        match self {
+            Self::Numbers(_) => Some("try other numbers"),
+            Self::Lint => Some("look for faults"),
+            Self::Alternative(_) => Some("look for another solution"),
+            Self::Allowance(_) | Self::AllowanceOf(_) => None,
+        }
+    }
+}
+
 /// An answer about one solution.
-pub enum Comment {
+pub enum SolutionAnswer {
     /// With the variables that it is about.
     Allowance(Vec<String>, Allowance),
     Alternative(Box<Alternative>),
@@ -34,7 +46,7 @@ pub enum Comment {
 pub struct Advice {
     pub numbers: Reply<NumberRepairs>,
     pub lint: Reply<Lint>,
-    pub comment: Reply<Comment>,
+    pub about_solution: Reply<SolutionAnswer>,
 }
 
 impl Advice {
@@ -42,14 +54,14 @@ impl Advice {
     pub(super) fn ask(
         &mut self,
         request: Advise,
-        advisor: impl FnOnce() -> Advisor + Send + 'static,
+        advisor: impl FnOnce() -> Result<Advisor, Diagnostic> + Send + 'static,
         node: Option<Arc<Inspection>>,
         workers: &Workers,
     ) {
         let solution = node.filter(|it| it.is_solution());
         match request {
             Advise::Numbers(names) => self.numbers.start(workers, move |stop, show| {
-                advisor().numbers(
+                advisor()?.numbers(
                     &Variation {
                         names,
                         ..Variation::default()
@@ -59,47 +71,52 @@ impl Advice {
                 )
             }),
             Advise::Lint => self.lint.start(workers, move |stop, show| {
-                advisor().lint(stop, &|it| show(it.clone()))
+                advisor()?.lint(stop, &|it| show(it.clone()))
             }),
-            Advise::Allowance(about) => self.comment.start(workers, move |stop, _| {
+            Advise::Allowance(about) => self.about_solution.start(workers, move |stop, _| {
                 let solution = solution
                     .ok_or_else(|| Diagnostic::error("the selected node is no solution"))?;
-                let allowance = advisor().allowance_of(solution.space(), &about, stop)?;
-                Ok(Comment::Allowance(about, allowance))
+                let allowance = advisor()?.allowance_of(solution.space(), &about, stop)?;
+                Ok(SolutionAnswer::Allowance(about, allowance))
             }),
-            Advise::AllowanceOf(values) => self.comment.start(workers, move |stop, _| {
-                let allowance = advisor().allowance(&values.read()?, &[], stop)?;
+            Advise::AllowanceOf(values) => self.about_solution.start(workers, move |stop, _| {
+                let allowance = advisor()?.allowance(&values.read()?, &[], stop)?;
                 let allowance = allowance
                     .ok_or_else(|| Diagnostic::error("no solution with these values was found"))?;
-                Ok(Comment::Allowance(Vec::new(), allowance))
+                Ok(SolutionAnswer::Allowance(Vec::new(), allowance))
             }),
-            Advise::Alternative(demand) => self.comment.start(workers, move |stop, _| {
-                let advisor = advisor();
+            Advise::Alternative(demand) => self.about_solution.start(workers, move |stop, _| {
+                let advisor = advisor()?;
                 let present = match solution {
                     Some(it) => Some(it.space().clone()),
                     None => advisor.present_solution(None, stop)?,
                 };
-                Ok(Comment::Alternative(
+                Ok(SolutionAnswer::Alternative(
                     advisor.alternative(&demand, present.as_ref(), stop)?.into(),
                 ))
             }),
         }
     }
 
+    /// Drops the answer about one solution, which would be taken for one about the next.
+    pub(super) fn forget_solution(&mut self) {
+        self.about_solution = Reply::default();
+    }
+
     pub fn is_running(&self) -> bool {
-        self.numbers.is_running() || self.lint.is_running() || self.comment.is_running()
+        self.numbers.is_running() || self.lint.is_running() || self.about_solution.is_running()
     }
 
     pub(super) fn stop(&self) {
         self.numbers.stop();
         self.lint.stop();
-        self.comment.stop();
+        self.about_solution.stop();
     }
 
     pub(super) fn collect(&mut self) {
         self.numbers.collect();
         self.lint.collect();
-        self.comment.collect();
+        self.about_solution.collect();
     }
 }
 

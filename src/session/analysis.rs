@@ -262,7 +262,7 @@ impl Case {
             (analyses.wants_analysis, analyses.wants_comparison) = (false, false);
             return analyses.give_way();
         }
-        let subject = (!self.spares_compiler).then_some(&self.conflicts.subject);
+        let subject = (!self.avoids_compiler).then_some(&self.conflicts.subject);
         let (run, revision) = (self.run(), self.exploration.revision);
         self.analyses.update(run, revision, subject, &self.workers);
     }

@@ -20,7 +20,7 @@ pub enum Command {
     Amend(Amend),
     Save(PathBuf),
     /// Throws away unsaved work that was offered for recovery.
-    DeleteOrphan(PathBuf),
+    DeleteRecoverable(PathBuf),
     DismissNews,
     /// Shows an error that arose outside the session.
     Report(Diagnostic),

@@ -15,7 +15,7 @@ use crate::search::{Explorer, NodeId, Pause, SharedTree, Tree};
 use crate::source::Diagnostic;
 
 /// Search announces that the tree has grown this often.
-const BEAT: Duration = Duration::from_millis(100);
+const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
 /// How far to explore.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +67,9 @@ pub struct Exploration {
     pub nodes_per_second: f64,
     /// A number that changes when the tree has.
     pub revision: u64,
+    /// The search is the short one that starts when a model is opened. If it finds no solution, a
+    /// conflict is looked for.
+    pub(super) is_first_look: bool,
     /// The tree comes from a saved session.
     pub(super) was_saved: bool,
     /// It does, and is known not to be what this release would find.
@@ -93,6 +96,7 @@ impl Exploration {
             learning: Arc::default(),
             bookmarks: Vec::new(),
             error: None,
+            is_first_look: false,
             was_saved: true,
             is_foreign: false,
             explorer,
@@ -229,7 +233,7 @@ impl Run {
     fn record(&self, searcher: &Searcher, loaded: &Loaded, stop: &Stop, send: &dyn Fn(Progress)) {
         let (start, announced) = (Instant::now(), Cell::new(Instant::now()));
         let on_growth = |tree: &Tree| {
-            if announced.get().elapsed() >= BEAT || tree.statistics().nodes < 1000 {
+            if announced.get().elapsed() >= REPORT_INTERVAL || tree.statistics().nodes < 1000 {
                 announced.set(Instant::now());
                 send(Progress {
                     nodes_per_second: tree.statistics().nodes as f64
@@ -278,7 +282,7 @@ impl Run {
                 Some(limit) if start.elapsed() >= limit => Some(Ending::TimeLimit),
                 _ => slice(&mut tree),
             };
-            if ending.is_some() || announced.elapsed() >= BEAT {
+            if ending.is_some() || announced.elapsed() >= REPORT_INTERVAL {
                 announced = Instant::now();
                 let nodes_per_second =
                     (tree.statistics().nodes - nodes_before) as f64 / start.elapsed().as_secs_f64();

@@ -17,18 +17,18 @@ mod conflicts;
 mod exploration;
 mod inspection;
 mod listening;
-mod navigation;
 mod notes;
 mod opening;
 mod outline;
 mod picture;
 mod profile;
+mod profiling;
 mod reasons;
 mod recovery;
 pub(crate) mod saved;
 mod saving;
 mod searcher;
-mod standing;
+mod status;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -38,7 +38,7 @@ mod worker;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use advice::{Advice, Advise, Amend, Comment};
+pub use advice::{Advice, Advise, Amend, SolutionAnswer};
 pub use analysis::{Analyses, Analysis, Comparison, Run};
 pub use breakpoint::Breakpoint;
 pub use case::{Ask, Case};
@@ -50,10 +50,11 @@ pub use inspection::{Inspection, Rows, VariableQuery};
 pub use listening::no_model;
 pub use notes::{History, Labels, Notes, TreeFolding, Visit};
 pub use outline::Outline;
-pub use picture::{Figure, Picture, Placed, Slab, Summary};
+pub use picture::{Figure, IcicleCell, Picture, Placed, Summary};
 pub use profile::{Cost, Measure, Profile, ProfileRow};
+pub use profiling::Profiling;
 pub use reasons::Reasons;
-pub use recovery::Orphan;
+pub use recovery::Recoverable;
 pub use saved::{FOREIGN_TREE, write_whole};
 pub use saving::Saving;
 pub use searcher::{Batch, Recording, Searcher};
@@ -62,7 +63,7 @@ pub use worker::{Derived, Reply, Task, Workers};
 
 use self::listening::{Listening, Runs};
 use self::opening::Opening;
-use self::standing::Standing;
+use self::status::ModelStatus;
 use self::watch::Watch;
 use crate::minizinc::{Input, Loaded, Peer};
 use crate::source::Diagnostic;
@@ -79,7 +80,7 @@ pub struct Session {
     program: Option<Arc<Loaded>>,
     watch: Option<Watch>,
     /// What was known of the model before it was reloaded.
-    before: Option<Standing>,
+    before: Option<ModelStatus>,
     /// What was not restored or carried over.
     remarks: Vec<String>,
     /// What to tell the user of the options that the window was started with.
@@ -140,7 +141,7 @@ impl Session {
                 .amendments()
                 .last()
                 .map_or("reloaded".into(), |it| format!("with {}", it.title));
-            format!("{cause}: {}", before.change_to(&Standing::of(case)))
+            format!("{cause}: {}", before.change_to(&ModelStatus::of(case)))
         });
         change
             .into_iter()
@@ -159,7 +160,7 @@ impl Session {
                     self.saving.save(case, path);
                 }
             }
-            Command::DeleteOrphan(path) => self.saving.delete_orphan(&path),
+            Command::DeleteRecoverable(path) => self.saving.delete_recoverable(&path),
             Command::FindSolvers => self.peers.want(&self.workers, (), |()| {
                 |_: &_| {
                     Some(

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::saved::{self, Restored};
-use super::standing::Standing;
+use super::status::ModelStatus;
 use super::watch::Watch;
 use super::{Amend, Case, Reach, Searcher, Session, Task, no_model};
 use crate::minizinc::{Input, Loaded, Project, Purpose};
@@ -217,9 +217,9 @@ impl Session {
 
     /// Goes on with a changed form of the present model.
     fn carry_on(&mut self, mut restored: Restored) {
-        let before = match self.case.as_ref().map(Standing::of) {
-            Some(Standing::Unknown) | None => self.before.take().unwrap_or(Standing::Unknown),
-            Some(standing) => standing,
+        let before = match self.case.as_ref().map(ModelStatus::of) {
+            Some(ModelStatus::Unknown) | None => self.before.take().unwrap_or(ModelStatus::Unknown),
+            Some(status) => status,
         };
         if let Some(case) = &mut self.case {
             restored.notes.layout = std::mem::take(&mut case.notes.layout);

@@ -13,7 +13,7 @@ use crate::graph::{Item, label};
 use crate::model::Model;
 use crate::search::{Outcome, Search};
 
-const BEAT: Duration = Duration::from_millis(400);
+const REPORT_INTERVAL: Duration = Duration::from_millis(400);
 
 /// One kind of cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,7 +88,7 @@ impl Profile {
             stop.after(Self::LONGEST),
         );
         loop {
-            let (beat, mut outcome) = (stop.after(BEAT), Outcome::Solution);
+            let (beat, mut outcome) = (stop.after(REPORT_INTERVAL), Outcome::Solution);
             while outcome == Outcome::Solution {
                 outcome = search.advance_traced(&beat, &mut meter);
             }

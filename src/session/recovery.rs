@@ -1,7 +1,7 @@
 //! Copies of unsaved work, which are offered back after a crash.
 //!
 //! A copy is an ordinary session in a folder of the user's. Its window holds a lock on a file beside
-//! it, which the system frees however the process ends. A copy with no lock held is an orphan.
+//! it, which the system frees however the process ends. A copy with no lock held can be recovered.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -16,12 +16,12 @@ use crate::source::Diagnostic;
 
 /// Copies are made at most this often, and so that they take at most a twentieth of the time.
 const INTERVAL: Duration = Duration::from_secs(3);
-const LEISURE: u32 = 20;
+const INTERVAL_PER_SAVE_TIME: u32 = 20;
 const LOOK_AGAIN: Duration = Duration::from_secs(1);
 
 /// Unsaved work that no window has open.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Orphan {
+pub struct Recoverable {
     pub path: PathBuf,
     /// The name of its model.
     pub name: String,
@@ -67,7 +67,7 @@ impl Drop for Slot {
     }
 }
 
-/// Keeps a copy of the present case, and knows the orphans.
+/// Keeps a copy of the present case, and knows those that can be recovered.
 pub(super) struct Recovery {
     folder: PathBuf,
     slot: Option<Arc<Slot>>,
@@ -77,10 +77,10 @@ pub(super) struct Recovery {
     /// Each gives the time that it took.
     writing: Vec<Task<Result<Duration, Diagnostic>>>,
     has_failed: bool,
-    /// When orphans were last looked for. A window that was killed takes a moment to let go.
+    /// When such copies were last looked for. A window that was killed takes a moment to let go.
     looked: Instant,
     /// The latest first.
-    pub orphans: Vec<Orphan>,
+    pub recoverable: Vec<Recoverable>,
 }
 
 impl Recovery {
@@ -93,18 +93,18 @@ impl Recovery {
             writing: Vec::new(),
             has_failed: false,
             looked: Instant::now(),
-            orphans: Vec::new(),
+            recoverable: Vec::new(),
         };
-        recovery.find_orphans();
+        recovery.find_recoverable();
         recovery
     }
 
-    fn find_orphans(&mut self) {
+    fn find_recoverable(&mut self) {
         self.looked = Instant::now();
-        let orphan = |path: PathBuf| {
+        let copy = |path: PathBuf| {
             let is_held = File::open(lock_of(&path)).is_ok_and(|lock| lock.try_lock().is_err());
             path.extension().filter(|&it| it == EXTENSION && !is_held)?;
-            Some(Orphan {
+            Some(Recoverable {
                 name: path.file_stem()?.to_str()?.rsplit_once('~')?.0.to_owned(),
                 saved: path.metadata().ok()?.modified().ok()?,
                 path,
@@ -114,8 +114,8 @@ impl Recovery {
             .into_iter()
             .flatten()
             .flatten();
-        self.orphans = entries.filter_map(|entry| orphan(entry.path())).collect();
-        (self.orphans).sort_by_key(|orphan| std::cmp::Reverse(orphan.saved));
+        self.recoverable = entries.filter_map(|entry| copy(entry.path())).collect();
+        (self.recoverable).sort_by_key(|copy| std::cmp::Reverse(copy.saved));
     }
 
     pub fn is_writing(&self) -> bool {
@@ -158,7 +158,7 @@ impl Recovery {
         self.edition = None;
     }
 
-    /// Leaves a last copy of a case that is being closed, as an orphan.
+    /// Leaves a last copy of a case that is being closed, to be recovered.
     pub fn leave(&mut self, snapshot: Snapshot, workers: &Workers) {
         // An earlier copy may still be on its way, and must not land on this one.
         if self.is_writing() {
@@ -168,18 +168,18 @@ impl Recovery {
         (self.slot, self.edition) = (None, None);
     }
 
-    /// Makes an orphan the copy of the present case, which has been opened from it.
-    pub fn adopt(&mut self, orphan: &Path, model: &str) {
-        if (self.slot(model)).is_ok_and(|slot| std::fs::rename(orphan, &slot.path).is_ok()) {
-            self.delete(orphan);
+    /// Makes a recovered file the copy of the present case, which has been opened from it.
+    pub fn adopt(&mut self, copy: &Path, model: &str) {
+        if (self.slot(model)).is_ok_and(|slot| std::fs::rename(copy, &slot.path).is_ok()) {
+            self.delete(copy);
         }
     }
 
-    pub fn delete(&mut self, orphan: &Path) {
-        if self.orphans.iter().any(|known| known.path == orphan) {
-            let _ = std::fs::remove_file(orphan);
-            let _ = std::fs::remove_file(lock_of(orphan));
-            self.orphans.retain(|known| known.path != orphan);
+    pub fn delete(&mut self, copy: &Path) {
+        if self.recoverable.iter().any(|known| known.path == copy) {
+            let _ = std::fs::remove_file(copy);
+            let _ = std::fs::remove_file(lock_of(copy));
+            self.recoverable.retain(|known| known.path != copy);
         }
     }
 
@@ -188,7 +188,7 @@ impl Recovery {
         let done: Vec<_> = self.writing.iter_mut().filter_map(Task::latest).collect();
         self.writing.retain(Task::is_running);
         if !done.is_empty() || self.looked.elapsed() >= LOOK_AGAIN {
-            self.find_orphans();
+            self.find_recoverable();
         }
         for written in done {
             let took = written.map_err(|error| {
@@ -197,7 +197,7 @@ impl Recovery {
                     .with_note(error.message)
                     .with_help("save the session yourself from time to time")
             })?;
-            self.due = Instant::now() + INTERVAL.max(took * LEISURE);
+            self.due = Instant::now() + INTERVAL.max(took * INTERVAL_PER_SAVE_TIME);
         }
         Ok(())
     }

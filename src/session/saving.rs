@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::recovery::{Orphan, Recovery};
+use super::recovery::{Recoverable, Recovery};
 use super::saved::{EXTENSION, Snapshot};
 use super::{Case, Task, Workers};
 use crate::source::Diagnostic;
 
 /// One request to save.
-struct Order {
+struct SaveRequest {
     path: PathBuf,
     /// What is being saved, unless its case has been closed since.
     edition: Option<u64>,
@@ -26,8 +26,8 @@ pub struct Saving {
     /// What the workers had done at the last look.
     progress: (u64, bool),
     /// One at a time, so that an earlier save never lands on a later one.
-    waiting: std::collections::VecDeque<(Order, Snapshot)>,
-    writing: Option<(Order, Task<Result<(), Diagnostic>>)>,
+    waiting: std::collections::VecDeque<(SaveRequest, Snapshot)>,
+    writing: Option<(SaveRequest, Task<Result<(), Diagnostic>>)>,
     recovery: Option<Recovery>,
 }
 
@@ -38,8 +38,8 @@ impl Saving {
     }
 
     /// Unsaved work that can be had back, the latest first.
-    pub fn orphans(&self) -> &[Orphan] {
-        self.recovery.as_ref().map_or(&[], |it| &it.orphans)
+    pub fn recoverable(&self) -> &[Recoverable] {
+        self.recovery.as_ref().map_or(&[], |it| &it.recoverable)
     }
 
     pub fn is_unsaved(&self) -> bool {
@@ -80,28 +80,28 @@ impl Saving {
     pub(super) fn save(&mut self, case: &Case, path: PathBuf) {
         self.note_command();
         let (path, edition) = (Self::file_for(path), Some(self.edition));
-        (self.waiting).push_back((Order { path, edition }, case.snapshot()));
+        (self.waiting).push_back((SaveRequest { path, edition }, case.snapshot()));
     }
 
-    pub(super) fn delete_orphan(&mut self, path: &Path) {
+    pub(super) fn delete_recoverable(&mut self, path: &Path) {
         self.recovery.iter_mut().for_each(|it| it.delete(path));
     }
 
-    /// Says whether the session that has been opened is an orphan, whose work is unsaved again.
+    /// Says whether the session that has been opened is a recovered copy, whose work is unsaved again.
     pub(super) fn recover(&mut self, path: &Path, model: &str) -> bool {
-        let is_orphan = self.orphans().iter().any(|orphan| orphan.path == path);
-        if let Some(recovery) = self.recovery.as_mut().filter(|_| is_orphan) {
+        let is_recoverable = self.recoverable().iter().any(|copy| copy.path == path);
+        if let Some(recovery) = self.recovery.as_mut().filter(|_| is_recoverable) {
             recovery.adopt(path, model);
             self.note_command();
         }
-        is_orphan
+        is_recoverable
     }
 
     /// Lets go of a case. Unsaved bookmarks, marks and boxes are left to be recovered.
     pub(super) fn close(&mut self, case: Option<&Case>, workers: &Workers) {
         let waiting = self.waiting.iter_mut().map(|entry| &mut entry.0);
-        for order in waiting.chain(self.writing.iter_mut().map(|entry| &mut entry.0)) {
-            self.saved = order.edition.take().unwrap_or(self.saved);
+        for request in waiting.chain(self.writing.iter_mut().map(|entry| &mut entry.0)) {
+            self.saved = request.edition.take().unwrap_or(self.saved);
         }
         let precious = case.filter(|case| self.is_unsaved() && case.is_annotated());
         match (&mut self.recovery, precious) {
@@ -131,11 +131,11 @@ impl Saving {
         }
         let saved = self.collect();
         if self.writing.is_none()
-            && let Some((order, snapshot)) = self.waiting.pop_front()
+            && let Some((request, snapshot)) = self.waiting.pop_front()
         {
-            let path = order.path.clone();
+            let path = request.path.clone();
             let task = workers.spawn(move |_, send| send(snapshot.write(&path)));
-            self.writing = Some((order, task));
+            self.writing = Some((request, task));
         }
         saved?;
         self.recovery.as_mut().map_or(Ok(()), Recovery::collect)
@@ -144,10 +144,10 @@ impl Saving {
     fn collect(&mut self) -> Result<(), Diagnostic> {
         let written = self.writing.as_mut().and_then(|entry| entry.1.latest());
         let done = (self.writing).take_if(|entry| written.is_some() || !entry.1.is_running());
-        if let Some(((order, _), ())) = done.zip(written.transpose()?)
-            && let Some(edition) = order.edition
+        if let Some(((request, _), ())) = done.zip(written.transpose()?)
+            && let Some(edition) = request.edition
         {
-            (self.file, self.saved) = (Some(order.path), edition);
+            (self.file, self.saved) = (Some(request.path), edition);
             if !self.is_unsaved() {
                 self.recovery.iter_mut().for_each(Recovery::discard);
             }

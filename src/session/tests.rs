@@ -96,6 +96,7 @@ fn counts_equal_those_of_plain_search() {
         assert_eq!(summary.statistics, search.statistics());
         let profile = driver
             .apply(Command::RecordProfile)
+            .profiling
             .profile
             .clone()
             .unwrap();
@@ -114,7 +115,7 @@ fn a_model_with_no_solution_opens_on_its_conflict() {
     let case = driver.case();
     let conflict = case.conflicts.shown().unwrap();
     assert!(conflict.minimal);
-    assert_eq!(case.focus.0, conflict.members[0].span);
+    assert_eq!(case.focus.span, conflict.members[0].span);
     let nodes: Vec<_> = case
         .diagram()
         .unwrap()

@@ -19,7 +19,7 @@ use crate::source::{Checksum, Diagnostic};
 /// A save is over when nothing has happened for this long.
 const QUIET: Duration = Duration::from_millis(120);
 /// A folder that is never quiet is looked at this often.
-const PATIENCE: Duration = Duration::from_secs(1);
+const LONGEST_DELAY: Duration = Duration::from_secs(1);
 
 /// The watch on one model's files. Dropping it ends the watch.
 pub(super) struct Watch {
@@ -92,7 +92,7 @@ fn follow(input: &Input, stop: &Stop, announce: &dyn Fn(u64)) -> notify::Result<
                 touched = Some((touched.map_or(now, |times| times.0), now));
             }
             let is_over = |times: &mut (Instant, Instant)| {
-                times.0.elapsed() >= PATIENCE || times.1.elapsed() >= QUIET
+                times.0.elapsed() >= LONGEST_DELAY || times.1.elapsed() >= QUIET
             };
             let reading = touched.take_if(is_over).map(|_| Reading::of(input));
             if let Some(reading) = reading.filter(|reading| *reading != known) {

@@ -36,9 +36,9 @@ fn with_no_display_the_report_takes_the_place_of_the_window() {
     let ran = run(&mut investigator());
     assert!(
         ran.errors
-            .contains("`investigator conflicts example:conference` instead"),
+            .contains("`investigator conflicts example:turnaround` instead"),
         "{ran:?}"
     );
-    assert!(ran.output.contains("conference.rs"), "{ran:?}");
+    assert!(ran.output.contains("turnaround.mzn"), "{ran:?}");
     assert_eq!(ran.code, Some(1));
 }

@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 mod advice;
 #[cfg(feature = "cli")]
+mod built_in_example;
+#[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
 mod counting;

@@ -91,7 +91,7 @@ impl User {
 
     /// The source text that is lit for the selection.
     pub fn lit(&self) -> &str {
-        let span = self.case().focus.0.unwrap();
+        let span = self.case().focus.span.unwrap();
         self.sees(&format!("Line {}", span.start.line), ", lit");
         self.case().model.sources.text(span).unwrap()
     }

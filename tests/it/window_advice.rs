@@ -75,3 +75,29 @@ fn a_typed_condition_is_added_and_a_bad_one_changes_nothing() {
     user.sees("Trying 2 changes", "");
     assert!(user.case().conflicts.shown().is_some());
 }
+
+#[test]
+fn an_answer_about_a_solution_goes_with_that_solution() {
+    let mut user = with_a_larger_sack();
+    user.click("Why is this allowed?", "");
+    user.sees("Why each constraint allows this solution", "");
+    let session = user.0.state_mut().session_mut();
+    session.apply(Command::Reset);
+    user.wait();
+    assert!(user.labels("Why each constraint allows").is_empty());
+}
+
+#[test]
+fn the_first_example_opens_on_its_conflict_its_story_and_a_repair() {
+    let mut user = User::open("example:turnaround");
+    user.sees("6 constraints cannot all hold", "");
+    user.sees("Why they clash", "");
+    user.sees("Drop 1 constraint", "");
+    user.click("Try it", "");
+    user.sees("Nothing to repair", "");
+    assert!(user.labels("Slow search").is_empty());
+    user.click("Take it back", "");
+    user.sees("6 constraints cannot all hold", "");
+    user.click("Change numbers", "");
+    user.sees("departure 45 → 51", "least");
+}

@@ -178,7 +178,7 @@ fn a_step_of_the_story_selects_what_it_is_about_and_the_grid_lights_the_conflict
     let case = user.case();
     let selected = Vec::from_iter(case.notes.selection.iter().map(|&it| case.label(it)));
     assert_eq!(selected, ["g[1, 2] >= 7", "g[1, 2]"]);
-    assert_eq!(case.focus.0.unwrap().start.line, 2);
+    assert_eq!(case.focus.span.unwrap().start.line, 2);
 }
 
 #[test]

@@ -24,7 +24,7 @@ use crate::source::Diagnostic;
 /// Only for so many violations are the values cut down to those that matter.
 const MOST_SHRUNK: usize = 64;
 /// How long search may take to reach the place of a solution.
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIME_LIMIT: Duration = Duration::from_secs(5);
 
 const NEAR_FLOATS: &str = "a float stands for the doubles next to it as well, so a strict inequality can pass at its boundary";
 
@@ -105,7 +105,7 @@ fn judge_in(
     let given_set: Vec<_> = (count..system.suspects.len()).collect();
     let mut space = system.base.clone();
     system.switch(&given_set).turn_on(&mut space);
-    space.status_until(&stop.after(PATIENCE));
+    space.status_until(&stop.after(TIME_LIMIT));
     let mut told: rustc_hash::FxHashSet<_> = givens.iter().map(|given| given.fact.var).collect();
     // The value of an optional variable that is absent is nobody's to give.
     for (occurs, value) in model
@@ -159,7 +159,7 @@ fn judge_in(
                 .extend(givens.iter().any(is_real).then(|| NEAR_FLOATS.into()));
             let may_locate = is_full && system.is_complete;
             judgement.location = may_locate
-                .then(|| find(&system.subject, &givens, &stop.after(PATIENCE)))
+                .then(|| find(&system.subject, &givens, &stop.after(TIME_LIMIT)))
                 .flatten();
             return Ok(judgement);
         }

@@ -30,7 +30,7 @@ pub(in crate::explain) enum Effort {
 /// The runs of filters that a story may take, besides a few for each propagator.
 const RUNS: u64 = 400_000;
 /// However slow those are, it is given up after this time.
-const PATIENCE: Duration = Duration::from_millis(600);
+const TIME_LIMIT: Duration = Duration::from_millis(600);
 
 /// What a step can cite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -246,7 +246,7 @@ impl<'a> Narrator<'a> {
             activity: FxHashMap::default(),
             trial_runs: 1,
             limit,
-            stop: &stop.after(PATIENCE),
+            stop: &stop.after(TIME_LIMIT),
         };
         let end = match cases.prover.propagate(lost, limit, stop) {
             Progress::Reached(end) => Some(end),

@@ -13,7 +13,7 @@ use crate::relaxation::{Certificate, Elastic, Exact, Feasibility, Relaxation, Ro
 use crate::source::Span;
 
 /// How long it may take to find the sum of a conflict that search has found. One that was counted gets more.
-const PATIENCE: Duration = Duration::from_millis(250);
+const TIME_LIMIT: Duration = Duration::from_millis(250);
 /// With shorter constraints only, a sum says no more than the members do.
 const FEWEST_TERMS: usize = 3;
 /// Nor does one with more parts than this, where search has found the conflict.
@@ -147,13 +147,13 @@ impl System {
             return None;
         }
         // This is also wanted once time has run out.
-        let briefly = Stop::new().after(PATIENCE);
+        let briefly = Stop::new().after(TIME_LIMIT);
         let flattening = self
             .flattening(&self.loose_items(core.iter().copied()), &briefly)
             .ok()?;
         let is_counted = flattening.record.has_refuted();
         let stop = if is_counted && !stop.is_requested() {
-            stop.after(40 * PATIENCE)
+            stop.after(40 * TIME_LIMIT)
         } else {
             briefly
         };

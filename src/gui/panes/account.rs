@@ -5,7 +5,7 @@ use egui::{Align, Color32, FontId, RichText, Stroke, Ui, pos2, vec2};
 
 use crate::engine::PropagatorId;
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::profiler::{Account, cause_text};
 use crate::search::tree::Cause;
@@ -15,12 +15,12 @@ use crate::session::TreeCommand;
 const GUTTER: f32 = 64.0;
 const MOST_LITERALS: usize = 300;
 
-pub fn caveats(ui: &mut Ui, desk: &Desk, account: &Account) {
+pub fn caveats(ui: &mut Ui, cx: &PaneContext, account: &Account) {
     for (at, caveat) in account.caveats().iter().enumerate() {
         let colour = if at == 0 {
-            desk.palette.weak
+            cx.palette.weak
         } else {
-            desk.palette.conflict.line
+            cx.palette.conflict.line
         };
         ui.label(RichText::new(widgets::capital(caveat) + ".").color(colour));
     }
@@ -30,7 +30,7 @@ pub fn caveats(ui: &mut Ui, desk: &Desk, account: &Account) {
     ui.add_space(4.0);
 }
 
-pub fn domains(ui: &mut Ui, desk: &mut Desk, account: &Account) {
+pub fn domains(ui: &mut Ui, cx: &mut PaneContext, account: &Account) {
     if !account.domains.is_empty() {
         widgets::section(ui, &format!("Domains sent by {}", account.solver));
     }
@@ -45,14 +45,14 @@ pub fn domains(ui: &mut Ui, desk: &mut Desk, account: &Account) {
             ui,
             &text,
             &ours.unwrap_or_default(),
-            item.is_some_and(|it| desk.is_selected(it)),
+            item.is_some_and(|it| cx.is_selected(it)),
         );
         item.into_iter()
-            .for_each(|item| desk.bind(ui, &response, item));
+            .for_each(|item| cx.bind(ui, &response, item));
     });
 }
 
-pub fn nogood(ui: &mut Ui, desk: &mut Desk, account: &Account) {
+pub fn nogood(ui: &mut Ui, cx: &mut PaneContext, account: &Account) {
     let Some(literals) = &account.nogood else {
         return;
     };
@@ -70,10 +70,10 @@ pub fn nogood(ui: &mut Ui, desk: &mut Desk, account: &Account) {
                     var.map(Item::Variable),
                 );
                 let button =
-                    egui::Button::selectable(item.is_some_and(|it| desk.is_selected(it)), text);
+                    egui::Button::selectable(item.is_some_and(|it| cx.is_selected(it)), text);
                 let response = ui.add(button.wrap_mode(egui::TextWrapMode::Extend));
                 item.into_iter()
-                    .for_each(|item| desk.bind(ui, &response, item));
+                    .for_each(|item| cx.bind(ui, &response, item));
             }
             if literals.len() > MOST_LITERALS {
                 ui.weak(format!(
@@ -85,17 +85,17 @@ pub fn nogood(ui: &mut Ui, desk: &mut Desk, account: &Account) {
     }
     if let Some((choice, depth)) = account.backjump {
         let text = format!("Jumps back to the choice at depth {}", label::number(depth));
-        desk.button(ui, text, TreeCommand::Select(choice));
+        cx.button(ui, text, TreeCommand::Select(choice));
     }
     if !account.graph.is_empty() {
         widgets::section(ui, "Implication graph, latest first");
-        graph(ui, desk, account);
+        graph(ui, cx, account);
     }
 }
 
 /// A node in each row, with the cause of its edges on the right. The edges are arcs on the left.
-fn graph(ui: &mut Ui, desk: &mut Desk, account: &Account) {
-    let (graph, palette, model) = (&account.graph, desk.palette, &desk.case.model);
+fn graph(ui: &mut Ui, cx: &mut PaneContext, account: &Account) {
+    let (graph, palette, model) = (&account.graph, cx.palette, &cx.case.model);
     let (top, step) = (
         ui.cursor().left_top(),
         ROW_HEIGHT + ui.spacing().item_spacing.y,
@@ -107,7 +107,7 @@ fn graph(ui: &mut Ui, desk: &mut Desk, account: &Account) {
             Cause::Propagator(index) => Some(Item::Propagator(PropagatorId::at(index as usize))),
             _ => None,
         };
-        let (rect, response) = widgets::blank_row(ui, item.is_some_and(|it| desk.is_selected(it)));
+        let (rect, response) = widgets::blank_row(ui, item.is_some_and(|it| cx.is_selected(it)));
         let (fact, cause) = (
             inference.fact.as_deref().unwrap_or("failure"),
             cause_text(model, inference.cause),
@@ -134,13 +134,13 @@ fn graph(ui: &mut Ui, desk: &mut Desk, account: &Account) {
         widgets::name(&response, || format!("{fact} {cause}"));
         pointed = pointed.or(response.hovered().then_some(at));
         item.into_iter()
-            .for_each(|item| desk.bind(ui, &response, item));
+            .for_each(|item| cx.bind(ui, &response, item));
         let used = account
             .nogood_nodes
             .iter()
             .find(|it| inference.cause == Cause::Nogood(it.0));
         if let Some(&(_, node)) = used.filter(|_| response.clicked()) {
-            desk.send(TreeCommand::Select(node));
+            cx.send(TreeCommand::Select(node));
         }
         response.on_hover_text(format!("{fact}\n{cause}"));
     });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{Align, FontId, Mesh, Rect, Sense, Ui, pos2, vec2};
 
 use crate::graph::label::{count, number};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::profiler::{Repeat, Timeline};
 use crate::session::{Analysis, Command, TreeCommand};
@@ -15,21 +15,21 @@ const STRIP_HEIGHT: f32 = 13.0;
 const NAME_WIDTH: f32 = 84.0;
 
 /// The analysis of the run. Until there is one, this says why not.
-pub(super) fn wanted<'a>(ui: &mut Ui, desk: &mut Desk<'a>) -> Option<&'a Arc<Analysis>> {
-    let case = desk.case;
+pub(super) fn wanted<'a>(ui: &mut Ui, cx: &mut PaneContext<'a>) -> Option<&'a Arc<Analysis>> {
+    let case = cx.case;
     if case.exploration.is_running() {
         widgets::empty(
             ui,
             "Search is running",
             "The run is analysed once search rests.",
             |ui| {
-                desk.button(ui, "Stop and analyse", Command::Stop);
+                cx.button(ui, "Stop and analyse", Command::Stop);
             },
         );
         return None;
     }
     if !case.analyses.wants_analysis {
-        desk.send(Command::Analyse);
+        cx.send(Command::Analyse);
     }
     case.analyses.analysis().or_else(|| {
         widgets::waiting(ui, "Analysing the run…");
@@ -37,8 +37,8 @@ pub(super) fn wanted<'a>(ui: &mut Ui, desk: &mut Desk<'a>) -> Option<&'a Arc<Ana
     })
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let Some(analysis) = wanted(ui, desk) else {
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let Some(analysis) = wanted(ui, cx) else {
         return;
     };
     widgets::page(ui, |ui| {
@@ -57,20 +57,20 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 ui,
                 "Pixel tree: nodes in order from left to right; solutions green, restarts amber",
             );
-            pixel_tree(ui, desk, &analysis.timeline);
+            pixel_tree(ui, cx, &analysis.timeline);
         }
         widgets::section(ui, "Repeated subtrees");
         if analysis.repeats.is_empty() {
             ui.label("No failed subtree was found to repeat.");
         }
-        analysis.repeats.iter().for_each(|it| repeat(ui, desk, it));
+        analysis.repeats.iter().for_each(|it| repeat(ui, cx, it));
     });
 }
 
-fn pixel_tree(ui: &mut Ui, desk: &mut Desk, Timeline { columns, families }: &Timeline) {
+fn pixel_tree(ui: &mut Ui, cx: &mut PaneContext, Timeline { columns, families }: &Timeline) {
     let height = DEPTH_HEIGHT + 4.0 + families.len() as f32 * STRIP_HEIGHT;
     let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), height), Sense::CLICK);
-    let (palette, whole) = (desk.palette, response.rect);
+    let (palette, whole) = (cx.palette, response.rect);
     let area = whole.with_min_x(whole.left() + NAME_WIDTH);
     let deepest = columns.iter().map(|it| it.depths.1).max().unwrap_or(0);
     let (width, level) = (
@@ -143,7 +143,7 @@ fn pixel_tree(ui: &mut Ui, desk: &mut Desk, Timeline { columns, families }: &Tim
     if let Some(at) = pointed {
         let (column, first) = (&columns[at], at as u64 * u64::from(columns[0].nodes) + 1);
         if response.clicked() {
-            desk.send(TreeCommand::Select(column.node));
+            cx.send(TreeCommand::Select(column.node));
         }
         response.on_hover_text_at_pointer(format!(
             "{} from node {} on, at depths {} to {}, with {} and {}. Click to go there.",
@@ -157,8 +157,8 @@ fn pixel_tree(ui: &mut Ui, desk: &mut Desk, Timeline { columns, families }: &Tim
     }
 }
 
-fn repeat(ui: &mut Ui, desk: &mut Desk, repeat: &Repeat) {
-    let case = desk.case;
+fn repeat(ui: &mut Ui, cx: &mut PaneContext, repeat: &Repeat) {
+    let case = cx.case;
     ui.add_space(4.0);
     if widgets::row(
         ui,
@@ -168,7 +168,7 @@ fn repeat(ui: &mut Ui, desk: &mut Desk, repeat: &Repeat) {
     )
     .clicked()
     {
-        desk.send(TreeCommand::Select(repeat.node));
+        cx.send(TreeCommand::Select(repeat.node));
     }
     let Some(conflict) = &repeat.conflict else {
         match () {
@@ -176,8 +176,8 @@ fn repeat(ui: &mut Ui, desk: &mut Desk, repeat: &Repeat) {
                 _ = ui
                     .weak("No conflict was found: time ran out, or the replay lacks its decisions.")
             }
-            () if case.spares_compiler => {
-                _ = desk.button(ui, "Find its conflict", Command::ExplainRepeats)
+            () if case.avoids_compiler => {
+                _ = cx.button(ui, "Find its conflict", Command::ExplainRepeats)
             }
             () => widgets::spinner(ui),
         }
@@ -194,7 +194,7 @@ fn repeat(ui: &mut Ui, desk: &mut Desk, repeat: &Repeat) {
                 false,
             );
             if let Some(span) = part.span.filter(|_| response.clicked()) {
-                desk.send(Command::ShowSpan(span));
+                cx.send(Command::ShowSpan(span));
             }
         });
         widgets::rows(ui, conflict.decisions.len(), |ui, at| {
@@ -203,7 +203,7 @@ fn repeat(ui: &mut Ui, desk: &mut Desk, repeat: &Repeat) {
         if !conflict.irrelevant.is_empty() {
             let decisions = crate::graph::label::shorten(&conflict.irrelevant.join(", "), 600);
             ui.colored_label(
-                desk.palette.conflict.line,
+                cx.palette.conflict.line,
                 format!("These decisions have no part in it: {decisions}"),
             );
         }

@@ -3,12 +3,12 @@
 use egui::{Response, Ui};
 
 use crate::graph::Item;
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::session::{Command, TreeCommand};
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let (case, notes) = (desk.case, &desk.case.notes);
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let (case, notes) = (cx.case, &cx.case.notes);
     if notes.bookmarks.len()
         + notes.stop_nodes.len()
         + notes.breakpoints.len()
@@ -35,14 +35,14 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 .picture()
                 .and_then(|picture| picture.names.get(&node))
                 .map_or("", String::as_str);
-            if entry(ui, desk, name, kind, node == notes.node, removal).clicked() {
-                desk.send(TreeCommand::Select(node));
+            if entry(ui, cx, name, kind, node == notes.node, removal).clicked() {
+                cx.send(TreeCommand::Select(node));
             }
         }
         for &breakpoint in &notes.breakpoints {
             if entry(
                 ui,
-                desk,
+                cx,
                 &breakpoint.describe(&case.model),
                 "breakpoint",
                 false,
@@ -50,7 +50,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             )
             .clicked()
             {
-                desk.select(ui, breakpoint.subject());
+                cx.select(ui, breakpoint.subject());
             }
         }
         let marks = notes
@@ -63,20 +63,20 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         ) {
             let response = entry(
                 ui,
-                desk,
+                cx,
                 &case.label(item),
                 kind,
-                desk.is_selected(item),
+                cx.is_selected(item),
                 removal,
             );
-            desk.bind(ui, &response, item);
+            cx.bind(ui, &response, item);
         }
     });
 }
 
 fn entry(
     ui: &mut Ui,
-    desk: &mut Desk,
+    cx: &mut PaneContext,
     text: &str,
     kind: &str,
     is_selected: bool,
@@ -88,7 +88,7 @@ fn entry(
             .on_hover_text(format!("Remove this {kind}"))
             .clicked()
         {
-            desk.send(removal);
+            cx.send(removal);
         }
         widgets::row(ui, text, kind, is_selected)
     });

@@ -4,7 +4,7 @@ use egui::{Align, Align2, FontId, Painter, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use crate::display::Sketch;
 use crate::graph::{Item, Node, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::Palette;
 use crate::gui::{sketch, widgets};
 use crate::session::Command;
@@ -14,8 +14,8 @@ const DOT_RADIUS: f32 = 10.0;
 const AXIS_HEIGHT: f32 = 18.0;
 const ROW_HEIGHT: f32 = 17.0;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let case = desk.case;
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let case = cx.case;
     let Some(charts) = case.charts() else {
         return widgets::waiting(ui, "Drawing…");
     };
@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     widgets::toolbar(ui, |ui| {
         ui.weak("Solid parts are certain at this node, and faint ones still possible.");
         if charts.is_of_selection {
-            desk.button(ui, "Show all", Command::Select(Vec::new()));
+            cx.button(ui, "Show all", Command::Select(Vec::new()));
         }
     });
     let tallest = (ui.available_height() - 50.0).max(160.0);
@@ -45,9 +45,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 ui,
                 &title,
                 &place.unwrap_or_default(),
-                desk.is_selected(*item),
+                cx.is_selected(*item),
             );
-            desk.bind(ui, &response, *item);
+            cx.bind(ui, &response, *item);
             let height = if picture.is_to_scale {
                 tallest.min(ui.available_width())
             } else {
@@ -62,13 +62,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 ui.allocate_painter(vec2(ui.available_width(), height), Sense::hover());
             widgets::name(&response, || format!("Chart of {title}"));
             if ui.is_rect_visible(response.rect) {
-                let area = paint(&painter, picture, response.rect, desk.palette);
+                let area = paint(&painter, picture, response.rect, cx.palette);
                 for &(var, corners) in &picture.parts {
                     let tone = match () {
                         () if case.notes.selection.contains(&Item::Variable(var)) => {
-                            desk.palette.selection
+                            cx.palette.selection
                         }
-                        () if case.conflicts.cells.contains(&var) => desk.palette.conflict,
+                        () if case.conflicts.cells.contains(&var) => cx.palette.conflict,
                         () => continue,
                     };
                     let [from, to] = corners.map(|it| sketch::project(picture, it, area));

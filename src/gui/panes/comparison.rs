@@ -3,7 +3,7 @@
 use egui::{Align2, FontId, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, Vec2, vec2};
 
 use crate::graph::label::{count, number, shorten};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::profiler::Merged;
 use crate::session::{Command, Comparison, Measure, Profile, TreeCommand};
@@ -13,8 +13,8 @@ const SLOT: Vec2 = vec2(84.0, 40.0);
 const MOST_PARTINGS: usize = 30;
 const MOST_LINES: usize = 8;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let (case, analyses) = (desk.case, &desk.case.analyses);
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let (case, analyses) = (cx.case, &cx.case.analyses);
     if analyses.earlier.is_none() {
         let hint = "Edit the model, choose another search in the Search menu, or open another run. This one is then kept, and compared with that.";
         return widgets::empty(ui, "There is only one run so far", hint, |_| {});
@@ -25,12 +25,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             "Search is running",
             "The runs are compared once search rests.",
             |ui| {
-                desk.button(ui, "Stop and compare", Command::Stop);
+                cx.button(ui, "Stop and compare", Command::Stop);
             },
         );
     }
     if !analyses.wants_comparison {
-        desk.send(Command::CompareRuns);
+        cx.send(Command::CompareRuns);
     }
     let Some(comparison) = analyses.comparison() else {
         return widgets::waiting(ui, "Merging the trees…");
@@ -61,15 +61,15 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 ui,
                 "Merged tree: pentagons where they part, with the nodes before | now",
             );
-            egui::ScrollArea::horizontal().show(ui, |ui| merged_tree(ui, desk, &comparison.merged));
-            partings(ui, desk, &comparison.merged);
+            egui::ScrollArea::horizontal().show(ui, |ui| merged_tree(ui, cx, &comparison.merged));
+            partings(ui, cx, &comparison.merged);
         }
         profiles(ui, comparison);
     });
 }
 
-fn merged_tree(ui: &mut Ui, desk: &mut Desk, merged: &Merged) {
-    let (outline, palette) = (&merged.outline, desk.palette);
+fn merged_tree(ui: &mut Ui, cx: &mut PaneContext, merged: &Merged) {
+    let (outline, palette) = (&merged.outline, cx.palette);
     // Leaves take the columns in order, and a parent is above the middle of its children.
     let (mut spans, mut columns) = (vec![(f32::MAX, f32::MIN); outline.len()], 0.0);
     for at in (0..outline.len()).filter(|&at| !outline[at].is_open) {
@@ -149,12 +149,12 @@ fn merged_tree(ui: &mut Ui, desk: &mut Desk, merged: &Merged) {
             .on_hover_text(format!("{}\n{sizes}", figure.branch).trim_start())
             .clicked()
         {
-            desk.send(TreeCommand::Select(figure.nodes[1]));
+            cx.send(TreeCommand::Select(figure.nodes[1]));
         }
     }
 }
 
-fn partings(ui: &mut Ui, desk: &mut Desk, merged: &Merged) {
+fn partings(ui: &mut Ui, cx: &mut PaneContext, merged: &Merged) {
     widgets::section(ui, "Where they part, the greatest difference first");
     for parting in merged.partings.iter().take(MOST_PARTINGS) {
         let (sizes, node) = (parting.sizes(), parting.sides[1].as_ref().map(|it| it.node));
@@ -163,13 +163,13 @@ fn partings(ui: &mut Ui, desk: &mut Desk, merged: &Merged) {
             ui,
             &parting.place(),
             &remark,
-            node == Some(desk.case.notes.node),
+            node == Some(cx.case.notes.node),
         );
         if let Some(node) = node.filter(|_| response.clicked()) {
-            desk.send(TreeCommand::Select(node));
+            cx.send(TreeCommand::Select(node));
         }
         for (when, does) in ["before", "now"].iter().zip(parting.deeds()) {
-            widgets::sub_row(ui, &format!("{when}: {does}"), desk.palette.weak);
+            widgets::sub_row(ui, &format!("{when}: {does}"), cx.palette.weak);
         }
     }
 }

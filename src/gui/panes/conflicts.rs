@@ -5,25 +5,25 @@ use egui::{Button, RichText, Ui};
 use super::members;
 use crate::explain::{By, Conflict, Report, Sum, Verdict, Wanted};
 use crate::graph::label;
-use crate::gui::desk::{Desk, Request};
 use crate::gui::dock::Pane;
+use crate::gui::pane_context::{PaneContext, Request};
 use crate::gui::widgets;
 use crate::session::{Ask, Command};
 
 /// A conflict with more members than this is listed by its places, the rarest first.
 const FEW: usize = 12;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let conflicts = &desk.case.conflicts;
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let conflicts = &cx.case.conflicts;
     widgets::toolbar(ui, |ui| {
-        members::terms(ui, desk);
+        members::terms(ui, cx);
         let mut by_propagation = conflicts.terms.options.by == By::Propagation;
         if ui
             .checkbox(&mut by_propagation, "By propagation alone")
             .on_hover_text("Count only sets that fail without any search")
             .changed()
         {
-            desk.send(Ask::SetBy(if by_propagation {
+            cx.send(Ask::SetBy(if by_propagation {
                 By::Propagation
             } else {
                 By::Search
@@ -32,26 +32,26 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     });
     let is_root = conflicts.terms.node.is_none();
     let has_solution = is_root
-        && desk
+        && cx
             .case
             .picture()
             .is_some_and(|picture| picture.summary.statistics.solutions > 0);
 
     match (conflicts.shown(), &conflicts.report) {
         (Some(conflict), Some(Ok(report))) => {
-            widgets::page(ui, |ui| list(ui, desk, conflict, report))
+            widgets::page(ui, |ui| list(ui, cx, conflict, report))
         }
-        _ if has_solution => super::lint::show(ui, desk),
-        _ if conflicts.is_running() && is_root && !desk.is_refuted() => undecided(ui, desk),
+        _ if has_solution => super::lint::show(ui, cx),
+        _ if conflicts.is_running() && is_root && !cx.is_refuted() => undecided(ui, cx),
         _ if conflicts.is_running() => {
             widgets::waiting(ui, "Looking for constraints that cannot hold together…")
         }
         (_, Some(Err(error))) => widgets::page(ui, |ui| {
-            members::error(ui, desk, error);
-            members::kept(ui, desk);
+            members::error(ui, cx, error);
+            members::kept(ui, cx);
         }),
         (_, Some(Ok(report))) if report.verdict == Verdict::Satisfiable => match is_root {
-            true => super::lint::show(ui, desk),
+            true => super::lint::show(ui, cx),
             false => widgets::empty(
                 ui,
                 "No conflict",
@@ -70,29 +70,29 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             "No conflict is known",
             "A conflict is a set of constraints that cannot hold together.",
             |ui| {
-                desk.button(ui, "Look for one", Command::FindConflict);
+                cx.button(ui, "Look for one", Command::FindConflict);
             },
         ),
     }
 }
 
 /// This can take for ever, so it says what there is to look at meanwhile.
-fn undecided(ui: &mut Ui, desk: &mut Desk) {
+fn undecided(ui: &mut Ui, cx: &mut PaneContext) {
     let hint = "No solution has been found, and no proof that there is none. A second search is \
         trying for either, and Esc stops it. A profile shows which constraints keep failing.";
     widgets::empty(ui, "Not decided yet", hint, |ui| {
-        if (desk.button(ui, "Profile the search", Request::Reveal(Pane::Profile))).clicked() {
-            desk.send(Command::RecordProfile);
+        if (cx.button(ui, "Profile the search", Request::Reveal(Pane::Profile))).clicked() {
+            cx.send(Command::RecordProfile);
         }
     });
 }
 
-fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
-    let conflicts = &desk.case.conflicts;
+fn list(ui: &mut Ui, cx: &mut PaneContext, conflict: &Conflict, report: &Report) {
+    let conflicts = &cx.case.conflicts;
     ui.horizontal_wrapped(|ui| {
         ui.label(
             RichText::new(widgets::capital(&conflict.claim()))
-                .color(desk.palette.conflict.line)
+                .color(cx.palette.conflict.line)
                 .size(15.0),
         );
         ui.weak(match (conflict.minimal, conflicts.is_running()) {
@@ -105,27 +105,27 @@ fn list(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
             widgets::spinner(ui);
         }
     });
-    ui.horizontal_wrapped(|ui| controls(ui, desk, report));
+    ui.horizontal_wrapped(|ui| controls(ui, cx, report));
     members::notes(ui, &report.notes);
-    conflict.sum.iter().for_each(|it| sum(ui, desk, it));
+    conflict.sum.iter().for_each(|it| sum(ui, cx, it));
     ui.spacing_mut().item_spacing.y = 1.0;
-    tree(ui, desk, conflict, report);
-    members::kept(ui, desk);
+    tree(ui, cx, conflict, report);
+    members::kept(ui, cx);
     if let Some(story) = &conflict.story {
         widgets::section(ui, "Why they clash");
-        super::story::show(ui, desk, story);
+        super::story::show(ui, cx, story);
     }
     let groups = conflict.groups();
     let read = groups
         .iter()
         .flat_map(|it| &it.members)
         .flat_map(|&it| &conflict.members[it].data);
-    members::data(ui, desk, read.chain(&conflict.data));
-    declarations(ui, desk, conflict);
+    members::data(ui, cx, read.chain(&conflict.data));
+    declarations(ui, cx, conflict);
 }
 
 /// The members. In a large conflict, the passes through one place share a row that opens to list them.
-fn tree(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
+fn tree(ui: &mut Ui, cx: &mut PaneContext, conflict: &Conflict, report: &Report) {
     let (groups, memory) = (conflict.groups(), ui.id().with(conflict.members.len()));
     let is_open = |ui: &Ui, at: usize| ui.data(|it| it.get_temp(memory.with(at))).unwrap_or(false);
     // Each row is a group or a member, or both for a member that is listed under its group.
@@ -156,14 +156,14 @@ fn tree(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
             let remark = format!(
                 "{}{}",
                 if is_shared { "in all · " } else { "" },
-                members::remark(desk, member)
+                members::remark(cx, member)
             );
             let title = match (group, &member.filled) {
                 (Some(_), Some(filled)) => format!("    {filled}"),
-                (Some(_), None) => format!("    {}", members::title(desk, member)),
-                (None, _) => members::title(desk, member),
+                (Some(_), None) => format!("    {}", members::title(cx, member)),
+                (None, _) => members::title(cx, member),
             };
-            members::row(ui, desk, member, &title, &remark);
+            members::row(ui, cx, member, &title, &remark);
         }
         (Some(at), None) => {
             let (group, was_open) = (&groups[at], is_open(ui, at));
@@ -171,12 +171,12 @@ fn tree(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
             let text = format!(
                 "{} {}",
                 if was_open { '−' } else { '+' },
-                first.full_text(&desk.case.model.sources)
+                first.full_text(&cx.case.model.sources)
             );
             let remark = format!(
                 "{} · {}",
                 label::shorten(&group.label(), 44),
-                members::remark(desk, first)
+                members::remark(cx, first)
             );
             let response = widgets::row(ui, &text, &remark, false);
             if response
@@ -184,14 +184,14 @@ fn tree(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
                 .clicked()
             {
                 ui.data_mut(|it| it.insert_temp(memory.with(at), !was_open));
-                desk.send(Command::Select(
+                cx.send(Command::Select(
                     group
                         .members
                         .iter()
                         .flat_map(|&it| members::items(&conflict.members[it]))
                         .collect(),
                 ));
-                desk.requests
+                cx.requests
                     .extend(first.span.map(|it| Command::ShowSpan(it).into()));
             }
         }
@@ -200,14 +200,14 @@ fn tree(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict, report: &Report) {
 }
 
 /// It comes before the members, which may be thousands.
-fn sum(ui: &mut Ui, desk: &mut Desk, sum: &Sum) {
+fn sum(ui: &mut Ui, cx: &mut PaneContext, sum: &Sum) {
     widgets::section(ui, "Added up");
     for part in &sum.parts {
         ui.horizontal_wrapped(|ui| {
             let lead = widgets::capital(&part.lead());
             match part.span {
                 Some(span) if ui.link(&lead).on_hover_text("Show the source").clicked() => {
-                    desk.send(Command::ShowSpan(span))
+                    cx.send(Command::ShowSpan(span))
                 }
                 Some(_) => {}
                 None => drop(ui.label(lead)),
@@ -216,12 +216,12 @@ fn sum(ui: &mut Ui, desk: &mut Desk, sum: &Sum) {
             ui.weak(&part.detail);
         });
     }
-    ui.label(RichText::new(widgets::capital(&sum.conclusion())).color(desk.palette.conflict.line));
+    ui.label(RichText::new(widgets::capital(&sum.conclusion())).color(cx.palette.conflict.line));
     widgets::section(ui, "The constraints");
 }
 
-fn controls(ui: &mut Ui, desk: &mut Desk, report: &Report) {
-    let conflicts = &desk.case.conflicts;
+fn controls(ui: &mut Ui, cx: &mut PaneContext, report: &Report) {
+    let conflicts = &cx.case.conflicts;
     let (index, count) = (conflicts.index, report.conflicts.len());
     let mut offer = |ui: &mut Ui, text: &str, hint: &str, ask: Option<Ask>| {
         if ui
@@ -229,7 +229,7 @@ fn controls(ui: &mut Ui, desk: &mut Desk, report: &Report) {
             .on_hover_text(hint)
             .clicked()
         {
-            desk.requests.extend(ask.map(Into::into));
+            cx.requests.extend(ask.map(Into::into));
         }
     };
     let may_have_more = !report.exhausted && !conflicts.is_running();
@@ -302,7 +302,7 @@ fn controls(ui: &mut Ui, desk: &mut Desk, report: &Report) {
     }
 }
 
-pub fn declarations(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict) {
+pub fn declarations(ui: &mut Ui, cx: &mut PaneContext, conflict: &Conflict) {
     if !conflict.declarations.is_empty() {
         widgets::section(ui, "Given these declarations");
     }
@@ -311,12 +311,12 @@ pub fn declarations(ui: &mut Ui, desk: &mut Desk, conflict: &Conflict) {
         if widgets::row(
             ui,
             &declaration.text,
-            &members::place(desk, declaration.span),
+            &members::place(cx, declaration.span),
             false,
         )
         .clicked()
         {
-            desk.send(Command::ShowSpan(declaration.span));
+            cx.send(Command::ShowSpan(declaration.span));
         }
     });
 }

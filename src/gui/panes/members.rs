@@ -4,7 +4,7 @@ use egui::{RichText, Ui};
 
 use crate::explain::{Datum, Level, Member, MemberKind};
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::session::{Ask, Command};
 use crate::source::{Diagnostic, Origin, Span};
@@ -12,13 +12,13 @@ use crate::source::{Diagnostic, Origin, Span};
 /// A solution is cut off after this many lines.
 const MOST_LINES: usize = 400;
 
-pub fn place(desk: &Desk, span: Span) -> String {
-    desk.case.label(Item::Line(span.file, span.start.line))
+pub fn place(cx: &PaneContext, span: Span) -> String {
+    cx.case.label(Item::Line(span.file, span.start.line))
 }
 
 /// A member's text, with what tells it from the other passes of its loop.
-pub fn title(desk: &Desk, member: &Member) -> String {
-    let text = member.full_text(&desk.case.model.sources);
+pub fn title(cx: &PaneContext, member: &Member) -> String {
+    let text = member.full_text(&cx.case.model.sources);
     let detail = Some(member.bindings_text())
         .filter(|text| !text.is_empty())
         .or(member.meaning.clone());
@@ -41,14 +41,14 @@ pub fn items(member: &Member) -> Vec<Item> {
 }
 
 /// What kind of member it is, or the name of its item, and its place.
-pub fn remark(desk: &Desk, member: &Member) -> String {
+pub fn remark(cx: &PaneContext, member: &Member) -> String {
     let kind = match member.kind {
         MemberKind::Decision(_) => Some("decision"),
         MemberKind::Bound(_) => Some("better than the best so far"),
         MemberKind::Given => Some("your value"),
         MemberKind::Constraint(_) => member.name.as_deref(),
     };
-    let place = member.span.map(|span| place(desk, span));
+    let place = member.span.map(|span| place(cx, span));
     let mark = member
         .wrapper
         .as_deref()
@@ -62,26 +62,26 @@ pub fn remark(desk: &Desk, member: &Member) -> String {
 }
 
 /// A row that selects a member, and has its menu.
-pub fn row(ui: &mut Ui, desk: &mut Desk, member: &Member, text: &str, remark: &str) {
+pub fn row(ui: &mut Ui, cx: &mut PaneContext, member: &Member, text: &str, remark: &str) {
     let is_selected = match member.kind {
         MemberKind::Decision(decision) | MemberKind::Bound(decision) => {
-            desk.is_selected(Item::Variable(decision.var))
+            cx.is_selected(Item::Variable(decision.var))
         }
-        _ => (member.propagators.first()).is_some_and(|&id| desk.is_selected(Item::Propagator(id))),
+        _ => (member.propagators.first()).is_some_and(|&id| cx.is_selected(Item::Propagator(id))),
     };
     let response =
         widgets::row(ui, text, remark, is_selected).on_hover_text(label::shorten(text, 400));
     if response.clicked() {
-        desk.send(Command::Select(items(member)));
-        desk.requests
+        cx.send(Command::Select(items(member)));
+        cx.requests
             .extend(member.span.map(|span| Command::ShowSpan(span).into()));
     }
     if member.kind != MemberKind::Given {
         response.context_menu(|ui| {
-            desk.button(ui, "Keep it", Ask::ToggleKept(Box::new(member.clone())))
+            cx.button(ui, "Keep it", Ask::ToggleKept(Box::new(member.clone())))
                 .on_hover_text("Take it as given, and blame something else");
             if member.level().is_some() {
-                desk.button(
+                cx.button(
                     ui,
                     "Switch it off",
                     Ask::Switch(vec![member.clone()], false),
@@ -92,21 +92,15 @@ pub fn row(ui: &mut Ui, desk: &mut Desk, member: &Member, text: &str, remark: &s
     }
 }
 
-pub fn list(ui: &mut Ui, desk: &mut Desk, members: &[Member]) {
+pub fn list(ui: &mut Ui, cx: &mut PaneContext, members: &[Member]) {
     widgets::rows(ui, members.len(), |ui, at| {
         let member = &members[at];
-        row(
-            ui,
-            desk,
-            member,
-            &title(desk, member),
-            &remark(desk, member),
-        );
+        row(ui, cx, member, &title(cx, member), &remark(cx, member));
     });
 }
 
 /// The data that some constraints read. A click shows where a value is given.
-pub fn data<'a>(ui: &mut Ui, desk: &mut Desk, all: impl Iterator<Item = &'a Datum>) {
+pub fn data<'a>(ui: &mut Ui, cx: &mut PaneContext, all: impl Iterator<Item = &'a Datum>) {
     let mut seen = rustc_hash::FxHashSet::default();
     let all = Vec::from_iter(
         all.take(MOST_LINES)
@@ -117,19 +111,19 @@ pub fn data<'a>(ui: &mut Ui, desk: &mut Desk, all: impl Iterator<Item = &'a Datu
     }
     widgets::rows(ui, all.len(), |ui, at| {
         let Datum { name, value, span } = all[at];
-        let place = span.map(|it| place(desk, it)).unwrap_or_default();
+        let place = span.map(|it| place(cx, it)).unwrap_or_default();
         if widgets::row(ui, &format!("{name} = {value}"), &place, false).clicked() {
-            desk.requests
+            cx.requests
                 .extend(span.map(|it| Command::ShowSpan(it).into()));
         }
     });
 }
 
-pub fn error(ui: &mut Ui, desk: &Desk, error: &Diagnostic) {
+pub fn error(ui: &mut Ui, cx: &PaneContext, error: &Diagnostic) {
     ui.label(
         RichText::new(error.render(false))
             .monospace()
-            .color(desk.palette.failure.line),
+            .color(cx.palette.failure.line),
     );
 }
 
@@ -164,8 +158,8 @@ pub fn text(ui: &mut Ui, text: &str) {
 }
 
 /// The controls for what counts as a constraint, and for which node is asked about.
-pub fn terms(ui: &mut Ui, desk: &mut Desk) {
-    let terms = &desk.case.conflicts.terms;
+pub fn terms(ui: &mut Ui, cx: &mut PaneContext) {
+    let terms = &cx.case.conflicts.terms;
     let levels = [
         (Level::Item, "Items", "Whole constraint items"),
         (
@@ -185,11 +179,11 @@ pub fn terms(ui: &mut Ui, desk: &mut Desk) {
             .on_hover_text(hint)
             .clicked()
         {
-            desk.send(Ask::SetLevel(level));
+            cx.send(Ask::SetLevel(level));
         }
     }
     ui.separator();
-    let selected = desk
+    let selected = cx
         .case
         .inspection()
         .filter(|inspection| !inspection.path.is_empty())
@@ -201,23 +195,23 @@ pub fn terms(ui: &mut Ui, desk: &mut Desk) {
             .on_hover_text("Ask about the whole model again")
             .clicked()
         {
-            desk.send(Ask::AtNode(false));
+            cx.send(Ask::AtNode(false));
         }
     }
     if selected.is_some() && selected != terms.node {
-        desk.button(ui, "At the selected node", Ask::AtNode(true))
+        cx.button(ui, "At the selected node", Ask::AtNode(true))
             .on_hover_text("Its decisions and its bound can then be members");
     }
 }
 
 /// The members that are taken as given. A click lets one go.
-pub fn kept(ui: &mut Ui, desk: &mut Desk) {
-    for (at, member) in desk.case.conflicts.kept().enumerate() {
+pub fn kept(ui: &mut Ui, cx: &mut PaneContext) {
+    for (at, member) in cx.case.conflicts.kept().enumerate() {
         if at == 0 {
             widgets::section(ui, "Kept as given");
         }
-        if widgets::row(ui, &title(desk, member), "click to suspect it again", false).clicked() {
-            desk.send(Ask::ToggleKept(Box::new(member.clone())));
+        if widgets::row(ui, &title(cx, member), "click to suspect it again", false).clicked() {
+            cx.send(Ask::ToggleKept(Box::new(member.clone())));
         }
     }
 }

@@ -1,10 +1,9 @@
-//! The panes. Each reads the case through a [`Desk`], and keeps only how it is scrolled and zoomed.
+//! The panes. Each reads the case through a [`PaneContext`], and keeps only how it is scrolled and zoomed.
 
 mod account;
 mod analysis;
 mod bookmarks;
 mod charts;
-mod comment;
 mod comparison;
 mod conflicts;
 mod graph;
@@ -18,6 +17,7 @@ mod objective;
 mod procedures;
 mod profile;
 mod repairs;
+mod solution_answer;
 mod source;
 mod steps;
 mod story;
@@ -29,11 +29,11 @@ mod why;
 
 use egui::Ui;
 
-pub(super) use comment::question;
 pub(super) use models::show as models;
+pub(super) use solution_answer::question;
 
-use super::desk::Desk;
 use super::dock::Pane;
+use super::pane_context::PaneContext;
 use crate::model::Model;
 use crate::session::Case;
 
@@ -64,30 +64,28 @@ impl Panes {
         }
     }
 
-    pub fn show(&mut self, pane: Pane, ui: &mut Ui, desk: &mut Desk) {
+    pub fn show(&mut self, pane: Pane, ui: &mut Ui, cx: &mut PaneContext) {
         match pane {
-            Pane::Tree => self.tree.show(ui, desk),
-            Pane::Models => {
-                models::show(ui, Some(&desk.case.model.name), desk.recent, desk.requests)
-            }
-            Pane::Objective => objective::show(ui, desk),
-            Pane::Bookmarks => bookmarks::show(ui, desk),
-            Pane::Graph => self.graph.show(ui, desk),
-            Pane::Procedures => self.procedures.show(ui, desk),
-            Pane::Conflicts => conflicts::show(ui, desk),
-            Pane::Repairs => self.repairs.show(ui, desk),
-            Pane::Why => self.why.show(ui, desk),
-            Pane::Steps => steps::show(ui, desk),
-            Pane::Switches => self.switches.show(ui, desk),
-            Pane::Trial => self.trial.show(ui, desk),
-            Pane::Charts => charts::show(ui, desk),
-            Pane::Node => node::show(ui, desk),
-            Pane::Profile => self.profile.show(ui, desk),
-            Pane::Analysis => analysis::show(ui, desk),
-            Pane::Nogoods => self.nogoods.show(ui, desk),
-            Pane::Comparison => comparison::show(ui, desk),
-            Pane::Source => self.source.show(ui, desk),
-            Pane::Variables => self.variables.show(ui, desk),
+            Pane::Tree => self.tree.show(ui, cx),
+            Pane::Models => models::show(ui, Some(&cx.case.model.name), cx.recent, cx.requests),
+            Pane::Objective => objective::show(ui, cx),
+            Pane::Bookmarks => bookmarks::show(ui, cx),
+            Pane::Graph => self.graph.show(ui, cx),
+            Pane::Procedures => self.procedures.show(ui, cx),
+            Pane::Conflicts => conflicts::show(ui, cx),
+            Pane::Repairs => self.repairs.show(ui, cx),
+            Pane::Why => self.why.show(ui, cx),
+            Pane::Steps => steps::show(ui, cx),
+            Pane::Switches => self.switches.show(ui, cx),
+            Pane::Trial => self.trial.show(ui, cx),
+            Pane::Charts => charts::show(ui, cx),
+            Pane::Node => node::show(ui, cx),
+            Pane::Profile => self.profile.show(ui, cx),
+            Pane::Analysis => analysis::show(ui, cx),
+            Pane::Nogoods => self.nogoods.show(ui, cx),
+            Pane::Comparison => comparison::show(ui, cx),
+            Pane::Source => self.source.show(ui, cx),
+            Pane::Variables => self.variables.show(ui, cx),
         }
     }
 }

@@ -4,7 +4,7 @@ use egui::{Align, FontId, Response, Ui};
 
 use crate::examples::{self, Example};
 use crate::gui::actions::Action;
-use crate::gui::desk::Request;
+use crate::gui::pane_context::Request;
 use crate::gui::theme::{CODE, Palette};
 use crate::gui::{files, widgets};
 use crate::minizinc::Input;

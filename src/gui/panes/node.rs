@@ -4,7 +4,7 @@ use egui::{RichText, Ui};
 
 use crate::engine::{Culprit, Names};
 use crate::graph::{Filter, Item, Liveness, View, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::search::NodeKind;
 use crate::session::{Command, Inspection, TreeCommand};
@@ -19,32 +19,32 @@ const UNEXPLORED: &str =
     "Search has not been here yet. The domains are shown without this node's propagation.";
 const SKIPPED: &str = "Search skipped this node: it restarted or jumped back over it, or the node could only repeat a solution.";
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let Some(inspection) = desk.case.inspection() else {
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let Some(inspection) = cx.case.inspection() else {
         return widgets::waiting(ui, "Recomputing the node…");
     };
     widgets::page(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         if let Some(account) = &inspection.account {
-            super::account::caveats(ui, desk, account);
-            super::account::nogood(ui, desk, account);
+            super::account::caveats(ui, cx, account);
+            super::account::nogood(ui, cx, account);
         }
         match inspection.kind {
-            NodeKind::Solution if !inspection.is_solution() => unreplayed(ui, desk, inspection),
-            NodeKind::Failed => failure(ui, desk, inspection),
-            NodeKind::Solution => solution(ui, desk, inspection),
-            NodeKind::Choice => choice(ui, desk, inspection),
+            NodeKind::Solution if !inspection.is_solution() => unreplayed(ui, cx, inspection),
+            NodeKind::Failed => failure(ui, cx, inspection),
+            NodeKind::Solution => solution(ui, cx, inspection),
+            NodeKind::Choice => choice(ui, cx, inspection),
             NodeKind::Unexplored => drop(ui.label(UNEXPLORED)),
             NodeKind::Skipped => drop(ui.label(SKIPPED)),
         }
-        (inspection.account.iter()).for_each(|it| super::account::domains(ui, desk, it));
-        rewrites(ui, desk, inspection);
-        decisions(ui, desk, inspection);
-        let loaded = &desk.case.loaded;
+        (inspection.account.iter()).for_each(|it| super::account::domains(ui, cx, it));
+        rewrites(ui, cx, inspection);
+        decisions(ui, cx, inspection);
+        let loaded = &cx.case.loaded;
         if !loaded.traces().is_empty() {
             widgets::section(ui, "Traced while compiling");
             let text: String = loaded.traces().iter().map(|it| &*it.text).collect();
-            output(ui, desk, &text);
+            output(ui, cx, &text);
         }
         for warning in loaded
             .model
@@ -57,14 +57,14 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             ui.label(
                 RichText::new(warning.render(false).trim_end())
                     .monospace()
-                    .color(desk.palette.conflict.line),
+                    .color(cx.palette.conflict.line),
             );
         }
     });
 }
 
-fn item_row(ui: &mut Ui, desk: &mut Desk, item: Item) {
-    let case = desk.case;
+fn item_row(ui: &mut Ui, cx: &mut PaneContext, item: Item) {
+    let case = cx.case;
     let remark = match item {
         Item::Variable(var) => case.model.describe_domain(case.space(), var),
         _ => case
@@ -72,8 +72,8 @@ fn item_row(ui: &mut Ui, desk: &mut Desk, item: Item) {
             .map(|span| case.label(Item::Line(span.file, span.start.line)))
             .unwrap_or_default(),
     };
-    let response = widgets::row(ui, &case.label(item), &remark, desk.is_selected(item));
-    desk.bind(ui, &response, item);
+    let response = widgets::row(ui, &case.label(item), &remark, cx.is_selected(item));
+    cx.bind(ui, &response, item);
 }
 
 /// `3 variables open and 1 propagator alive`
@@ -83,9 +83,9 @@ fn unfinished(inspection: &Inspection) -> String {
     format!("{open} open and {alive} alive")
 }
 
-fn choice(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
+fn choice(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection) {
     if inspection.space().failure().is_some() {
-        failure(ui, desk, inspection);
+        failure(ui, cx, inspection);
     } else {
         ui.label(format!(
             "Propagation ends here with {}.",
@@ -95,15 +95,15 @@ fn choice(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
     widgets::section(ui, "Search branches");
     widgets::rows(ui, inspection.branches.len(), |ui, alternative| {
         let (child, step) = inspection.branches[alternative];
-        let text = inspection.branch_text(&desk.case.model, (child, step));
+        let text = inspection.branch_text(&cx.case.model, (child, step));
         let remark = format!("alternative {alternative}");
         if widgets::row(ui, &text, &remark, false).clicked() {
-            desk.send(TreeCommand::Select(child));
+            cx.send(TreeCommand::Select(child));
         }
     });
 }
 
-fn failure(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
+fn failure(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection) {
     let Some(failure) = inspection.space().failure() else {
         return;
     };
@@ -114,37 +114,37 @@ fn failure(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
         Culprit::Propagator(_) => "This propagator failed".into(),
         Culprit::Decision(decision) => format!(
             "{} contradicts the domains",
-            decision.describe(&*desk.case.model)
+            decision.describe(&*cx.case.model)
         ),
         Culprit::Outside => "A domain was narrowed to nothing".into(),
     };
     ui.label(
         RichText::new(title)
-            .color(desk.palette.failure.line)
+            .color(cx.palette.failure.line)
             .size(15.0),
     );
     if let Some(id) = failure.propagator() {
-        item_row(ui, desk, Item::Propagator(id));
+        item_row(ui, cx, Item::Propagator(id));
     }
     if let Some(var) = failure.emptied {
         widgets::section(ui, "It would have left this variable with no value");
-        item_row(ui, desk, Item::Variable(var));
+        item_row(ui, cx, Item::Variable(var));
     }
 }
 
 /// Another search's solution, which our replay does not come to.
-fn unreplayed(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
-    let (model, account) = (&desk.case.model, inspection.account.as_ref());
+fn unreplayed(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection) {
+    let (model, account) = (&cx.case.model, inspection.account.as_ref());
     let objective = (model.problem.goal.objective()).zip(account.and_then(|it| it.objective));
     let title =
         objective.map(|(var, value)| format!(" with objective {}", model.value(var, value)));
     let title = RichText::new(format!("Solution{}", title.unwrap_or_default()));
-    ui.label(title.color(desk.palette.solution.line).size(15.0));
-    failure(ui, desk, inspection);
+    ui.label(title.color(cx.palette.solution.line).size(15.0));
+    failure(ui, cx, inspection);
 }
 
-fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
-    let (case, goal) = (desk.case, desk.case.model.problem.goal);
+fn solution(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection) {
+    let (case, goal) = (cx.case, cx.case.model.problem.goal);
     let objective = goal.objective().zip(goal.value_in(inspection.space()));
     let title = objective.map_or_else(
         || "Solution".into(),
@@ -152,55 +152,61 @@ fn solution(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
     );
     ui.label(
         RichText::new(title)
-            .color(desk.palette.solution.line)
+            .color(cx.palette.solution.line)
             .size(15.0),
     );
-    ui.horizontal_wrapped(|ui| super::comment::questions(ui, desk));
+    ui.horizontal_wrapped(|ui| super::solution_answer::questions(ui, cx));
     let is_unfinished = !inspection.open.is_empty() || !inspection.alive.is_empty();
     if is_unfinished && inspection.account.is_none() {
         ui.horizontal_wrapped(|ui| {
             let left = unfinished(inspection);
             let warning = format!("It leaves {left}. A constraint may be missing or too weak.");
-            ui.colored_label(desk.palette.conflict.line, warning);
+            ui.colored_label(cx.palette.conflict.line, warning);
             let filter = Filter {
                 liveness: Some(Liveness::Alive),
                 ..Filter::default()
             };
             let show = Command::Show(View::Variables, Some(filter));
-            desk.button(ui, "Show what is open", show);
+            cx.button(ui, "Show what is open", show);
         });
     }
     match case.output() {
         Some(Ok(printout)) => {
             if let Some(verdict) = &printout.verdict {
                 widgets::section(ui, "The solution checker says");
-                output(ui, desk, verdict);
+                output(ui, cx, verdict);
                 widgets::section(ui, "Output");
             }
-            output(ui, desk, &printout.text);
+            output(ui, cx, &printout.text);
             if !printout.traces.is_empty() {
                 widgets::section(ui, "Traced by the output");
-                output(ui, desk, &printout.traces);
+                output(ui, cx, &printout.traces);
             }
         }
         Some(Err(error)) => drop(ui.label(RichText::new(error.render(false)).monospace().weak())),
         None => widgets::spinner(ui),
     }
-    list(ui, desk, "Left open", &inspection.open, Item::Variable);
-    list(ui, desk, "Still alive", &inspection.alive, Item::Propagator);
+    list(ui, cx, "Left open", &inspection.open, Item::Variable);
+    list(ui, cx, "Still alive", &inspection.alive, Item::Propagator);
 }
 
-fn list<T: Copy>(ui: &mut Ui, desk: &mut Desk, title: &str, entries: &[T], item: fn(T) -> Item) {
+fn list<T: Copy>(
+    ui: &mut Ui,
+    cx: &mut PaneContext,
+    title: &str,
+    entries: &[T],
+    item: fn(T) -> Item,
+) {
     if !entries.is_empty() {
         widgets::section(ui, title);
     }
     widgets::rows(ui, entries.len(), |ui, at| {
-        item_row(ui, desk, item(entries[at]))
+        item_row(ui, cx, item(entries[at]))
     });
 }
 
 /// Text that the model has printed.
-fn output(ui: &mut Ui, desk: &Desk, text: &str) {
+fn output(ui: &mut Ui, cx: &PaneContext, text: &str) {
     let text = &*without_colours(text);
     let lines = text.lines().take(MOST_LINES);
     let shown: Vec<&str> = lines
@@ -212,7 +218,7 @@ fn output(ui: &mut Ui, desk: &Desk, text: &str) {
         .all(|line| line.chars().count() <= WIDEST_TABLE);
     let label = egui::Label::new(RichText::new(shown.join("\n").trim_end()).monospace());
     let frame = egui::Frame::NONE
-        .fill(desk.palette.raised)
+        .fill(cx.palette.raised)
         .corner_radius(4)
         .inner_margin(8)
         .outer_margin(egui::Margin::symmetric(0, 4));
@@ -244,7 +250,7 @@ fn without_colours(text: &str) -> std::borrow::Cow<'_, str> {
 }
 
 /// What passes and hooks did on the way here, with the propagators that each step concerns.
-fn rewrites(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
+fn rewrites(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection) {
     const MOST_STEPS: usize = 12;
     let rewrites = inspection.space().rewrites();
     if rewrites.len() == 0 {
@@ -280,18 +286,18 @@ fn rewrites(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
             .chain(rewrite.posted.iter().map(|id| (id, "added")));
         for (&id, part) in parts.take(MOST_ROWS) {
             let item = Item::Propagator(id);
-            let response = widgets::row(ui, &desk.case.label(item), part, desk.is_selected(item));
-            desk.bind(ui, &response, item);
+            let response = widgets::row(ui, &cx.case.label(item), part, cx.is_selected(item));
+            cx.bind(ui, &response, item);
         }
     }
 }
 
-fn decisions(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
-    let (model, steps) = (&*desk.case.model, &inspection.steps);
+fn decisions(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection) {
+    let (model, steps) = (&*cx.case.model, &inspection.steps);
     if let Some(bound) = steps.last().and_then(|step| step.1.bound) {
         widgets::section(ui, "To beat the best solution before it");
         let response = widgets::row(ui, &bound.describe(model), "bound", false);
-        desk.bind(ui, &response, Item::Variable(bound.var));
+        cx.bind(ui, &response, Item::Variable(bound.var));
     }
     // The first step leads to the root, and decides nothing.
     if steps.len() > 1 {
@@ -308,7 +314,7 @@ fn decisions(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
         };
         let remark = format!("{left_out}depth {depth}");
         if widgets::row(ui, &text, &remark, false).clicked() {
-            desk.send(TreeCommand::Select(node));
+            cx.send(TreeCommand::Select(node));
         }
     });
 }

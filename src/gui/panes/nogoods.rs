@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::graph::Item;
 use crate::graph::label::{count, number, shorten};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::profiler::Ranked;
 use crate::session::{Command, Searcher, TreeCommand};
@@ -18,12 +18,12 @@ pub struct NogoodsPane {
 }
 
 impl NogoodsPane {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        if !desk.case.picture().is_some_and(|it| it.summary.has_nogoods) {
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        if !cx.case.picture().is_some_and(|it| it.summary.has_nogoods) {
             let hint = "A learning search has one at each failure. Those that save most point to a redundant or global constraint that the model lacks.";
             return widgets::empty(ui, "This run has no nogoods", hint, |ui| {
-                if !matches!(desk.case.exploration.searcher, Searcher::Learning { .. }) {
-                    desk.button(
+                if !matches!(cx.case.exploration.searcher, Searcher::Learning { .. }) {
+                    cx.button(
                         ui,
                         "Search with learning",
                         Command::SearchWith(Searcher::Learning { is_free: false }),
@@ -31,7 +31,7 @@ impl NogoodsPane {
                 }
             });
         }
-        let Some(analysis) = super::analysis::wanted(ui, desk) else {
+        let Some(analysis) = super::analysis::wanted(ui, cx) else {
             return;
         };
         let nogoods = &analysis.nogoods;
@@ -52,13 +52,13 @@ impl NogoodsPane {
                 &nogoods.shapes
             };
             for (at, ranked) in all.iter().enumerate() {
-                ui.push_id(at, |ui| entry(ui, desk, ranked));
+                ui.push_id(at, |ui| entry(ui, cx, ranked));
             }
         });
     }
 }
 
-fn entry(ui: &mut Ui, desk: &mut Desk, ranked: &Ranked) {
+fn entry(ui: &mut Ui, cx: &mut PaneContext, ranked: &Ranked) {
     let many = (ranked.nogoods > 1).then(|| count(ranked.nogoods, "nogood") + ", ");
     let remark = format!(
         "{}{}, saved {}",
@@ -66,17 +66,12 @@ fn entry(ui: &mut Ui, desk: &mut Desk, ranked: &Ranked) {
         count(ranked.uses, "use"),
         number(ranked.saved)
     );
-    let response = widgets::row(
-        ui,
-        &ranked.text,
-        &remark,
-        desk.case.notes.node == ranked.node,
-    );
+    let response = widgets::row(ui, &ranked.text, &remark, cx.case.notes.node == ranked.node);
     if response
         .on_hover_text(shorten(&ranked.text, 1000))
         .clicked()
     {
-        desk.send(TreeCommand::Select(ranked.node));
+        cx.send(TreeCommand::Select(ranked.node));
     }
     ui.indent("constraints", |ui| {
         for behind in &ranked.constraints {
@@ -90,9 +85,9 @@ fn entry(ui: &mut Ui, desk: &mut Desk, ranked: &Ranked) {
                 ui,
                 &format!("from {}", behind.text),
                 &remark,
-                desk.case.notes.selection.contains(&item),
+                cx.case.notes.selection.contains(&item),
             );
-            desk.bind(ui, &response, item);
+            cx.bind(ui, &response, item);
         }
     });
 }

@@ -5,13 +5,13 @@ use egui_plot::{GridInput, GridMark, Line, MarkerShape, Plot, Points};
 
 use crate::engine::Names;
 use crate::graph::label;
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::search::Goal;
 use crate::session::TreeCommand;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let (model, palette) = (&desk.case.model, desk.palette);
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let (model, palette) = (&cx.case.model, cx.palette);
     let Some(objective) = model.problem.goal.objective() else {
         return widgets::empty(
             ui,
@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             |_| {},
         );
     };
-    let Some(summary) = desk
+    let Some(summary) = cx
         .case
         .picture()
         .map(|picture| &picture.summary)
@@ -28,7 +28,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     else {
         return widgets::empty(
             ui,
-            if desk.is_refuted() {
+            if cx.is_refuted() {
                 "No solution"
             } else {
                 "No solution yet"
@@ -75,7 +75,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         .collect();
     let selected = solutions
         .iter()
-        .position(|solution| solution.node == desk.case.notes.node);
+        .position(|solution| solution.node == cx.case.notes.node);
     let [first, last] = [points[0][1], points[points.len() - 1][1]];
     // Whole numbers get room for whole ticks, and reals keep their own scale.
     let is_whole = first.fract() == 0.0 && last.fract() == 0.0;
@@ -166,7 +166,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         };
         if let Some(nearest) = (0..points.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
         {
-            desk.send(TreeCommand::Select(solutions[nearest].node));
+            cx.send(TreeCommand::Select(solutions[nearest].node));
         }
     }
 }

@@ -6,7 +6,7 @@ use egui::{Align, FontId, ScrollArea, Sense, Ui};
 use rustc_hash::FxHashSet;
 
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::CODE;
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::session::{Case, Outline};
@@ -64,8 +64,8 @@ fn blamed(case: &Case) -> FxHashSet<Origin> {
 }
 
 impl ProceduresPane {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let (case, sources) = (desk.case, &desk.case.model.sources);
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        let (case, sources) = (cx.case, &cx.case.model.sources);
         let Some(outline) = case.outline() else {
             return widgets::waiting(ui, "Counting…");
         };
@@ -96,7 +96,7 @@ impl ProceduresPane {
         let area = ScrollArea::vertical().auto_shrink(false);
         area.show_rows(ui, ROW_HEIGHT, rows.len(), |ui, range| {
             for &(origin, depth) in &rows[range] {
-                if self.row(ui, desk, outline, (origin, depth), blamed.contains(&origin)) {
+                if self.row(ui, cx, outline, (origin, depth), blamed.contains(&origin)) {
                     toggled = Some(origin);
                 }
             }
@@ -112,18 +112,18 @@ impl ProceduresPane {
     fn row(
         &self,
         ui: &mut Ui,
-        desk: &mut Desk,
+        cx: &mut PaneContext,
         outline: &Outline,
         (origin, depth): (Origin, usize),
         is_blamed: bool,
     ) -> bool {
-        let (palette, sources) = (desk.palette, &desk.case.model.sources);
+        let (palette, sources) = (cx.palette, &cx.case.model.sources);
         let item = if self.leaves_out_sub_procedures {
             Item::OwnPosts(origin)
         } else {
             Item::Procedure(origin)
         };
-        let (rect, response) = widgets::blank_row(ui, desk.is_selected(item));
+        let (rect, response) = widgets::blank_row(ui, cx.is_selected(item));
         let title = label::procedure(sources, origin);
         let left = rect.left() + depth as f32 * INDENT;
         let mut is_toggled = false;
@@ -150,7 +150,7 @@ impl ProceduresPane {
         };
         widgets::fitted(ui.painter(), room, Align::Min, &title, CODE, colour);
         widgets::name(&response, || format!("Procedure {title}"));
-        desk.bind(ui, &response, item);
+        cx.bind(ui, &response, item);
         is_toggled
     }
 

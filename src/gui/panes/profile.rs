@@ -7,7 +7,7 @@ use egui::{Align, Layout, RichText, Sense, Ui};
 use egui_extras::{Column, TableBuilder};
 
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::session::{Case, Command, Measure, Profile, ProfileRow};
 
@@ -57,10 +57,10 @@ fn title(case: &Case, item: Item) -> String {
 }
 
 impl ProfilePane {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let case = desk.case;
-        let Some(profile) = &case.profile else {
-            if case.is_profiling() {
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        let case = cx.case;
+        let Some(profile) = &case.profiling.profile else {
+            if case.profiling.is_running() {
                 return widgets::waiting(ui, "Recording…");
             }
             let hint = format!(
@@ -68,7 +68,7 @@ impl ProfilePane {
                 Profile::LONGEST.as_secs()
             );
             return widgets::empty(ui, "No profile yet", &hint, |ui| {
-                drop(desk.button(ui, "Record a profile", Command::RecordProfile))
+                drop(cx.button(ui, "Record a profile", Command::RecordProfile))
             });
         };
         widgets::toolbar(ui, |ui| {
@@ -80,7 +80,7 @@ impl ProfilePane {
                 .on_hover_text("Show the cost in the source and in the graph")
                 .changed()
             {
-                desk.send(Command::SetHeat(
+                cx.send(Command::SetHeat(
                     has_heat.then(|| self.order.measure.unwrap_or(Measure::Time)),
                 ));
             }
@@ -91,10 +91,10 @@ impl ProfilePane {
                 format!("The first {nodes}")
             });
             ui.weak("of a separate run").on_hover_text("Plain search was run again for this. The costs are not those of the tree that is shown.");
-            if case.is_profiling() {
+            if case.profiling.is_running() {
                 widgets::spinner(ui);
             } else {
-                desk.button(ui, "Record again", Command::RecordProfile);
+                cx.button(ui, "Record again", Command::RecordProfile);
             }
         });
         self.sorted
@@ -114,11 +114,17 @@ impl ProfilePane {
         });
         egui::Frame::NONE
             .inner_margin(egui::Margin::symmetric(8, 0))
-            .show(ui, |ui| table(ui, desk, profile, rows, &mut self.order));
+            .show(ui, |ui| table(ui, cx, profile, rows, &mut self.order));
     }
 }
 
-fn table(ui: &mut Ui, desk: &mut Desk, profile: &Profile, rows: &[ProfileRow], order: &mut Order) {
+fn table(
+    ui: &mut Ui,
+    cx: &mut PaneContext,
+    profile: &Profile,
+    rows: &[ProfileRow],
+    order: &mut Order,
+) {
     ui.spacing_mut().item_spacing.y = 0.0;
     let table = TableBuilder::new(ui)
         .sense(Sense::CLICK)
@@ -160,9 +166,9 @@ fn table(ui: &mut Ui, desk: &mut Desk, profile: &Profile, rows: &[ProfileRow], o
                     .inner
                 {
                     order.measure = measure;
-                    desk.requests.extend(
+                    cx.requests.extend(
                         measure
-                            .and(desk.case.notes.heat)
+                            .and(cx.case.notes.heat)
                             .map(|_| Command::SetHeat(measure).into()),
                     );
                 }
@@ -173,10 +179,10 @@ fn table(ui: &mut Ui, desk: &mut Desk, profile: &Profile, rows: &[ProfileRow], o
     table.body(|body| {
         body.rows(ROW_HEIGHT, rows.len(), |mut row| {
             let ProfileRow { item, cost } = rows[row.index()];
-            row.set_selected(desk.is_selected(item));
+            row.set_selected(cx.is_selected(item));
             row.col(|ui| {
                 drop(ui.add(
-                    egui::Label::new(RichText::new(title(desk.case, item)).monospace()).truncate(),
+                    egui::Label::new(RichText::new(title(cx.case, item)).monospace()).truncate(),
                 ))
             });
             for (measure, _) in MEASURES {
@@ -188,7 +194,7 @@ fn table(ui: &mut Ui, desk: &mut Desk, profile: &Profile, rows: &[ProfileRow], o
                     ui.painter().rect_filled(
                         cell.with_min_x(cell.right() - cell.width() * share),
                         2,
-                        desk.palette.heat.gamma_multiply(0.25),
+                        cx.palette.heat.gamma_multiply(0.25),
                     );
                     ui.with_layout(right, |ui| {
                         ui.add_space(6.0);
@@ -201,5 +207,5 @@ fn table(ui: &mut Ui, desk: &mut Desk, profile: &Profile, rows: &[ProfileRow], o
     });
     responses
         .into_iter()
-        .for_each(|(response, item)| desk.bind(ui, &response, item));
+        .for_each(|(response, item)| cx.bind(ui, &response, item));
 }

@@ -6,45 +6,45 @@ use super::why::effects;
 use crate::engine::{Names, Wake};
 use crate::explain::{Trace, TracedRun};
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::session::Ask;
 
 /// How many runs are listed before the present one, and after it.
 const AROUND: (u64, u64) = (2, 12);
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
     let (reasons, node) = (
-        &desk.case.reasons,
-        desk.case.inspection().map(|inspection| inspection.node),
+        &cx.case.reasons,
+        cx.case.inspection().map(|inspection| inspection.node),
     );
     if node.is_some() && reasons.traced != node {
-        return desk.send(Ask::Trace);
+        return cx.send(Ask::Trace);
     }
     let Some(trace) = reasons.trace() else {
         return widgets::waiting(ui, "Running the node's propagation again…");
     };
     if trace.length() > 0 {
-        widgets::toolbar(ui, |ui| controls(ui, desk, trace));
+        widgets::toolbar(ui, |ui| controls(ui, cx, trace));
     }
     widgets::page(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
         let first = reasons.position.saturating_sub(AROUND.0);
         if first == 0 && !trace.entry().is_empty() {
             ui.label("On entering the node");
-            effects(ui, desk, trace.entry(), false);
+            effects(ui, cx, trace.entry(), false);
         }
         if trace.length() == 0 {
             ui.weak("No propagator runs at this node.");
         }
         for run in (first..=reasons.position + AROUND.1).filter_map(|index| reasons.run(index)) {
-            row(ui, desk, run);
+            row(ui, cx, run);
         }
     });
 }
 
-fn controls(ui: &mut Ui, desk: &mut Desk, trace: &Trace) {
-    let (position, last) = (desk.case.reasons.position, trace.length() - 1);
+fn controls(ui: &mut Ui, cx: &mut PaneContext, trace: &Trace) {
+    let (position, last) = (cx.case.reasons.position, trace.length() - 1);
     let moves = [
         ("First", 0),
         ("Step back", position.saturating_sub(1)),
@@ -56,7 +56,7 @@ fn controls(ui: &mut Ui, desk: &mut Desk, trace: &Trace) {
             .add_enabled(target != position, Button::new(text))
             .clicked()
         {
-            desk.send(Ask::StepTo(target));
+            cx.send(Ask::StepTo(target));
         }
     }
     let mut number = position + 1;
@@ -64,7 +64,7 @@ fn controls(ui: &mut Ui, desk: &mut Desk, trace: &Trace) {
         .add(Slider::new(&mut number, 1..=trace.length()))
         .changed()
     {
-        desk.send(Ask::StepTo(number - 1));
+        cx.send(Ask::StepTo(number - 1));
     }
     let more = if trace.is_complete() {
         ""
@@ -77,8 +77,8 @@ fn controls(ui: &mut Ui, desk: &mut Desk, trace: &Trace) {
     ));
 }
 
-fn row(ui: &mut Ui, desk: &mut Desk, run: &TracedRun) {
-    let case = desk.case;
+fn row(ui: &mut Ui, cx: &mut PaneContext, run: &TracedRun) {
+    let case = cx.case;
     let outcome = match run.narrowings.len() {
         _ if run.fails => "fails".to_owned(),
         0 => "no change".to_owned(),
@@ -100,9 +100,9 @@ fn row(ui: &mut Ui, desk: &mut Desk, run: &TracedRun) {
         is_present,
     );
     if response.clicked() {
-        desk.send(Ask::StepTo(run.index));
+        cx.send(Ask::StepTo(run.index));
     }
-    response.context_menu(|ui| crate::gui::menus::item(ui, desk, item));
+    response.context_menu(|ui| crate::gui::menus::item(ui, cx, item));
     if is_present {
         let event = |var, wake: Wake| match wake {
             Wake::Value(value) => format!("the value {} is decided", case.model.value(var, value)),
@@ -118,7 +118,7 @@ fn row(ui: &mut Ui, desk: &mut Desk, run: &TracedRun) {
         let waking = waking
             .as_deref()
             .unwrap_or("It runs because it was posted.");
-        widgets::sub_row(ui, waking, desk.palette.weak);
-        effects(ui, desk, &run.narrowings, run.fails);
+        widgets::sub_row(ui, waking, cx.palette.weak);
+        effects(ui, cx, &run.narrowings, run.fails);
     }
 }

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::members;
 use crate::explain::{StepKind, Story, StoryStep};
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::CHARACTER;
 use crate::gui::widgets;
 use crate::session::Command;
@@ -21,7 +21,7 @@ enum Row {
     Detail(String),
 }
 
-fn items(desk: &Desk, story: &Story, step: &StoryStep, is_own: bool) -> Vec<Item> {
+fn items(cx: &PaneContext, story: &Story, step: &StoryStep, is_own: bool) -> Vec<Item> {
     let constraints = step
         .members
         .iter()
@@ -30,19 +30,19 @@ fn items(desk: &Desk, story: &Story, step: &StoryStep, is_own: bool) -> Vec<Item
     let variables = step
         .variables
         .iter()
-        .filter_map(|(name, at)| desk.case.model.catalog.element(name, *at));
+        .filter_map(|(name, at)| cx.case.model.catalog.element(name, *at));
     constraints
-        .chain(variables.map(|it| Item::Variable(desk.case.space().representative(it))))
+        .chain(variables.map(|it| Item::Variable(cx.case.space().representative(it))))
         .collect()
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, story: &Story) {
-    show_from(ui, desk, story, None);
+pub fn show(ui: &mut Ui, cx: &mut PaneContext, story: &Story) {
+    show_from(ui, cx, story, None);
 }
 
 /// A story may be about a `copy` of the model, whose propagators are not those of the window.
-pub fn show_from(ui: &mut Ui, desk: &mut Desk, story: &Story, copy: Option<&Sources>) {
-    let sources = copy.unwrap_or(&desk.case.model.sources);
+pub fn show_from(ui: &mut Ui, cx: &mut PaneContext, story: &Story, copy: Option<&Sources>) {
+    let sources = copy.unwrap_or(&cx.case.model.sources);
     if !story.is_complete || story.steps.len() > 4 * SHORT {
         ui.weak(story.caveat(sources));
     }
@@ -95,16 +95,16 @@ pub fn show_from(ui: &mut Ui, desk: &mut Desk, story: &Story, copy: Option<&Sour
             ui,
             text,
             if *fails {
-                desk.palette.failure.line
+                cx.palette.failure.line
             } else {
-                desk.palette.selection.line
+                cx.palette.selection.line
             },
         ),
-        Row::Detail(text) => widgets::sub_row(ui, text, desk.palette.weak),
+        Row::Detail(text) => widgets::sub_row(ui, text, cx.palette.weak),
         &Row::Step(at) => {
             let (step, own) = (
                 &story.steps[at],
-                items(desk, story, &story.steps[at], copy.is_none()),
+                items(cx, story, &story.steps[at], copy.is_none()),
             );
             let is_closed =
                 step.kind == StepKind::Supposition && !(has_case(at) && is_open(ui, at));
@@ -115,7 +115,7 @@ pub fn show_from(ui: &mut Ui, desk: &mut Desk, story: &Story, copy: Option<&Sour
                 Story::clauses(step, false).0,
                 if is_closed { " …" } else { "" }
             );
-            let is_selected = !own.is_empty() && desk.case.notes.selection == own;
+            let is_selected = !own.is_empty() && cx.case.notes.selection == own;
             let response = widgets::row(
                 ui,
                 &text,
@@ -128,12 +128,12 @@ pub fn show_from(ui: &mut Ui, desk: &mut Desk, story: &Story, copy: Option<&Sour
             {
                 let was_open = is_open(ui, at);
                 ui.data_mut(|it| it.insert_temp(memory.with(at), !was_open));
-                desk.send(Command::Select(own));
+                cx.send(Command::Select(own));
                 let place = story
                     .places(step)
                     .iter()
-                    .find_map(|&it| desk.own_span(sources, it));
-                desk.requests
+                    .find_map(|&it| cx.own_span(sources, it));
+                cx.requests
                     .extend(place.map(|it| Command::ShowSpan(it).into()));
             }
         }

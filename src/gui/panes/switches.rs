@@ -5,7 +5,7 @@ use egui::{RichText, ScrollArea, Ui};
 use super::members;
 use crate::explain::{Level, Member};
 use crate::graph::label;
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::session::{Amend, Ask, Command};
 
@@ -15,34 +15,34 @@ pub struct SwitchesPane {
 }
 
 impl SwitchesPane {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        if desk.case.project().is_some() {
-            widgets::toolbar(ui, |ui| self.amendments(ui, desk));
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        if cx.case.project().is_some() {
+            widgets::toolbar(ui, |ui| self.amendments(ui, cx));
         }
-        switches(ui, desk);
+        switches(ui, cx);
     }
 
-    fn amendments(&mut self, ui: &mut Ui, desk: &mut Desk) {
+    fn amendments(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
         ui.label("What if");
         let is_entered = widgets::entry(ui, &mut self.condition, "x[3] > x[4]", "Condition");
         if (ui.button("Add").clicked() || is_entered) && !self.condition.trim().is_empty() {
-            desk.send(Command::Amend(Amend::Condition(self.condition.clone())));
+            cx.send(Command::Amend(Amend::Condition(self.condition.clone())));
         }
-        for (at, it) in desk.case.amendments().iter().enumerate() {
+        for (at, it) in cx.case.amendments().iter().enumerate() {
             let text = RichText::new(format!("{} ×", label::shorten(&it.title, 60))).monospace();
-            desk.button(ui, text, Command::Amend(Amend::Undo(at)))
+            cx.button(ui, text, Command::Amend(Amend::Undo(at)))
                 .on_hover_text("Take this back, and any change after it");
         }
     }
 }
 
-fn switches(ui: &mut Ui, desk: &mut Desk) {
-    let switches = &desk.case.switches;
+fn switches(ui: &mut Ui, cx: &mut PaneContext) {
+    let switches = &cx.case.switches;
     widgets::toolbar(ui, |ui| {
         if switches.off.is_empty() {
             ui.weak("Untick an item to explore without it. Instances and propagators have that in their menus.");
         } else {
-            desk.button(ui, "Switch all on", Ask::Switch(switches.off.clone(), true));
+            cx.button(ui, "Switch all on", Ask::Switch(switches.off.clone(), true));
         }
         if switches.is_running() {
             widgets::spinner(ui);
@@ -50,7 +50,7 @@ fn switches(ui: &mut Ui, desk: &mut Desk) {
         switches
             .error
             .iter()
-            .for_each(|error| members::error(ui, desk, error));
+            .for_each(|error| members::error(ui, cx, error));
     });
     let parts: Vec<_> = switches
         .off
@@ -71,7 +71,7 @@ fn switches(ui: &mut Ui, desk: &mut Desk) {
                     rows.for_each(|at| {
                         switch(
                             ui,
-                            desk,
+                            cx,
                             parts
                                 .get(at)
                                 .copied()
@@ -83,14 +83,14 @@ fn switches(ui: &mut Ui, desk: &mut Desk) {
         });
 }
 
-fn switch(ui: &mut Ui, desk: &mut Desk, member: &Member) {
+fn switch(ui: &mut Ui, cx: &mut PaneContext, member: &Member) {
     let name = member
         .name
         .clone()
         .filter(|_| member.level() == Some(Level::Item));
     let what = name.unwrap_or_else(|| {
         label::shorten(
-            members::title(desk, member).trim_start_matches("constraint "),
+            members::title(cx, member).trim_start_matches("constraint "),
             200,
         )
     });
@@ -98,11 +98,11 @@ fn switch(ui: &mut Ui, desk: &mut Desk, member: &Member) {
         .span
         .map(|span| format!("{}: ", span.start.line))
         .unwrap_or_default();
-    let mut is_on = !desk.case.switches.is_off(member);
+    let mut is_on = !cx.case.switches.is_off(member);
     if ui
         .checkbox(&mut is_on, RichText::new(line + &what).monospace())
         .changed()
     {
-        desk.send(Ask::Switch(vec![member.clone()], is_on));
+        cx.send(Ask::Switch(vec![member.clone()], is_on));
     }
 }

@@ -5,7 +5,7 @@ use egui::{Align, FontId, RichText, Sense, TextEdit, Ui, WidgetInfo, WidgetType,
 use super::{conflicts, members};
 use crate::explain::{Judgement, Member, Verdict, Violation};
 use crate::graph::label;
-use crate::gui::desk::{Desk, Request};
+use crate::gui::pane_context::{PaneContext, Request};
 use crate::gui::theme::CHARACTER;
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::minizinc::Input;
@@ -24,8 +24,8 @@ pub struct TrialPane {
 }
 
 impl TrialPane {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let trial = &desk.case.trial;
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        let trial = &cx.case.trial;
         let typed = self.typed.get_or_insert_with(|| match &trial.values {
             Some(Values::Typed(text)) => text.clone(),
             Some(Values::File(path)) => path.display().to_string(),
@@ -55,20 +55,20 @@ impl TrialPane {
                 {
                     let is_path =
                         !typed.contains(['=', '{']) && Input::new([typed.trim()]).model().is_none();
-                    desk.send(Ask::Judge(if is_path {
+                    cx.send(Ask::Judge(if is_path {
                         Values::File(typed.trim().into())
                     } else {
                         Values::Typed(typed.clone())
                     }));
                 }
-                desk.button(ui, "Check a file…", Request::ChooseSolution);
+                cx.button(ui, "Check a file…", Request::ChooseSolution);
                 if trial.judgement.is_running() {
                     widgets::spinner(ui);
                 }
             });
             match &trial.judgement.latest {
-                Some(Ok(judgement)) => verdict(ui, desk, judgement),
-                Some(Err(error)) => members::error(ui, desk, error),
+                Some(Ok(judgement)) => verdict(ui, cx, judgement),
+                Some(Err(error)) => members::error(ui, cx, error),
                 None => drop(ui.weak(
                     "Give values for some or all variables, to see which constraints reject them.",
                 )),
@@ -77,11 +77,11 @@ impl TrialPane {
     }
 }
 
-fn verdict(ui: &mut Ui, desk: &mut Desk, judgement: &Judgement) {
+fn verdict(ui: &mut Ui, cx: &mut PaneContext, judgement: &Judgement) {
     let tone = if judgement.verdict == Verdict::Satisfiable {
-        desk.palette.solution
+        cx.palette.solution
     } else {
-        desk.palette.conflict
+        cx.palette.conflict
     };
     let mut summary = judgement.summary();
     if let Some(location) = judgement
@@ -95,56 +95,56 @@ fn verdict(ui: &mut Ui, desk: &mut Desk, judgement: &Judgement) {
     }
     ui.label(RichText::new(summary).color(tone.line));
     members::notes(ui, &judgement.notes);
-    if let (Verdict::Satisfiable, Some(values)) = (judgement.verdict, &desk.case.trial.values) {
+    if let (Verdict::Satisfiable, Some(values)) = (judgement.verdict, &cx.case.trial.values) {
         super::question(
             ui,
-            desk,
+            cx,
             "Why is it allowed?",
             Advise::AllowanceOf(values.clone()),
         );
     }
     if let Some(location) = &judgement.location {
-        let tree = desk.case.exploration.tree.try_read();
+        let tree = cx.case.exploration.tree.try_read();
         match tree.map(|tree| tree.follow(tree.roots()[0], &location.path)) {
-            Some(Some(node)) => drop(desk.button(ui, "Go to that node", TreeCommand::Select(node))),
+            Some(Some(node)) => drop(cx.button(ui, "Go to that node", TreeCommand::Select(node))),
             Some(None) => drop(ui.weak("The tree has not been explored that far.")),
             // Search is writing to the tree.
             None => drop(ui.add_enabled(false, egui::Button::new("Go to that node"))),
         }
     }
     ui.spacing_mut().item_spacing.y = 1.0;
-    violations(ui, desk, &judgement.violations);
+    violations(ui, cx, &judgement.violations);
     if let Some(conflict) = &judgement.conflict {
         widgets::section(ui, &widgets::capital(&conflict.headline()));
-        members::list(ui, desk, &conflict.members);
-        conflicts::declarations(ui, desk, conflict);
+        members::list(ui, cx, &conflict.members);
+        conflicts::declarations(ui, cx, conflict);
     }
     if !judgement.is_full {
         members::solution(ui, &judgement.solution);
     }
 }
 
-fn violations(ui: &mut Ui, desk: &mut Desk, violations: &[Violation]) {
+fn violations(ui: &mut Ui, cx: &mut PaneContext, violations: &[Violation]) {
     let (first, rest) = violations.split_at(violations.len().min(MOST_WRAPPED));
     let columns = (((ui.available_width() - 48.0) / CHARACTER) as usize).max(12);
     for violation in first {
         let filled = label::wrap(&violation.filled, columns, 6);
         let values = label::wrap(&violation.values_text(), columns, 3);
         widgets::rows(ui, 1 + filled.len() + values.len(), |ui, at| {
-            violation_row(ui, desk, &violation.member, [&filled, &values], at)
+            violation_row(ui, cx, &violation.member, [&filled, &values], at)
         });
     }
     widgets::rows(ui, 3 * rest.len(), |ui, at| {
         let violation = &rest[at / 3];
         let (filled, values) = ([violation.filled.clone()], [violation.values_text()]);
-        violation_row(ui, desk, &violation.member, [&filled, &values], at % 3)
+        violation_row(ui, cx, &violation.member, [&filled, &values], at % 3)
     });
 }
 
 /// A violation has a row for its place, then its text with the values filled in, then those values.
 fn violation_row(
     ui: &mut Ui,
-    desk: &mut Desk,
+    cx: &mut PaneContext,
     member: &Member,
     [filled, values]: [&[String]; 2],
     index: usize,
@@ -153,18 +153,11 @@ fn violation_row(
         None => {
             let (rect, _) =
                 ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
-            let (text, font) = (members::remark(desk, member), FontId::proportional(12.5));
+            let (text, font) = (members::remark(cx, member), FontId::proportional(12.5));
             let room = rect.translate(vec2(0.0, 3.0));
-            widgets::fitted(
-                ui.painter(),
-                room,
-                Align::Min,
-                &text,
-                font,
-                desk.palette.weak,
-            );
+            widgets::fitted(ui.painter(), room, Align::Min, &text, font, cx.palette.weak);
         }
-        Some(line) if line < filled.len() => members::row(ui, desk, member, &filled[line], ""),
-        Some(line) => widgets::sub_row(ui, &values[line - filled.len()], desk.palette.weak),
+        Some(line) if line < filled.len() => members::row(ui, cx, member, &filled[line], ""),
+        Some(line) => widgets::sub_row(ui, &values[line - filled.len()], cx.palette.weak),
     }
 }

@@ -7,7 +7,7 @@ use crate::advice::Demand;
 use crate::engine::Names;
 use crate::explain::{Account, Assignment, Cause, Chain, Effect, Link, Narrowing, Story, Why};
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::search::NodeKind;
 use crate::session::{Advise, Ask, Command};
@@ -20,8 +20,8 @@ pub struct WhyPane {
 }
 
 impl WhyPane {
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let case = desk.case;
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        let case = cx.case;
         let Some(inspection) = case.inspection() else {
             return widgets::waiting(ui, "Recomputing the node…");
         };
@@ -37,20 +37,21 @@ impl WhyPane {
             if widgets::entry(ui, &mut self.typed, "x[3] = 5", "Value or condition")
                 | ui.button("Ask").clicked()
             {
-                self.ask(desk, inspection.is_solution());
+                self.ask(cx, inspection.is_solution());
             }
             if has_failed
-                && (matches!(effect, Some(Effect::Lost(..))) || case.advice.comment.was_asked())
+                && (matches!(effect, Some(Effect::Lost(..)))
+                    || case.advice.about_solution.was_asked())
             {
-                desk.button(ui, "Why it fails", Ask::Why(Effect::Failure));
+                cx.button(ui, "Why it fails", Ask::Why(Effect::Failure));
             }
             self.mistake.take_if(|_| self.typed != before);
         });
-        if self.mistake.is_none() && case.advice.comment.was_asked() {
-            return super::comment::show(ui, desk);
+        if self.mistake.is_none() && case.advice.about_solution.was_asked() {
+            return super::solution_answer::show(ui, cx);
         }
         match (&self.mistake, effect, case.reasons.answer()) {
-            (Some(mistake), ..) => widgets::page(ui, |ui| members::error(ui, desk, mistake)),
+            (Some(mistake), ..) => widgets::page(ui, |ui| members::error(ui, cx, mistake)),
             (_, Some(effect), Some(answer)) => widgets::page(ui, |ui| {
                 let headline = answer.headline(&case.model, effect);
                 // One about a value starts with the name of its variable, which keeps its case.
@@ -61,13 +62,13 @@ impl WhyPane {
                 ui.label(RichText::new(headline).size(15.0));
                 members::notes(ui, &answer.notes);
                 match (&answer.story, &answer.chain) {
-                    (Some(story), _) => told(ui, desk, story, answer),
-                    (None, Why::Because(chain)) => list(ui, desk, chain),
+                    (Some(story), _) => told(ui, cx, story, answer),
+                    (None, Why::Because(chain)) => list(ui, cx, chain),
                     _ => {}
                 }
             }),
             (_, Some(_), None) => widgets::waiting(ui, "Following the propagation back…"),
-            _ if has_failed => desk.send(Ask::Why(Effect::Failure)),
+            _ if has_failed => cx.send(Ask::Why(Effect::Failure)),
             _ => widgets::empty(
                 ui,
                 "This node has not failed",
@@ -78,42 +79,42 @@ impl WhyPane {
     }
 
     /// At a solution, and for more than one value, the question is whether another solution has it.
-    fn ask(&mut self, desk: &mut Desk, is_solution: bool) {
+    fn ask(&mut self, cx: &mut PaneContext, is_solution: bool) {
         let lost = Assignment::read("your question", &self.typed)
-            .and_then(|lost| lost.as_lost(&desk.case.model));
+            .and_then(|lost| lost.as_lost(&cx.case.model));
         self.mistake = None;
         match lost {
-            Ok(effect) if !is_solution => desk.send(Ask::Why(effect)),
-            Err(mistake) if desk.case.project().is_none() => self.mistake = Some(mistake),
-            _ => desk.send(Ask::Advise(Advise::Alternative(Demand::Condition(
+            Ok(effect) if !is_solution => cx.send(Ask::Why(effect)),
+            Err(mistake) if cx.case.project().is_none() => self.mistake = Some(mistake),
+            _ => cx.send(Ask::Advise(Advise::Alternative(Demand::Condition(
                 self.typed.clone(),
             )))),
         }
     }
 }
 
-fn told(ui: &mut Ui, desk: &mut Desk, story: &Story, answer: &Account) {
+fn told(ui: &mut Ui, cx: &mut PaneContext, story: &Story, answer: &Account) {
     ui.spacing_mut().item_spacing.y = 1.0;
-    super::story::show(ui, desk, story);
-    members::data(ui, desk, story.members.iter().flat_map(|it| &it.data));
+    super::story::show(ui, cx, story);
+    members::data(ui, cx, story.members.iter().flat_map(|it| &it.data));
     if !answer.premises.is_empty() {
         widgets::section(ui, "Starting from these declared domains");
     }
     widgets::rows(ui, answer.premises.len(), |ui, at| {
         let (name, domain, span) = &answer.premises[at];
         if widgets::row(ui, name, domain, false).clicked() {
-            desk.requests
+            cx.requests
                 .extend(span.map(|it| Command::ShowSpan(it).into()));
         }
     });
 }
 
-fn list(ui: &mut Ui, desk: &mut Desk, chain: &Chain) {
-    let model = &desk.case.model;
+fn list(ui: &mut Ui, cx: &mut PaneContext, chain: &Chain) {
+    let model = &cx.case.model;
     ui.spacing_mut().item_spacing.y = 1.0;
     for (number, link) in (1..).zip(&chain.links) {
-        widgets::rows(ui, 1, |ui, _| step(ui, desk, number, link));
-        effects(ui, desk, &link.narrowings, link.fails);
+        widgets::rows(ui, 1, |ui, _| step(ui, cx, number, link));
+        effects(ui, cx, &link.narrowings, link.fails);
     }
     if !chain.premises.is_empty() {
         widgets::section(ui, "Starting from these declared domains");
@@ -125,14 +126,14 @@ fn list(ui: &mut Ui, desk: &mut Desk, chain: &Chain) {
             ui,
             &model.variable(var),
             &model.describe_domain(model.space(), var),
-            desk.is_selected(item),
+            cx.is_selected(item),
         );
-        desk.bind(ui, &response, item);
+        cx.bind(ui, &response, item);
     });
 }
 
-fn step(ui: &mut Ui, desk: &mut Desk, number: usize, link: &Link) {
-    let case = desk.case;
+fn step(ui: &mut Ui, cx: &mut PaneContext, number: usize, link: &Link) {
+    let case = cx.case;
     let items: Vec<_> = match link.cause {
         Cause::Decision(told) | Cause::Bound(told) => vec![Item::Variable(told.var)],
         _ => link
@@ -150,25 +151,25 @@ fn step(ui: &mut Ui, desk: &mut Desk, number: usize, link: &Link) {
         let name = sources
             .constraint_name(origin)
             .map(|name| format!("{name} · "));
-        Some(name.unwrap_or_default() + &members::place(desk, sources.span_in_item(origin)?))
+        Some(name.unwrap_or_default() + &members::place(cx, sources.span_in_item(origin)?))
     });
     let response = widgets::row(
         ui,
         &text,
         &place.unwrap_or_default(),
-        items.iter().all(|&item| desk.is_selected(item)),
+        items.iter().all(|&item| cx.is_selected(item)),
     );
     let response = response.on_hover_text(label::shorten(&text, 400));
     match items[..] {
-        [item] => desk.bind(ui, &response, item),
-        _ if response.clicked() => desk.send(Command::Select(items)),
+        [item] => cx.bind(ui, &response, item),
+        _ if response.clicked() => cx.send(Command::Select(items)),
         _ => {}
     }
 }
 
 /// What a step did, set in below it.
-pub fn effects(ui: &mut Ui, desk: &Desk, narrowings: &[Narrowing], fails: bool) {
-    let (case, palette) = (desk.case, desk.palette);
+pub fn effects(ui: &mut Ui, cx: &PaneContext, narrowings: &[Narrowing], fails: bool) {
+    let (case, palette) = (cx.case, cx.palette);
     widgets::rows(
         ui,
         narrowings.len() + usize::from(fails),

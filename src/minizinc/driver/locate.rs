@@ -1,8 +1,11 @@
 //! Where the compiler is. Most users have it only within the IDE's bundle, which is on no `PATH`.
 
 use std::env::consts::{EXE_SUFFIX, OS};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{PoisonError, RwLock};
+
+use crate::source::Diagnostic;
 
 /// The compiler that has started this program, or that the user has just pointed at.
 static CHOSEN: RwLock<Option<PathBuf>> = RwLock::new(None);
@@ -21,7 +24,7 @@ fn chosen() -> Option<PathBuf> {
 }
 
 /// What `MINIZINC` says, if that is what counts.
-pub(super) fn from_environment() -> Option<PathBuf> {
+fn from_environment() -> Option<PathBuf> {
     let value = std::env::var_os("MINIZINC").filter(|path| !path.is_empty() && chosen().is_none());
     value.map(PathBuf::from)
 }
@@ -57,6 +60,30 @@ pub(crate) fn program() -> Option<PathBuf> {
             .ok()
             .filter(|_| is_path)
             .unwrap_or(found),
+    )
+}
+
+/// Fails if there is no compiler, ahead of work that would take that for an answer.
+/// `purpose` completes "it is needed to".
+pub(crate) fn require(purpose: &str) -> Result<(), Diagnostic> {
+    // A bare name in `MINIZINC` is for the system to find.
+    let found = program().filter(|it| it.is_relative() || it.is_file());
+    found
+        .map(drop)
+        .ok_or_else(|| cannot_start(&io::ErrorKind::NotFound.into(), purpose))
+}
+
+pub(super) fn cannot_start(error: &io::Error, purpose: &str) -> Diagnostic {
+    let subject = match from_environment() {
+        Some(path) => format!("`minizinc` (which MINIZINC says is {})", path.display()),
+        None => "`minizinc`".to_owned(),
+    };
+    let cause = match error.kind() {
+        io::ErrorKind::NotFound => "was not found".to_owned(),
+        _ => format!("could not be started: {error}"),
+    };
+    Diagnostic::error(format!("{subject} {cause}, and it is needed to {purpose}")).with_help(
+        "install it from minizinc.org (Debian: apt install minizinc), or set MINIZINC to its path",
     )
 }
 

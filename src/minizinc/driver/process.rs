@@ -1,7 +1,7 @@
 //! Runs `minizinc` as a process that can be cancelled and never outlives its handle.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
@@ -50,21 +50,8 @@ pub(crate) struct Process(pub Child);
 impl Process {
     /// Starts `command`. `purpose` completes "it is needed to".
     pub fn start(command: &mut Command, purpose: &str) -> Result<Self, Diagnostic> {
-        command.spawn().map(Self).map_err(|error| {
-            let subject = match locate::from_environment() {
-                Some(path) => format!(
-                    "`minizinc` (which MINIZINC says is {})",
-                    Path::new(&path).display()
-                ),
-                None => "`minizinc`".to_owned(),
-            };
-            let cause = match error.kind() {
-                io::ErrorKind::NotFound => "was not found".to_owned(),
-                _ => format!("could not be started: {error}"),
-            };
-            Diagnostic::error(format!("{subject} {cause}, and it is needed to {purpose}"))
-                .with_help("install it from minizinc.org (Debian: apt install minizinc), or set MINIZINC to its path")
-        })
+        let started = command.spawn().map(Self);
+        started.map_err(|error| locate::cannot_start(&error, purpose))
     }
 
     /// Waits for the process to end, unless `stop` is requested first.

@@ -5,7 +5,7 @@ use crate::engine::{Decision, Relation, Space, SpaceStatus, Stop, Var};
 use crate::int::{IntStore, lemmas};
 use crate::real;
 use crate::relaxation::point::{fix_discrete, open_discrete, place_reals};
-use crate::relaxation::simplex::{Simplex, Trouble};
+use crate::relaxation::simplex::{Simplex, SimplexError};
 use crate::relaxation::{Elastic, Exact, Feasibility, Inequality, Relaxation, Switches};
 use crate::source::Origin;
 
@@ -146,7 +146,7 @@ impl BranchAndBound {
                     seems_unbounded: false,
                 }));
             }
-            Err(Trouble::Stopped) => return Err(Stopped),
+            Err(SimplexError::Stopped) => return Err(Stopped),
             Err(trouble) => trouble,
         };
         match Elastic::default().check(relaxation, &|_| true, turn) {
@@ -154,7 +154,7 @@ impl BranchAndBound {
             Feasibility::Point(point) => Ok(Some(Relaxed {
                 point: Some(point),
                 bound: None,
-                seems_unbounded: trouble == Trouble::Unbounded,
+                seems_unbounded: trouble == SimplexError::Unbounded,
             })),
             Feasibility::Stopped => Err(Stopped),
             Feasibility::Failed => Ok(Some(Relaxed::default())),

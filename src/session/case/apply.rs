@@ -1,11 +1,9 @@
 //! Carrying out commands.
 
-use super::Case;
+use super::{Case, Focus};
 use crate::graph::{Item, NamedBox};
 use crate::search::NodeId;
-use crate::session::{
-    Analyses, Command, Exploration, Profile, Reach, Reasons, Searcher, Task, Visit,
-};
+use crate::session::{Analyses, Command, Exploration, Reach, Reasons, Searcher, Visit};
 use crate::source::{Diagnostic, Span};
 
 /// Adds `entry` to a list, or takes it out.
@@ -24,20 +22,20 @@ impl Case {
             | Command::Reload
             | Command::Amend(_)
             | Command::Save(_)
-            | Command::DeleteOrphan(_)
+            | Command::DeleteRecoverable(_)
             | Command::FindSolvers
             | Command::Report(_)
             | Command::DismissError
             | Command::DismissNews => {}
-            Command::Tree(command) => self.waiting.push_back(command),
+            Command::Tree(command) => self.navigation.waiting.push_back(command),
             Command::Stop => {
-                self.waiting.clear();
+                self.navigation.waiting.clear();
                 self.exploration.stop();
                 self.conflicts.stop();
                 self.switches.stop();
                 self.trial.judgement.stop();
                 self.advice.stop();
-                self.profiling.iter().for_each(Task::stop);
+                self.profiling.stop();
             }
             Command::Resume => {
                 if let Some((from, reach)) = self.exploration.request {
@@ -47,7 +45,7 @@ impl Case {
             Command::Reset => self.reset(self.exploration.searcher.again()),
             Command::SearchWith(searcher) => self.search_with(searcher),
             Command::Analyse => self.analyses.wants_analysis = true,
-            Command::ExplainRepeats => self.spares_compiler = false,
+            Command::ExplainRepeats => self.avoids_compiler = false,
             Command::CompareRuns => self.analyses.wants_comparison = true,
             Command::ToggleBookmark(node) => {
                 if !notes.bookmarks.remove(&node) {
@@ -58,15 +56,15 @@ impl Case {
                 if !notes.stop_nodes.remove(&node) {
                     notes.stop_nodes.insert(node);
                 }
-                self.rearm();
+                self.update_running_search();
             }
             Command::ToggleBreakpoint(breakpoint) => {
                 toggle(&mut notes.breakpoints, breakpoint);
-                self.rearm();
+                self.update_running_search();
             }
             Command::SetMemoryLimit(bytes) => {
                 notes.memory_limit = bytes;
-                self.rearm();
+                self.update_running_search();
             }
             Command::ToggleComparison => {
                 notes.compared = notes.compared.is_none().then_some(notes.node)
@@ -89,15 +87,15 @@ impl Case {
             Command::Show(view, filter) => {
                 let filter = filter.unwrap_or_else(|| notes.history.present.filter.clone());
                 notes.history.go(Visit { view, filter });
-                self.shows_culprit = false;
+                self.navigation.shows_culprit = false;
             }
             Command::Back => {
                 notes.history.back();
-                self.shows_culprit = false;
+                self.navigation.shows_culprit = false;
             }
             Command::Forward => {
                 notes.history.forward();
-                self.shows_culprit = false;
+                self.navigation.shows_culprit = false;
             }
             Command::SetFilter(filter) => notes.history.present.filter = filter,
             Command::Expand(group) => {
@@ -108,7 +106,8 @@ impl Case {
                 };
                 notes.folding.expand(
                     group,
-                    self.diagram
+                    self.views
+                        .diagram
                         .get()
                         .is_some_and(|shown| is_remainder(&shown.1)),
                 );
@@ -116,16 +115,16 @@ impl Case {
             Command::Collapse(group) => notes.folding.collapse(group),
             Command::ResetGraph => {
                 notes.folding.reset();
-                self.diagram.clear();
-                self.layouts += 1;
+                self.views.diagram.clear();
+                self.views.graph_layouts += 1;
             }
             Command::MoveNode(item, position) => {
                 if let Some((visit, mut diagram)) =
-                    self.diagram.get().map(|shown| (**shown).clone())
+                    self.views.diagram.get().map(|shown| (**shown).clone())
                     && let Some(node) = diagram.find(item)
                 {
                     diagram.graph[node].position = position;
-                    self.diagram.set((visit, diagram));
+                    self.views.diagram.set((visit, diagram));
                 }
             }
             Command::MakeBox(name) => self.make_box(name),
@@ -133,13 +132,7 @@ impl Case {
             Command::SetVariableQuery(query) => notes.variables = query,
             Command::SetLayout(layout) => notes.layout = layout,
 
-            Command::RecordProfile => {
-                let model = self.model.clone();
-                self.profiling = Some(
-                    self.workers
-                        .spawn(move |stop, send| Profile::record(&model, stop, send)),
-                );
-            }
+            Command::RecordProfile => self.profiling.start(self.model.clone(), &self.workers),
             Command::TogglePass(pass) => self.toggle_pass(pass),
             Command::SetHeat(measure) => notes.heat = measure,
             Command::Ask(ask) => self.ask(ask),
@@ -148,7 +141,7 @@ impl Case {
     }
 
     pub(in crate::session) fn explore(&mut self, from: NodeId, reach: Reach) {
-        (self.is_first_look, self.spares_compiler) = (false, false);
+        (self.exploration.is_first_look, self.avoids_compiler) = (false, false);
         self.exploration.start(
             &self.workers,
             &self.loaded,
@@ -159,7 +152,7 @@ impl Case {
     }
 
     /// Lets a search that is running know of changed stop nodes, breakpoints and limits.
-    fn rearm(&mut self) {
+    fn update_running_search(&mut self) {
         if self.exploration.is_running() && self.exploration.searcher.can_step() {
             self.apply(Command::Resume);
         }
@@ -188,18 +181,11 @@ impl Case {
         self.analyses = Analyses::default();
         self.notes.forget_nodes();
         self.reasons = Reasons::default();
-        self.waiting.clear();
-        self.picture.clear();
-        self.inspection.clear();
-        self.output.clear();
-        (self.scope, self.is_first_look) = (None, false);
+        self.advice.forget_solution();
+        self.navigation.waiting.clear();
+        self.navigation.scope = None;
+        self.views.forget_tree();
         self.go_to(NodeId::ROOT);
-    }
-
-    /// Selects a node. If it failed, the graph opens on its culprit.
-    pub(in crate::session) fn go_to(&mut self, node: NodeId) {
-        self.notes.node = node;
-        self.wants_culprit = true;
     }
 
     pub(super) fn select(&mut self, items: Vec<Item>) {
@@ -208,7 +194,10 @@ impl Case {
     }
 
     pub(in crate::session) fn show_span(&mut self, span: Option<Span>) {
-        self.focus = (span, self.focus.1 + 1);
+        self.focus = Focus {
+            span,
+            revision: self.focus.revision + 1,
+        };
     }
 
     fn make_box(&mut self, name: String) {

@@ -6,9 +6,10 @@ use super::Case;
 use crate::advice::Advisor;
 use crate::explain::{By, Effect, Level, Member, Pick, Subject, Wanted};
 use crate::graph::Item;
+use crate::minizinc::locate;
 use crate::model::Model;
 use crate::session::reasons::steps_to;
-use crate::session::{Advise, Notes, Reply, Switches, Values};
+use crate::session::{Advise, Notes, Switches, Values};
 
 /// A request for an explanation, or for a change to what is explained.
 #[derive(Clone, Debug)]
@@ -40,7 +41,7 @@ pub enum Ask {
 
 impl Case {
     pub(super) fn ask(&mut self, ask: Ask) {
-        let (workers, inspection) = (&self.workers, self.inspection.get());
+        let (workers, inspection) = (&self.workers, self.views.inspection.get());
         match ask {
             Ask::Conflicts(wanted) => self.conflicts.find(wanted, workers),
             Ask::Repairs(wanted) => self.conflicts.find_repairs(wanted, workers),
@@ -84,14 +85,18 @@ impl Case {
             }
             Ask::Advise(request) => {
                 let (subject, project) = (self.conflicts.subject.clone(), self.project().cloned());
-                let advisor = move || Advisor::of(subject, project.as_ref());
+                let need = request.use_of_compiler().filter(|_| project.is_some());
+                let advisor = move || {
+                    need.map_or(Ok(()), locate::require)?;
+                    Ok(Advisor::of(subject, project.as_ref()))
+                };
                 self.advice
                     .ask(request, advisor, inspection.cloned(), workers);
             }
             Ask::Why(effect) => {
-                self.advice.comment = Reply::default();
+                self.advice.forget_solution();
                 // The pane asks about a failure by itself.
-                let subject = match self.spares_compiler && effect == Effect::Failure {
+                let subject = match self.avoids_compiler && effect == Effect::Failure {
                     true => Subject::new(self.model.clone()),
                     false => self.conflicts.subject.clone(),
                 };
@@ -128,14 +133,14 @@ impl Case {
         }
         if let Some((subject, notes)) = self.switches.update(&self.workers) {
             let (model, passes) = (subject.model().clone(), self.passes().clone());
-            self.turn_to(subject, model, notes);
+            self.restart_with(subject, model, notes);
             self.choose_passes(passes);
         }
     }
 
     /// Starts afresh on a model with other constraints switched off, or other passes. Its variables
     /// and propagators may be numbered anew, and the `carried` notes are in those numbers.
-    pub(super) fn turn_to(&mut self, subject: Subject, model: Arc<Model>, carried: Notes) {
+    pub(super) fn restart_with(&mut self, subject: Subject, model: Arc<Model>, carried: Notes) {
         let mut next = Self::of(
             self.loaded.clone(),
             subject.clone(),

@@ -11,7 +11,7 @@ use crate::session::Task;
 use crate::symbolic::Pass;
 
 /// Passes, and the model with them that is being made.
-pub(super) type Preparation = (BTreeSet<Pass>, Task<Arc<Model>>);
+pub(super) type PendingPasses = (BTreeSet<Pass>, Task<Arc<Model>>);
 
 /// `model` as search sees it. This reads every constraint, so it belongs on a worker.
 pub(in crate::session) fn with_passes(model: &Arc<Model>, passes: &BTreeSet<Pass>) -> Arc<Model> {
@@ -25,9 +25,9 @@ pub(in crate::session) fn with_passes(model: &Arc<Model>, passes: &BTreeSet<Pass
 impl Case {
     /// The passes that search runs with, or will in a moment.
     pub fn passes(&self) -> &BTreeSet<Pass> {
-        self.preparation
+        self.pending_passes
             .as_ref()
-            .map_or(&self.notes.passes, |preparation| &preparation.0)
+            .map_or(&self.notes.passes, |pending_passes| &pending_passes.0)
     }
 
     pub(super) fn toggle_pass(&mut self, pass: Pass) {
@@ -35,7 +35,7 @@ impl Case {
     }
 
     pub(super) fn choose_passes(&mut self, passes: BTreeSet<Pass>) {
-        self.preparation = (passes != self.notes.passes).then(|| {
+        self.pending_passes = (passes != self.notes.passes).then(|| {
             let (model, chosen) = (self.conflicts.subject.model().clone(), passes.clone());
             (
                 passes,
@@ -47,15 +47,15 @@ impl Case {
 
     /// Starts search afresh once the model is ready. What the user noted about the model stays.
     pub(super) fn update_passes(&mut self) {
-        let Some((_, task)) = &mut self.preparation else {
+        let Some((_, task)) = &mut self.pending_passes else {
             return;
         };
         let made = task.latest();
         let is_over = made.is_some() || !task.is_running();
-        let Some(((passes, _), model)) = self.preparation.take_if(|_| is_over).zip(made) else {
+        let Some(((passes, _), model)) = self.pending_passes.take_if(|_| is_over).zip(made) else {
             return;
         };
-        self.turn_to(self.conflicts.subject.clone(), model, self.notes.clone());
+        self.restart_with(self.conflicts.subject.clone(), model, self.notes.clone());
         self.notes.passes = passes;
     }
 }

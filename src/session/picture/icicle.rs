@@ -1,4 +1,4 @@
-//! The whole tree at a glance: each node a slab as wide as its subtree is large.
+//! The whole tree at a glance: each node a cell as wide as its subtree is large.
 
 use std::collections::VecDeque;
 
@@ -14,7 +14,7 @@ const DEEPEST: u32 = 60;
 
 /// One node of the overview.
 #[derive(Clone, Copy, Debug)]
-pub struct Slab {
+pub struct IcicleCell {
     pub node: NodeId,
     /// Its sides, from 0 to 1.
     pub left: f32,
@@ -25,9 +25,9 @@ pub struct Slab {
     pub on_path: bool,
 }
 
-/// The slabs, level by level.
-pub fn slabs(tree: &Tree, path: &FxHashSet<NodeId>) -> Vec<Slab> {
-    let divide = |queue: &mut VecDeque<Slab>,
+/// The cells, level by level.
+pub fn cells(tree: &Tree, path: &FxHashSet<NodeId>) -> Vec<IcicleCell> {
+    let divide = |queue: &mut VecDeque<IcicleCell>,
                   nodes: &[NodeId],
                   (mut left, right): (f32, f32),
                   depth: u32| {
@@ -44,7 +44,7 @@ pub fn slabs(tree: &Tree, path: &FxHashSet<NodeId>) -> Vec<Slab> {
                 } else {
                     Figure::of_subtree(tree, node)
                 };
-                queue.push_back(Slab {
+                queue.push_back(IcicleCell {
                     node,
                     left,
                     right,
@@ -56,19 +56,19 @@ pub fn slabs(tree: &Tree, path: &FxHashSet<NodeId>) -> Vec<Slab> {
             left = right;
         }
     };
-    let (mut slabs, mut queue) = (Vec::new(), VecDeque::new());
+    let (mut cells, mut queue) = (Vec::new(), VecDeque::new());
     divide(&mut queue, tree.roots(), (0.0, 1.0), 0);
-    while let Some(slab) = queue
+    while let Some(cell) = queue
         .pop_front()
-        .filter(|slab| slabs.len() < MOST && slab.depth < DEEPEST)
+        .filter(|cell| cells.len() < MOST && cell.depth < DEEPEST)
     {
-        slabs.push(slab);
+        cells.push(cell);
         divide(
             &mut queue,
-            &tree.children(slab.node).collect::<Vec<_>>(),
-            (slab.left, slab.right),
-            slab.depth + 1,
+            &tree.children(cell.node).collect::<Vec<_>>(),
+            (cell.left, cell.right),
+            cell.depth + 1,
         );
     }
-    slabs
+    cells
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use icicle::Slab;
+pub use icicle::IcicleCell;
 
 use super::{Labels, TreeFolding};
 use crate::graph::{Node, Point, label};
@@ -221,7 +221,7 @@ pub struct Picture {
     pub has_labels: bool,
     /// The runs between restarts that are not drawn.
     pub hidden_runs: usize,
-    pub icicle: Vec<Slab>,
+    pub icicle: Vec<IcicleCell>,
     pub summary: Summary,
     /// What to call the nodes that the user has put something on.
     pub names: FxHashMap<NodeId, String>,
@@ -314,7 +314,7 @@ impl Picture {
                     .filter(|&it| Some(it) != tree.parent(node)),
             });
         }
-        let (icicle, summary) = (icicle::slabs(&tree, &path), Summary::of(&tree));
+        let (icicle, summary) = (icicle::cells(&tree, &path), Summary::of(&tree));
         let hidden_runs = tree.roots().len() - roots.len();
         let name = |node: NodeId| match tree.branch_text(node, model) {
             Some(branch) => format!("{branch} at depth {}", tree.ancestors(node).count() - 1),

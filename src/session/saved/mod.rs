@@ -326,7 +326,7 @@ pub fn open(
             let within = format!("this is the model in the session {}", path.display());
             Arc::new(flattened.load().map_err(|error| error.with_note(within))?)
         }
-        SavedModel::Example(name) => Arc::new(examples::load(name)?.into()),
+        SavedModel::Example(name) => Arc::new(examples::open(name)?),
         SavedModel::Program(name) => (program.filter(|program| program.model.name == *name))
             .ok_or_else(|| {
                 let path = path.display();

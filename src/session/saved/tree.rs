@@ -2,7 +2,34 @@
 //!
 //! A tree holds decisions, and spaces are made again from them. An engine that propagates otherwise
 //! would show other domains under the same nodes. So some nodes are saved with a checksum of their
-//! domains, and are recomputed when the session is opened.
+//! domains, and are recomputed when the session is opened. Any other node is checked, when it is
+//! selected, for whether it fails.
+//!
+//! # The format
+//!
+//! `nodes` is a list of LEB128 numbers. Those marked ± are zigzag encoded.
+//!
+//! 1. The number of nodes.
+//! 2. The number of decisions. For each: a position in `variables`; a relation, counted from 0 in
+//!    `= ≠ ≤ > ≥ < ∈ ∉`; ±value.
+//! 3. The number of roots. For each: its number, and then the nodes under it, depth first.
+//! 4. The number of solutions. For each: ±the step in node number; the step in nodes visited; and 0, or 1
+//!    and ±objective.
+//!
+//! A node is one byte, followed by the numbers that its bits call for, in this order:
+//!
+//! | Bits | Meaning | Followed by |
+//! |---|---|---|
+//! | 0–2 | Unexplored, choice, failed, solution or skipped | |
+//! | 3 | The choice only completes a solution | |
+//! | 4 | Its decision negates that of its first sibling | If clear, and it is no root: its decision |
+//! | 5 | Its bound is not its parent's | Its bound's decision plus 1, or 0 |
+//! | 6 | It does not have two children | How many it has |
+//! | 7 | Its children are not numbered next | The number of the first |
+//!
+//! A tree that is not of plain search has a `log` and no probes. Its nodes have the number of a label in place of a decision.
+//! The log's `variables` pair the solver's variables with anchors. Its `entries` are the structs of
+//! `src/search/tree/log.rs` in the [postcard](https://postcard.jamesmunns.com/wire-format) encoding, compressed like `nodes`.
 
 use std::collections::BTreeSet;
 use std::time::Duration;

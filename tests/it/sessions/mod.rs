@@ -325,26 +325,26 @@ fn unsaved_work_is_offered_back_once_its_window_is_gone() {
     crashing.apply(Command::Open(Input::new(["example:money"])));
     assert!(!crashing.0.saving.is_unsaved());
     crashing.apply(Command::ToggleBookmark(NodeId::ROOT));
-    assert_eq!(window().0.saving.orphans(), []);
+    assert_eq!(window().0.saving.recoverable(), []);
     drop(crashing);
 
     let mut next = window();
-    let [orphan] = next.0.saving.orphans().to_vec().try_into().unwrap();
-    assert_eq!(orphan.name, "example money");
-    next.apply(Command::Open(Input::new([orphan.path])));
+    let [copy] = next.0.saving.recoverable().to_vec().try_into().unwrap();
+    assert_eq!(copy.name, "example money");
+    next.apply(Command::Open(Input::new([copy.path])));
     assert!(next.case().notes.bookmarks.contains(&NodeId::ROOT));
     assert!(next.0.saving.is_unsaved() && next.0.saving.file.is_none());
     assert_eq!(
-        (next.0.saving.orphans(), window().0.saving.orphans()),
+        (next.0.saving.recoverable(), window().0.saving.recoverable()),
         (&[][..], &[][..])
     );
 
     // Bookmarks outlive even an orderly end, until they are saved.
     next.0.close().unwrap();
     let mut last = window();
-    last.apply(Command::Open(Input::new(
-        [&last.0.saving.orphans()[0].path],
-    )));
+    last.apply(Command::Open(Input::new([
+        &last.0.saving.recoverable()[0].path
+    ])));
     last.0.apply(Command::Save(folder.path().join("money.ron")));
     last.0.close().unwrap();
     assert_eq!(

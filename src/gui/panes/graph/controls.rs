@@ -5,17 +5,17 @@ use egui::{PopupCloseBehavior, Ui};
 
 use crate::graph::{Filter, Liveness, View, label};
 use crate::gui::actions::Action;
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::session::{Case, Command};
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let case = desk.case;
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let case = cx.case;
     let present = &case.notes.history.present;
     let mut filter = present.filter.clone();
     widgets::toolbar(ui, |ui| {
-        Action::Back.button(ui, "←", case.notes.history.can_go_back(), desk.requests);
-        Action::Forward.button(ui, "→", case.notes.history.can_go_forward(), desk.requests);
+        Action::Back.button(ui, "←", case.notes.history.can_go_back(), cx.requests);
+        Action::Forward.button(ui, "→", case.notes.history.can_go_forward(), cx.requests);
         for (view, action) in [
             (View::Propagators, Action::PropagatorGraph),
             (View::Variables, Action::VariableGraph),
@@ -25,10 +25,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 .on_hover_text(action.entry().hint)
                 .clicked()
             {
-                desk.send(action);
+                cx.send(action);
             }
         }
-        Action::FitGraph.button(ui, "Fit", true, desk.requests);
+        Action::FitGraph.button(ui, "Fit", true, cx.requests);
         match present.view {
             View::Propagator(_) => drop(ui.weak("One propagator, and what wakes it")),
             View::Variable(_) => drop(ui.weak("One variable, and what it wakes")),
@@ -44,11 +44,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         }
     });
     if filter != present.filter {
-        desk.send(Command::SetFilter(filter));
+        cx.send(Command::SetFilter(filter));
     }
 }
 
-pub fn background_menu(ui: &mut Ui, desk: &mut Desk) {
+pub fn background_menu(ui: &mut Ui, cx: &mut PaneContext) {
     for action in [
         Action::PropagatorGraph,
         Action::VariableGraph,
@@ -59,7 +59,7 @@ pub fn background_menu(ui: &mut Ui, desk: &mut Desk) {
         Action::ResetGraph,
         Action::ExportGraph,
     ] {
-        action.menu_item(ui, action.effect_on(desk.case).is_some(), desk.requests);
+        action.menu_item(ui, action.effect_on(cx.case).is_some(), cx.requests);
     }
 }
 

@@ -11,7 +11,7 @@ use petgraph::graph::NodeIndex;
 use self::canvas::{Canvas, Target};
 use crate::graph::{Diagram, Edge, Filter, Item, Node, Shape, View, label};
 use crate::gui::camera::{Camera, Framing};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::{menus, widgets};
 use crate::session::{Command, Visit};
 
@@ -43,9 +43,9 @@ impl GraphPane {
         self.camera.framing = Framing::Whole;
     }
 
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        controls::show(ui, desk);
-        let Some(shown) = desk.case.diagram() else {
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        controls::show(ui, cx);
+        let Some(shown) = cx.case.diagram() else {
             return widgets::waiting(ui, "Drawing the graph…");
         };
         let (visit, diagram) = &**shown;
@@ -63,7 +63,7 @@ impl GraphPane {
                         ));
                 let advice = match () {
                     () if diagram.graph.node_count() == 0 => None,
-                    () if desk.case.loaded.collapse.is_some() => {
+                    () if cx.case.loaded.collapse.is_some() => {
                         Some("The compiler met a contradiction, and left nothing else of the model")
                     }
                     () if labels::are_shortened(self.camera.zoom) => {
@@ -90,7 +90,7 @@ impl GraphPane {
                 "",
                 |ui| {
                     if is_filtered {
-                        desk.button(
+                        cx.button(
                             ui,
                             "Clear the filter",
                             Command::SetFilter(Filter::default()),
@@ -103,9 +103,9 @@ impl GraphPane {
         if self
             .framed
             .as_ref()
-            .is_none_or(|(framed, layouts)| framed != visit || *layouts != desk.case.layouts)
+            .is_none_or(|(framed, layouts)| framed != visit || *layouts != cx.case.graph_layouts())
         {
-            self.framed = Some((visit.clone(), desk.case.layouts));
+            self.framed = Some((visit.clone(), cx.case.graph_layouts()));
             // A tree can be read from its root on. Any part of another graph is as good as the next.
             self.camera.framing = if is_tree {
                 Framing::Legible
@@ -124,11 +124,11 @@ impl GraphPane {
             ui.ctx().request_repaint();
         }
 
-        let pointed = self.canvas.show(ui, shown, self.camera, desk.palette);
+        let pointed = self.canvas.show(ui, shown, self.camera, cx.palette);
         let response = ui.interact(viewport, ui.id().with("graph"), Sense::CLICK | Sense::DRAG);
         self.name_parts(ui, &response, diagram);
-        self.navigate(ui, &response, desk, diagram);
-        self.respond(ui, response, desk, diagram, pointed);
+        self.navigate(ui, &response, cx, diagram);
+        self.respond(ui, response, cx, diagram, pointed);
     }
 
     fn name_parts(&self, ui: &Ui, response: &Response, diagram: &Diagram) {
@@ -170,7 +170,7 @@ impl GraphPane {
     }
 
     /// Zooms, pans, and drags the nodes of the two whole graphs.
-    fn navigate(&mut self, ui: &Ui, response: &Response, desk: &mut Desk, diagram: &Diagram) {
+    fn navigate(&mut self, ui: &Ui, response: &Response, cx: &mut PaneContext, diagram: &Diagram) {
         let before = self.camera;
         self.camera.zoom_with(ui, response);
         if let Some(start) = ui
@@ -196,7 +196,7 @@ impl GraphPane {
             match self.dragged {
                 Some((item, offset)) => {
                     self.camera.framing = Framing::Free;
-                    desk.send(Command::MoveNode(
+                    cx.send(Command::MoveNode(
                         item,
                         (self.camera.to_picture(pointer) + offset).into(),
                     ));
@@ -213,7 +213,7 @@ impl GraphPane {
         &mut self,
         ui: &Ui,
         response: Response,
-        desk: &mut Desk,
+        cx: &mut PaneContext,
         diagram: &Diagram,
         pointed: Option<Target>,
     ) {
@@ -229,34 +229,32 @@ impl GraphPane {
         };
         match &subject {
             Subject::Node(node) if response.double_clicked() && node.shape == Shape::Circle => {
-                desk.send(Command::Expand(node.item))
+                cx.send(Command::Expand(node.item))
             }
-            Subject::Node(node) if response.double_clicked() => {
-                desk.send(menus::own_view(node.item))
-            }
-            Subject::Node(node) if response.clicked() => desk.select(ui, node.item),
+            Subject::Node(node) if response.double_clicked() => cx.send(menus::own_view(node.item)),
+            Subject::Node(node) if response.clicked() => cx.select(ui, node.item),
             Subject::Edge(edge) if response.clicked() => {
-                desk.send(Command::Select(edge.shared.clone()))
+                cx.send(Command::Select(edge.shared.clone()))
             }
-            Subject::Background if response.clicked() => desk.send(Command::Select(Vec::new())),
+            Subject::Background if response.clicked() => cx.send(Command::Select(Vec::new())),
             _ => {}
         }
         if !response.context_menu_opened() && !matches!(subject, Subject::Background) {
             response
                 .clone()
-                .on_hover_ui_at_pointer(|ui| tooltip(ui, desk, &subject));
+                .on_hover_ui_at_pointer(|ui| tooltip(ui, cx, &subject));
         }
         if response.secondary_clicked() {
             self.menu = Some(subject);
         }
         response.context_menu(|ui| match &self.menu {
             Some(Subject::Node(node)) => {
-                menus::item(ui, desk, node.item);
+                menus::item(ui, cx, node.item);
                 if node.shape == Shape::Circle || node.parent.is_some() {
                     ui.separator();
                 }
                 if node.shape == Shape::Circle {
-                    desk.button(
+                    cx.button(
                         ui,
                         if node.is_remainder {
                             "Expand further"
@@ -267,32 +265,31 @@ impl GraphPane {
                     );
                 }
                 if let Some(parent) = node.parent {
-                    desk.button(
+                    cx.button(
                         ui,
                         format!(
                             "Collapse into {}",
-                            label::shorten(&desk.case.label(parent), 30)
+                            label::shorten(&cx.case.label(parent), 30)
                         ),
                         Command::Collapse(parent),
                     );
                 }
             }
-            Some(Subject::Edge(edge)) => menus::edge(ui, desk, edge),
-            _ => controls::background_menu(ui, desk),
+            Some(Subject::Edge(edge)) => menus::edge(ui, cx, edge),
+            _ => controls::background_menu(ui, cx),
         });
     }
 }
 
-fn tooltip(ui: &mut Ui, desk: &Desk, subject: &Subject) {
+fn tooltip(ui: &mut Ui, cx: &PaneContext, subject: &Subject) {
     ui.set_max_width(420.0);
     match subject {
         Subject::Node(node) => {
-            ui.monospace(label::shorten(&desk.case.label(node.item), 400));
+            ui.monospace(label::shorten(&cx.case.label(node.item), 400));
             ui.weak(match node.item {
-                Item::Variable(var) if node.item.exists_in(desk.case.space()) => label::shorten(
-                    &desk.case.model.describe_domain(desk.case.space(), var),
-                    400,
-                ),
+                Item::Variable(var) if node.item.exists_in(cx.case.space()) => {
+                    label::shorten(&cx.case.model.describe_domain(cx.case.space(), var), 400)
+                }
                 _ if node.shape == Shape::Circle => format!(
                     "{} inside. Double-click to expand.",
                     label::number(node.count)
@@ -303,7 +300,7 @@ fn tooltip(ui: &mut Ui, desk: &Desk, subject: &Subject) {
         Subject::Edge(edge) => {
             edge.shared
                 .iter()
-                .for_each(|&item| drop(ui.monospace(label::shorten(&desk.case.label(item), 56))));
+                .for_each(|&item| drop(ui.monospace(label::shorten(&cx.case.label(item), 56))));
             if edge.count > edge.shared.len() {
                 ui.weak(format!(
                     "and {} more",

@@ -4,7 +4,7 @@ use egui::{RichText, Ui};
 
 use crate::engine::Names;
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::{menus, widgets};
 use crate::session::{Case, Command};
 use crate::source::{Origin, Sources};
@@ -50,8 +50,8 @@ fn counts(case: &Case) -> String {
     }
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
-    let (case, selection) = (desk.case, &desk.case.notes.selection);
+pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
+    let (case, selection) = (cx.case, &cx.case.notes.selection);
     let Some(&item) = selection.last() else {
         return;
     };
@@ -74,11 +74,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 facts(case, item)
             });
             if ui.link("Show in graph").clicked() {
-                desk.send(menus::own_view(item));
+                cx.send(menus::own_view(item));
             }
         });
         if let Some(origin) = item.origin(&case.model, case.space()) {
-            callers(ui, desk, origin);
+            callers(ui, cx, origin);
         }
     });
 }
@@ -93,8 +93,8 @@ fn bindings_below(sources: &Sources, inner: Origin, outer: Origin) -> String {
         .join(", ")
 }
 
-fn callers(ui: &mut Ui, desk: &mut Desk, origin: Origin) {
-    let (case, sources) = (desk.case, &desk.case.model.sources);
+fn callers(ui: &mut Ui, cx: &mut PaneContext, origin: Origin) {
+    let (case, sources) = (cx.case, &cx.case.model.sources);
     let mut inner = origin;
     for caller in sources.callers(origin) {
         let frame = sources.frame(caller);
@@ -114,12 +114,12 @@ fn callers(ui: &mut Ui, desk: &mut Desk, origin: Origin) {
             ui,
             &format!("in {}", label::procedure(sources, caller)),
             &remark.join(" · "),
-            case.focus.0 == Some(span),
+            case.focus.span == Some(span),
         );
         if response.clicked() {
-            desk.send(Command::ShowSpan(span));
+            cx.send(Command::ShowSpan(span));
         }
-        response.context_menu(|ui| menus::item(ui, desk, Item::Procedure(caller)));
+        response.context_menu(|ui| menus::item(ui, cx, Item::Procedure(caller)));
         inner = caller;
     }
 }

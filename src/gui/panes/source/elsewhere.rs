@@ -4,17 +4,17 @@ use std::ops::RangeInclusive;
 
 use egui::{RichText, Ui};
 
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::source::{FileId, Span};
 
 /// Counts the conflict's lines above and below those `in_sight`. A click gives the nearest.
 pub fn show(
     ui: &mut Ui,
-    desk: &Desk,
+    cx: &PaneContext,
     file: FileId,
     in_sight: &RangeInclusive<u32>,
 ) -> Option<Span> {
-    let members = &desk.case.conflicts.shown()?.members;
+    let members = &cx.case.conflicts.shown()?.members;
     let spans = members.iter().filter_map(|member| member.span);
     let mut spans: Vec<Span> = spans.filter(|span| span.file == file).collect();
     // The members of one loop are neighbours, so few are left to sort.
@@ -31,7 +31,7 @@ pub fn show(
     ] {
         let Some(&nearest) = nearest else { continue };
         let text = RichText::new(format!("{arrow} {count} more {side}"));
-        let button = ui.button(text.color(desk.palette.conflict.line));
+        let button = ui.button(text.color(cx.palette.conflict.line));
         let hint = format!("Scroll to line {} of the conflict", nearest.start.line);
         if button.on_hover_text(hint).clicked() {
             chosen = Some(nearest);

@@ -5,10 +5,10 @@ use std::ops::Range;
 use egui::text::CCursor;
 use egui::{Align2, Color32, FontId, Painter, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 
-use super::lights::Lights;
+use super::highlights::Highlights;
 use super::page::{Page, Row};
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::CHARACTER;
 use crate::gui::widgets;
 use crate::source::File;
@@ -19,36 +19,36 @@ pub const HEIGHT: f32 = 17.0;
 pub struct Rows<'a> {
     pub page: &'a Page,
     pub file: &'a File,
-    pub lights: Lights<'a>,
+    pub highlights: Highlights<'a>,
     /// The width of the line numbers with their margins.
     pub gutter: f32,
 }
 
 impl Rows<'_> {
-    pub fn show(&self, ui: &mut Ui, desk: &mut Desk, row: &Row) {
-        let (palette, item) = (desk.palette, Item::Line(self.page.file, row.line));
+    pub fn show(&self, ui: &mut Ui, cx: &mut PaneContext, row: &Row) {
+        let (palette, item) = (cx.palette, Item::Line(self.page.file, row.line));
         let (rect, response) =
             ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::CLICK);
-        if desk.is_selected(item) {
+        if cx.is_selected(item) {
             ui.painter().rect_filled(rect, 0, palette.selection.fill);
         } else if response.hovered() {
             ui.painter().rect_filled(rect, 0, palette.raised);
         }
         let (gutter, body) = rect.split_left_right_at_x(rect.left() + self.gutter);
-        self.paint_text(ui.painter(), desk, row, body);
+        self.paint_text(ui.painter(), cx, row, body);
         self.paint_gutter(
             ui.painter(),
-            desk,
+            cx,
             row,
             gutter.with_max_x(gutter.right() - 8.0),
         );
         if row.starts_line {
             widgets::name(&response, || self.describe(row));
         }
-        desk.bind(ui, &response, item);
-        if self.has(row, &self.lights.off) {
+        cx.bind(ui, &response, item);
+        if self.has(row, &self.highlights.off) {
             response.on_hover_text("Switched off");
-        } else if self.has(row, &self.lights.partly_off) {
+        } else if self.has(row, &self.highlights.partly_off) {
             response.on_hover_text("Partly switched off. What if lists the parts.");
         }
     }
@@ -62,10 +62,10 @@ impl Rows<'_> {
     /// The line as a screen reader has it.
     fn describe(&self, row: &Row) -> String {
         let remarks = [
-            (&self.lights.conflict[..], ", in the conflict"),
-            (&self.lights.off[..], ", switched off"),
-            (&self.lights.partly_off[..], ", partly off"),
-            (self.lights.focus.as_slice(), ", lit"),
+            (&self.highlights.conflict[..], ", in the conflict"),
+            (&self.highlights.off[..], ", switched off"),
+            (&self.highlights.partly_off[..], ", partly off"),
+            (self.highlights.focus.as_slice(), ", lit"),
         ];
         let remarks = remarks.into_iter().filter(|remark| self.has(row, remark.0));
         let remarks: String = remarks.map(|remark| remark.1).collect();
@@ -74,8 +74,8 @@ impl Rows<'_> {
         format!("Line {}{remarks}: {text}", row.line)
     }
 
-    fn paint_text(&self, painter: &Painter, desk: &Desk, row: &Row, rect: Rect) {
-        let (palette, lights) = (desk.palette, &self.lights);
+    fn paint_text(&self, painter: &Painter, cx: &PaneContext, row: &Row, rect: Rect) {
+        let (palette, highlights) = (cx.palette, &self.highlights);
         let text = self.file.text().unwrap_or_default();
         let galley = painter.layout_job(self.page.coloured(self.file, row, palette));
         let left = rect.left() + row.inset as f32 * CHARACTER;
@@ -96,30 +96,30 @@ impl Rows<'_> {
             }
         };
         let faint = palette.conflict.line.gamma_multiply(0.4);
-        light(&lights.declarations, Color32::TRANSPARENT, faint);
+        light(&highlights.declarations, Color32::TRANSPARENT, faint);
         light(
-            &lights.conflict,
+            &highlights.conflict,
             palette.conflict.fill,
             palette.conflict.line,
         );
         // A focus on the conflict itself stays in the conflict's colour until something is selected.
-        if !self.has(row, &lights.conflict) || !desk.case.notes.selection.is_empty() {
-            let tone = if lights.is_failed {
+        if !self.has(row, &highlights.conflict) || !cx.case.notes.selection.is_empty() {
+            let tone = if highlights.is_failed {
                 palette.failure
             } else {
                 palette.selection
             };
-            light(lights.focus.as_slice(), tone.fill, tone.line);
+            light(highlights.focus.as_slice(), tone.fill, tone.line);
         }
         let corner = pos2(left, rect.center().y - galley.size().y / 2.0);
         painter.galley(corner, galley.clone(), palette.text);
 
         let stroke = Stroke::new(1.0, palette.text);
-        for stretch in lights.off.iter().filter_map(stretch) {
+        for stretch in highlights.off.iter().filter_map(stretch) {
             painter.rect_filled(stretch, 0, palette.surface.gamma_multiply(0.5));
             painter.hline(stretch.x_range(), stretch.center().y, stroke);
         }
-        for stretch in lights.partly_off.iter().filter_map(stretch) {
+        for stretch in highlights.partly_off.iter().filter_map(stretch) {
             let [start, end] = [stretch.min, stretch.max];
             let around = [
                 start,
@@ -132,20 +132,20 @@ impl Rows<'_> {
         }
     }
 
-    fn paint_gutter(&self, painter: &Painter, desk: &Desk, row: &Row, rect: Rect) {
-        let (palette, file) = (desk.palette, self.page.file);
-        if self.has(row, &self.lights.conflict) {
+    fn paint_gutter(&self, painter: &Painter, cx: &PaneContext, row: &Row, rect: Rect) {
+        let (palette, file) = (cx.palette, self.page.file);
+        if self.has(row, &self.highlights.conflict) {
             painter.rect_filled(rect.with_max_x(rect.left() + 3.0), 0, palette.conflict.line);
         }
         if !row.starts_line {
             return;
         }
-        let heat = self.lights.heat(Item::Line(file, row.line));
+        let heat = self.highlights.heat(Item::Line(file, row.line));
         if let Some(heat) = heat.filter(|&heat| heat > 0.0) {
             let cell = rect.shrink2(vec2(0.0, 1.0)).with_min_x(rect.left() + 5.0);
             painter.rect_filled(cell, 2, palette.heat.gamma_multiply(0.1 + 0.6 * heat));
         }
-        let posts = (desk.case.outline())
+        let posts = (cx.case.outline())
             .is_some_and(|outline| outline.posting_lines.contains(&(file, row.line)));
         painter.text(
             rect.right_center() - vec2(3.0, 0.0),

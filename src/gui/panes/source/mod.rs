@@ -2,20 +2,20 @@
 
 mod details;
 mod elsewhere;
-mod highlight;
-mod lights;
+mod highlights;
 mod line;
 mod page;
+mod syntax;
 
 use std::ops::RangeInclusive;
 
 use egui::{Panel, ScrollArea, Ui};
 
-use self::lights::Lights;
+use self::highlights::Highlights;
 use self::line::Rows;
 use self::page::Page;
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::CHARACTER;
 use crate::gui::{menus, widgets};
 use crate::model::Model;
@@ -55,17 +55,18 @@ impl SourcePane {
         Self {
             file: files.find_map(|(id, file)| (Some(file.name()) == name).then_some(id)),
             page: None,
-            followed: case.focus.1,
-            inherited: Some(case.focus.1),
+            followed: case.focus.revision,
+            inherited: Some(case.focus.revision),
             top: self.top,
             in_sight: None,
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let (case, sources) = (desk.case, &desk.case.model.sources);
-        let mut target = (case.focus.0)
-            .filter(|_| std::mem::replace(&mut self.followed, case.focus.1) != case.focus.1);
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        let (case, sources) = (cx.case, &cx.case.model.sources);
+        let mut target = (case.focus.span).filter(|_| {
+            std::mem::replace(&mut self.followed, case.focus.revision) != case.focus.revision
+        });
         if self.file.is_none() {
             target = target.or_else(|| first_posted(&case.model));
         }
@@ -77,19 +78,19 @@ impl SourcePane {
             .or(self.file)
             .or_else(|| sources.files().next().map(|(id, _)| id));
         let file = self.file;
-        target = file.and_then(|id| self.header(ui, desk, id)).or(target);
+        target = file.and_then(|id| self.header(ui, cx, id)).or(target);
         if !case.notes.selection.is_empty() {
             let tallest = ui.available_height() * 0.6;
             Panel::bottom("selection")
-                .frame(egui::Frame::NONE.fill(desk.palette.surface))
+                .frame(egui::Frame::NONE.fill(cx.palette.surface))
                 .resizable(true)
                 .default_size(112.0)
                 .size_range(tallest.min(60.0)..=tallest)
-                .show(ui, |ui| details::show(ui, desk));
+                .show(ui, |ui| details::show(ui, cx));
         }
         match file.map(|id| (id, sources.file(id))) {
             None => widgets::empty(ui, "This model has no source", "", |_| {}),
-            Some((id, file)) if file.text().is_some() => self.text(ui, desk, id, target),
+            Some((id, file)) if file.text().is_some() => self.text(ui, cx, id, target),
             Some((_, file)) => {
                 let name = label::file_name(file.name());
                 let cause = if file.is_library() {
@@ -108,8 +109,8 @@ impl SourcePane {
     }
 
     /// Shows a file, and scrolls to `target` if that is not well in sight.
-    fn text(&mut self, ui: &mut Ui, desk: &mut Desk, id: FileId, target: Option<Span>) {
-        let (case, file) = (desk.case, desk.case.model.sources.file(id));
+    fn text(&mut self, ui: &mut Ui, cx: &mut PaneContext, id: FileId, target: Option<Span>) {
+        let (case, file) = (cx.case, cx.case.model.sources.file(id));
         let lines = file.position(usize::MAX).line;
         let gutter = (lines.max(10).ilog10() + 1) as f32 * CHARACTER + 24.0;
         let columns = (((ui.available_width() - gutter - 14.0) / CHARACTER) as usize).max(16);
@@ -140,8 +141,8 @@ impl SourcePane {
             let top = top.min((count + SPARE_ROWS).saturating_sub(room));
             area = area.vertical_scroll_offset(top as f32 * line::HEIGHT);
         }
-        let focus =
-            (case.focus.0).filter(|_| has_selection || self.inherited != Some(case.focus.1));
+        let focus = (case.focus.span)
+            .filter(|_| has_selection || self.inherited != Some(case.focus.revision));
         ui.spacing_mut().item_spacing.y = 0.0;
         area.show_rows(ui, line::HEIGHT, count + SPARE_ROWS, |ui, range| {
             self.top = Some(range.start);
@@ -157,20 +158,20 @@ impl SourcePane {
             if std::mem::replace(&mut self.in_sight, in_sight.clone()) != in_sight {
                 ui.ctx().request_repaint();
             }
-            let lights = Lights::new(case, focus, id, first.line..=last.line);
+            let highlights = Highlights::new(case, focus, id, first.line..=last.line);
             let rows = Rows {
                 page,
                 file,
-                lights,
+                highlights,
                 gutter,
             };
-            shown.iter().for_each(|row| rows.show(ui, desk, row));
+            shown.iter().for_each(|row| rows.show(ui, cx, row));
         });
     }
 
     /// Gives a place that the user wants to scroll to.
-    fn header(&mut self, ui: &mut Ui, desk: &mut Desk, id: FileId) -> Option<Span> {
-        let (case, sources) = (desk.case, &desk.case.model.sources);
+    fn header(&mut self, ui: &mut Ui, cx: &mut PaneContext, id: FileId) -> Option<Span> {
+        let (case, sources) = (cx.case, &cx.case.model.sources);
         widgets::toolbar(ui, |ui| {
             let name = |file: &File| label::shorten(label::file_name(file.name()), 36);
             let posts = |file: FileId| {
@@ -205,11 +206,11 @@ impl SourcePane {
                 _ => None,
             };
             let line = case.notes.selection.last().and_then(line).unwrap_or(1);
-            let focus = case.focus.0.filter(|span| span.file == id);
+            let focus = case.focus.span.filter(|span| span.file == id);
             let at = focus.map_or((line, 1).into(), |span| span.start);
-            menus::editor(ui, desk, id, at);
+            menus::editor(ui, cx, id, at);
             let (_, lines) = self.in_sight.as_ref().filter(|shown| shown.0 == id)?;
-            elsewhere::show(ui, desk, id, lines)
+            elsewhere::show(ui, cx, id, lines)
         })
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use egui::text::{LayoutJob, TextFormat};
 
-use super::highlight::{Token, tokens};
+use super::syntax::{Token, tokens};
 use crate::gui::theme::{CODE, Palette};
 use crate::source::{File, FileId};
 

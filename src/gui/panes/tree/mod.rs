@@ -8,7 +8,7 @@ use egui::{Panel, Pos2, Rect, Response, Sense, Ui, Vec2};
 use crate::graph::{Point, label};
 use crate::gui::actions::Action;
 use crate::gui::camera::{Camera, Framing};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
 use crate::search::NodeId;
 use crate::session::{Figure, Picture, Placed, Reach, TreeCommand};
@@ -94,29 +94,29 @@ impl TreePane {
         self.camera.framing = Framing::Whole;
     }
 
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let Some(picture) = desk.case.picture() else {
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        let Some(picture) = cx.case.picture() else {
             return widgets::waiting(ui, "Searching…");
         };
         let selected = picture
-            .find(desk.case.notes.node)
+            .find(cx.case.notes.node)
             .or(picture.find(picture.selected));
         Panel::top("tree header")
             .frame(egui::Frame::NONE.inner_margin(egui::Margin::symmetric(8, 5)))
             .show_separator_line(false)
-            .show(ui, |ui| header(ui, desk, selected));
+            .show(ui, |ui| header(ui, cx, selected));
         let is_large = picture.summary.stored.0 > picture.nodes.len() || picture.nodes.len() > 40;
         if is_large && ui.available_height() > 240.0 {
             let panel = Panel::bottom("tree overview")
                 .frame(egui::Frame::NONE.inner_margin(8))
                 .resizable(false)
                 .exact_size(if picture.hidden_runs > 0 { 100.0 } else { 80.0 });
-            panel.show(ui, |ui| overview::show(ui, desk, picture));
+            panel.show(ui, |ui| overview::show(ui, cx, picture));
         }
         let (response, painter) =
             ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        let is_sweeping = matches!(desk.case.exploration.request, Some((_, Reach::All)))
-            && desk.case.exploration.is_running();
+        let is_sweeping = matches!(cx.case.exploration.request, Some((_, Reach::All)))
+            && cx.case.exploration.is_running();
         self.aim(response.rect, picture, selected, is_sweeping);
         self.camera.zoom_with(ui, &response);
         if response.dragged() {
@@ -126,7 +126,7 @@ impl TreePane {
             .hover_pos()
             .or(response.interact_pointer_pos())
             .and_then(|pointer| self.figure_at(picture, pointer));
-        paint::tree(&painter, desk, picture, self.camera, selected, pointed);
+        paint::tree(&painter, cx, picture, self.camera, selected, pointed);
         if picture.nodes.len() <= MOST_NAMED {
             for placed in &picture.nodes {
                 widgets::name(
@@ -139,7 +139,7 @@ impl TreePane {
                 );
             }
         }
-        respond(response, desk, pointed);
+        respond(response, cx, pointed);
     }
 
     /// Keeps the selected node in sight, and where it is on the screen while the tree grows around it.
@@ -207,15 +207,15 @@ impl TreePane {
     }
 }
 
-fn header(ui: &mut Ui, desk: &mut Desk, selected: Option<&Placed>) {
+fn header(ui: &mut Ui, cx: &mut PaneContext, selected: Option<&Placed>) {
     ui.horizontal(|ui| {
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            Action::Fit.button(ui, "Fit", true, desk.requests);
-            Action::Labels.button(ui, "Labels", true, desk.requests);
+            Action::Fit.button(ui, "Fit", true, cx.requests);
+            Action::Labels.button(ui, "Labels", true, cx.requests);
             let Some(placed) = selected else { return };
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 widgets::figure(ui, placed.figure);
-                let inspection = desk.case.inspection().filter(|inspection| {
+                let inspection = cx.case.inspection().filter(|inspection| {
                     inspection.node == placed.node && !inspection.path.is_empty()
                 });
                 let depth = inspection.map_or_else(String::new, |inspection| {
@@ -230,28 +230,28 @@ fn header(ui: &mut Ui, desk: &mut Desk, selected: Option<&Placed>) {
     ui.add(egui::Label::new(egui::RichText::new(text).monospace().weak()).truncate());
 }
 
-fn respond(response: Response, desk: &mut Desk, pointed: Option<&Placed>) {
+fn respond(response: Response, cx: &mut PaneContext, pointed: Option<&Placed>) {
     if let Some(placed) = pointed {
         if response.double_clicked() {
             match placed.figure {
-                Figure::Unexplored => desk.send(TreeCommand::Explore(Reach::OneNode)),
+                Figure::Unexplored => cx.send(TreeCommand::Explore(Reach::OneNode)),
                 figure if figure == Figure::Choice || figure.is_collapsed() => {
-                    desk.send(TreeCommand::Fold(placed.node, !figure.is_collapsed()))
+                    cx.send(TreeCommand::Fold(placed.node, !figure.is_collapsed()))
                 }
                 _ => {}
             }
         } else if response.clicked() || response.secondary_clicked() {
-            desk.send(TreeCommand::Select(placed.node));
+            cx.send(TreeCommand::Select(placed.node));
         }
     }
     response.context_menu(|ui| {
         for group in MENU {
             group.iter().for_each(|action| {
-                action.menu_item(ui, action.effect_on(desk.case).is_some(), desk.requests)
+                action.menu_item(ui, action.effect_on(cx.case).is_some(), cx.requests)
             });
             ui.separator();
         }
-        let path = desk
+        let path = cx
             .case
             .inspection()
             .map(|inspection| inspection.path_text());

@@ -3,12 +3,12 @@
 use egui::{Mesh, Rect, Sense, Ui, pos2};
 
 use crate::graph::label;
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::widgets;
-use crate::session::{Figure, Picture, Slab, TreeCommand};
+use crate::session::{Figure, IcicleCell, Picture, TreeCommand};
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
-    let palette = desk.palette;
+pub fn show(ui: &mut Ui, cx: &mut PaneContext, picture: &Picture) {
+    let palette = cx.palette;
     if picture.hidden_runs > 0 {
         ui.add(
             egui::Label::new(
@@ -27,12 +27,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
     let height = (area.height()
         / picture.icicle.last().map_or(1, |deepest| deepest.depth + 1) as f32)
         .min(12.0);
-    let place = |slab: &Slab| {
+    let place = |cell: &IcicleCell| {
         let (left, top) = (
-            area.left() + slab.left * area.width(),
-            area.top() + slab.depth as f32 * height,
+            area.left() + cell.left * area.width(),
+            area.top() + cell.depth as f32 * height,
         );
-        let width = (slab.right - slab.left) * area.width();
+        let width = (cell.right - cell.left) * area.width();
         let right = left
             + if width > 3.0 {
                 width - 0.8
@@ -45,17 +45,17 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
         )
     };
     let mut mesh = Mesh::default();
-    for slab in &picture.icicle {
-        let colour = match slab.figure {
+    for cell in &picture.icicle {
+        let colour = match cell.figure {
             Figure::Unexplored => palette.border,
             Figure::AbandonedSubtree => palette.weak,
             figure => palette.figure(figure),
         };
         mesh.add_colored_rect(
-            place(slab),
+            place(cell),
             palette
                 .surface
-                .lerp_to_gamma(colour, if slab.on_path { 0.72 } else { 0.4 }),
+                .lerp_to_gamma(colour, if cell.on_path { 0.72 } else { 0.4 }),
         );
     }
     painter.add(mesh);
@@ -64,13 +64,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, picture: &Picture) {
         .interact_pointer_pos()
         .filter(|_| response.clicked())
     {
-        let distance = |slab: &&Slab| place(slab).distance_sq_to_pos(pointer);
+        let distance = |cell: &&IcicleCell| place(cell).distance_sq_to_pos(pointer);
         let nearest = picture
             .icicle
             .iter()
             .min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        desk.requests
-            .extend(nearest.map(|slab| TreeCommand::Select(slab.node).into()));
+        cx.requests
+            .extend(nearest.map(|cell| TreeCommand::Select(cell.node).into()));
     }
     response
         .on_hover_text("The whole tree, each subtree as wide as it is large. Click to go there.");

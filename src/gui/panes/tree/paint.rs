@@ -5,7 +5,7 @@ use egui::{Align2, Painter, Rect, Stroke, StrokeKind, vec2};
 use super::extent;
 
 use crate::gui::camera::Camera;
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::zoomed_font;
 use crate::gui::widgets::figure_shape;
 use crate::session::{Picture, Placed};
@@ -15,13 +15,13 @@ const TINY: f32 = 0.2;
 
 pub fn tree(
     painter: &Painter,
-    desk: &Desk,
+    cx: &PaneContext,
     picture: &Picture,
     camera: Camera,
     selected: Option<&Placed>,
     pointed: Option<&Placed>,
 ) {
-    let (palette, notes, zoom) = (desk.palette, &desk.case.notes, camera.zoom);
+    let (palette, notes, zoom) = (cx.palette, &cx.case.notes, camera.zoom);
     for placed in &picture.nodes {
         let Some(parent) = placed.parent else {
             continue;

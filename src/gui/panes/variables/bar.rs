@@ -4,7 +4,7 @@ use egui::{Color32, Painter, Rect};
 
 use crate::engine::Var;
 use crate::graph::Item;
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::session::Inspection;
 
 /// A domain with more ranges than this is thinned out, since a bar has no more pixels.
@@ -13,8 +13,8 @@ const MOST_HOLES: usize = 32;
 /// An axis longer than this has artificial bounds, and is not worth showing.
 const LONGEST: f64 = 1e9;
 
-pub fn paint(painter: &Painter, rect: Rect, desk: &Desk, inspection: &Inspection, var: Var) {
-    let (palette, space) = (desk.palette, inspection.space());
+pub fn paint(painter: &Painter, rect: Rect, cx: &PaneContext, inspection: &Inspection, var: Var) {
+    let (palette, space) = (cx.palette, inspection.space());
     let snapshot_in = |other: &crate::engine::Space| {
         if Item::Variable(var).exists_in(other) {
             other.snapshot(var)
@@ -25,10 +25,10 @@ pub fn paint(painter: &Painter, rect: Rect, desk: &Desk, inspection: &Inspection
     let (now, before, declared) = (
         space.snapshot(var),
         snapshot_in(&inspection.reference),
-        snapshot_in(desk.case.model.space()),
+        snapshot_in(cx.case.model.space()),
     );
-    if Item::Variable(var).exists_in(desk.case.model.space())
-        && desk.case.model.space().is_determined(var)
+    if Item::Variable(var).exists_in(cx.case.model.space())
+        && cx.case.model.space().is_determined(var)
     {
         return;
     }

@@ -5,7 +5,7 @@ use egui::{Align, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 use super::{bar, ink, tooltip};
 use crate::engine::Var;
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::{CHARACTER, CODE};
 use crate::gui::widgets;
 use crate::model::{Array, Model};
@@ -35,8 +35,8 @@ fn depth(model: &Model, var: Var, value: i64) -> f32 {
         .unwrap_or(0.0)
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array) {
-    let (model, palette, space) = (&*desk.case.model, desk.palette, inspection.space());
+pub fn show(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection, array: &Array) {
+    let (model, palette, space) = (&*cx.case.model, cx.palette, inspection.space());
     let Some((last, others)) = array
         .axes
         .split_last()
@@ -114,7 +114,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                     .is_some_and(|failure| failure.emptied == Some(var))
                 {
                     palette.failure.fill
-                } else if desk.case.conflicts.cells.contains(&var) {
+                } else if cx.case.conflicts.cells.contains(&var) {
                     palette.conflict.fill
                 } else {
                     let shade = space
@@ -125,11 +125,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                         .raised
                         .lerp_to_gamma(palette.variable.line, 0.2 * shade)
                 };
-                let stroke = if desk.is_selected(item) {
+                let stroke = if cx.is_selected(item) {
                     Stroke::new(1.5, palette.selection.line)
                 } else if response.hovered() {
                     Stroke::new(1.0, palette.edge)
-                } else if desk.case.conflicts.cells.contains(&var) {
+                } else if cx.case.conflicts.cells.contains(&var) {
                     Stroke::new(1.0, palette.conflict.line)
                 } else {
                     Stroke::NONE
@@ -149,7 +149,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                     Align::Center,
                     &text,
                     CODE,
-                    ink(desk, inspection, var),
+                    ink(cx, inspection, var),
                 );
                 if is_open {
                     bar::paint(
@@ -158,22 +158,22 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &Array
                             pos2(rect.left() + 4.0, rect.bottom() - 6.0),
                             rect.max - vec2(4.0, 3.0),
                         ),
-                        desk,
+                        cx,
                         inspection,
                         var,
                     );
                 }
                 widgets::name(&response, || {
-                    let mark = if desk.case.conflicts.cells.contains(&var) {
+                    let mark = if cx.case.conflicts.cells.contains(&var) {
                         ", in the conflict"
                     } else {
                         ""
                     };
                     format!("{}: {domain}{mark}", array.element_name(position))
                 });
-                desk.bind(ui, &response, item);
+                cx.bind(ui, &response, item);
                 response.on_hover_ui(|ui| {
-                    tooltip(ui, desk, inspection, &array.element_name(position), var)
+                    tooltip(ui, cx, inspection, &array.element_name(position), var)
                 });
             }
             for column in shown {

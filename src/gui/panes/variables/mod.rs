@@ -7,7 +7,7 @@ use egui::{Align, ComboBox, ScrollArea, Ui};
 
 use crate::engine::{Names, Var};
 use crate::graph::{Item, label};
-use crate::gui::desk::Desk;
+use crate::gui::pane_context::PaneContext;
 use crate::gui::theme::{CHARACTER, CODE};
 use crate::gui::widgets::{self, ROW_HEIGHT};
 use crate::model::Model;
@@ -83,8 +83,8 @@ impl VariablesPane {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let (case, arrays) = (desk.case, desk.case.model.catalog.arrays());
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut PaneContext) {
+        let (case, arrays) = (cx.case, cx.case.model.catalog.arrays());
         let Some(inspection) = case.inspection() else {
             return widgets::waiting(ui, "Recomputing the node…");
         };
@@ -131,19 +131,19 @@ impl VariablesPane {
         });
         if query != case.notes.variables {
             *array = None;
-            desk.send(Command::SetVariableQuery(query));
+            cx.send(Command::SetVariableQuery(query));
         }
-        notices(ui, desk, inspection, array);
+        notices(ui, cx, inspection, array);
         self.is_chosen |= *array != before;
         match *array {
-            Some(index) => grid::show(ui, desk, inspection, &arrays[index]),
-            None => table(ui, desk, inspection),
+            Some(index) => grid::show(ui, cx, inspection, &arrays[index]),
+            None => table(ui, cx, inspection),
         }
     }
 }
 
-fn notices(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &mut Option<usize>) {
-    let case = desk.case;
+fn notices(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection, array: &mut Option<usize>) {
+    let case = cx.case;
     if let Some(compared) = case.notes.compared {
         widgets::toolbar(ui, |ui| {
             let name = case
@@ -155,20 +155,20 @@ fn notices(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &mut Op
             } else {
                 format!("Compared with {name}")
             };
-            ui.colored_label(desk.palette.conflict.line, text);
-            desk.button(ui, "Stop comparing", Command::ToggleComparison);
+            ui.colored_label(cx.palette.conflict.line, text);
+            cx.button(ui, "Stop comparing", Command::ToggleComparison);
         });
     }
     if inspection.kind == NodeKind::Solution && !inspection.open.is_empty() {
         widgets::toolbar(ui, |ui| {
             ui.colored_label(
-                desk.palette.conflict.line,
+                cx.palette.conflict.line,
                 format!(
                     "This solution leaves {} open",
                     label::count(inspection.open.len(), "variable")
                 ),
             );
-            if desk
+            if cx
                 .button(
                     ui,
                     "List them",
@@ -186,8 +186,8 @@ fn notices(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection, array: &mut Op
 }
 
 /// The colour of a domain's text: red if it failed, amber if a solution leaves it open, blue if it changed.
-fn ink(desk: &Desk, inspection: &Inspection, var: Var) -> egui::Color32 {
-    let (palette, space) = (desk.palette, inspection.space());
+fn ink(cx: &PaneContext, inspection: &Inspection, var: Var) -> egui::Color32 {
+    let (palette, space) = (cx.palette, inspection.space());
     match () {
         () if space
             .failure()
@@ -204,27 +204,27 @@ fn ink(desk: &Desk, inspection: &Inspection, var: Var) -> egui::Color32 {
     }
 }
 
-fn tooltip(ui: &mut Ui, desk: &Desk, inspection: &Inspection, name: &str, var: Var) {
-    let domain = |space| label::shorten(&desk.case.model.describe_domain(space, var), 300);
+fn tooltip(ui: &mut Ui, cx: &PaneContext, inspection: &Inspection, name: &str, var: Var) {
+    let domain = |space| label::shorten(&cx.case.model.describe_domain(space, var), 300);
     ui.monospace(label::shorten(name, 300));
     ui.monospace(domain(inspection.space()));
     if inspection.has_changed(var) {
         let other = match () {
-            () if desk.case.notes.compared.is_some() => "At the compared node",
+            () if cx.case.notes.compared.is_some() => "At the compared node",
             () if inspection.path.is_empty() => "As declared",
             () => "At the parent",
         };
         ui.weak(format!("{other}: {}", domain(&inspection.reference)));
     }
-    if desk.case.loaded.unconfined.contains(&var) {
+    if cx.case.loaded.unconfined.contains(&var) {
         ui.weak("It has no bounds of its own, and was given artificial ones.");
     }
 }
 
-fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
-    let (model, rows, palette) = (&*desk.case.model, desk.case.variable_rows(), desk.palette);
+fn table(ui: &mut Ui, cx: &mut PaneContext, inspection: &Inspection) {
+    let (model, rows, palette) = (&*cx.case.model, cx.case.variable_rows(), cx.palette);
     if rows.is_empty() {
-        let query = &desk.case.notes.variables;
+        let query = &cx.case.notes.variables;
         let text = match query.rows {
             _ if !query.text.is_empty() => "No variable matches",
             Rows::Changed => "No named variable has changed",
@@ -259,7 +259,7 @@ fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
                 .next_multiple_of(4);
             for (var, name) in rows {
                 let item = Item::Variable(inspection.space().representative(var));
-                let (rect, response) = widgets::blank_row(ui, desk.is_selected(item));
+                let (rect, response) = widgets::blank_row(ui, cx.is_selected(item));
                 let rect = rect.shrink2(egui::vec2(4.0, 0.0));
                 let (names, rest) = rect.split_left_right_at_x(
                     rect.left() + (longest as f32 * CHARACTER + 10.0).min(rect.width() * 0.48),
@@ -272,7 +272,7 @@ fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
                     Align::Min,
                     &name,
                     CODE,
-                    if desk.case.conflicts.cells.contains(&var) {
+                    if cx.case.conflicts.cells.contains(&var) {
                         palette.conflict.line
                     } else {
                         palette.text
@@ -281,7 +281,7 @@ fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
                 bar::paint(
                     ui.painter(),
                     bars.shrink2(egui::vec2(0.0, 6.0)),
-                    desk,
+                    cx,
                     inspection,
                     var,
                 );
@@ -292,11 +292,11 @@ fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
                     Align::Min,
                     &domain,
                     CODE,
-                    ink(desk, inspection, var),
+                    ink(cx, inspection, var),
                 );
                 let before = values.with_min_x(values.left() + taken + 20.0);
                 if before.width() > 50.0 && inspection.has_changed(var) {
-                    let word = if desk.case.notes.compared.is_some() {
+                    let word = if cx.case.notes.compared.is_some() {
                         "there"
                     } else {
                         "was"
@@ -314,8 +314,8 @@ fn table(ui: &mut Ui, desk: &mut Desk, inspection: &Inspection) {
                     );
                 }
                 widgets::name(&response, || format!("{name}: {domain}"));
-                desk.bind(ui, &response, item);
-                response.on_hover_ui(|ui| tooltip(ui, desk, inspection, &name, var));
+                cx.bind(ui, &response, item);
+                response.on_hover_ui(|ui| tooltip(ui, cx, inspection, &name, var));
             }
         });
 }

@@ -8,7 +8,7 @@ use crate::session::{Case, Measure, Profile};
 use crate::source::{FileId, Span};
 
 /// Stretches of one file, in bytes, and the cost of its lines.
-pub struct Lights<'a> {
+pub struct Highlights<'a> {
     pub focus: Option<Range<usize>>,
     /// The focus is on the propagator that failed.
     pub is_failed: bool,
@@ -22,7 +22,7 @@ pub struct Lights<'a> {
     heat: Option<(&'a Profile, Measure, u64)>,
 }
 
-impl<'a> Lights<'a> {
+impl<'a> Highlights<'a> {
     pub fn new(
         case: &'a Case,
         focus: Option<Span>,
@@ -67,7 +67,12 @@ impl<'a> Lights<'a> {
             declarations: stretches(&mut declarations.map(|declaration| declaration.span)),
             off: off(true),
             partly_off: off(false),
-            heat: case.profile.as_deref().zip(case.notes.heat).and_then(heat),
+            heat: case
+                .profiling
+                .profile
+                .as_deref()
+                .zip(case.notes.heat)
+                .and_then(heat),
         }
     }
 

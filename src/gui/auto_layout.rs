@@ -12,10 +12,13 @@ use crate::session::Case;
 
 /// The panes of a new model wait this many seconds for an answer, so that a quick one does not
 /// change a layout that has only just appeared.
-const PATIENCE: f64 = 1.0;
+const FIRST_LAYOUT_DELAY: f64 = 1.0;
+
+/// A search that has started afresh counts as slow once it has failed this often.
+const FAILURES_OF_SLOW_SEARCH: u64 = 1000;
 
 #[derive(Default)]
-pub(super) struct Arranger {
+pub(super) struct AutoLayout {
     /// What the layout was chosen for. A new model has none yet.
     trouble: Option<Trouble>,
     /// When the model was opened, by egui's clock.
@@ -26,7 +29,7 @@ pub(super) struct Arranger {
     in_use: Vec<Pane>,
 }
 
-impl Arranger {
+impl AutoLayout {
     /// Starts on a model that is new, or else has been edited or had constraints switched.
     pub fn begin(&mut self, dock: &mut Dock, case: &Case, is_new: bool, context: &Context) {
         self.answer = None;
@@ -69,7 +72,12 @@ impl Arranger {
         if self.is_waiting(dock) {
             return;
         }
-        let in_use = in_use(case, trouble);
+        // After an edit or a switch, any model is without an answer for a moment.
+        let failures = case
+            .picture()
+            .map_or(0, |it| it.summary.statistics.failures);
+        let is_brief = trouble == Trouble::Searching && failures < FAILURES_OF_SLOW_SEARCH;
+        let in_use = in_use(case, self.trouble.filter(|_| is_brief).unwrap_or(trouble));
         for &pane in in_use.iter().filter(|pane| !self.in_use.contains(pane)) {
             dock.offer(pane);
         }
@@ -91,7 +99,7 @@ impl Arranger {
             }
             None if trouble != Trouble::Searching => true,
             None => {
-                let left = self.opened_at + PATIENCE - now;
+                let left = self.opened_at + FIRST_LAYOUT_DELAY - now;
                 let may_answer = case.exploration.request.is_some() || case.picture().is_none();
                 if may_answer && left > 0.0 {
                     context.request_repaint_after(Duration::from_secs_f64(left));
@@ -142,7 +150,7 @@ fn in_use(case: &Case, trouble: Trouble) -> Vec<Pane> {
     let summary = case.picture().map(|picture| &picture.summary);
     let is_recorded = summary.is_some_and(|it| it.solver.is_some());
     let panes = [
-        (Pane::Models, case.model.name.starts_with("example:")),
+        (Pane::Models, case.is_example()),
         (
             Pane::Objective,
             has_objective && trouble == Trouble::Solution,
@@ -154,7 +162,8 @@ fn in_use(case: &Case, trouble: Trouble) -> Vec<Pane> {
         (Pane::Nogoods, summary.is_some_and(|it| it.has_nogoods)),
         (
             Pane::Comparison,
-            case.analyses.earlier.is_some() && trouble != Trouble::NoSolution,
+            case.analyses.earlier.is_some()
+                && matches!(trouble, Trouble::Solution | Trouble::Searching),
         ),
         (Pane::Trial, case.trial.values.is_some()),
     ];

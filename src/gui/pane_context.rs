@@ -7,7 +7,7 @@ use egui::{Response, ThemePreference, Ui};
 use super::actions::Action;
 use super::dialogs::Dialog;
 use super::dock::Pane;
-use super::errand::Purpose;
+use super::file_prompt::Purpose;
 use super::menus;
 use super::theme::Palette;
 use crate::graph::Item;
@@ -59,14 +59,14 @@ impl From<Action> for Request {
     }
 }
 
-pub(super) struct Desk<'a> {
+pub(super) struct PaneContext<'a> {
     pub case: &'a Case,
     pub palette: &'static Palette,
     pub recent: &'a [Input],
     pub requests: &'a mut Vec<Request>,
 }
 
-impl<'a> Desk<'a> {
+impl<'a> PaneContext<'a> {
     pub fn new(
         case: &'a Case,
         palette: &'static Palette,

@@ -10,7 +10,7 @@ use crate::session::Saving;
 
 /// Something that waits for the user to name a file.
 #[derive(Clone, Debug)]
-pub(super) struct Errand {
+pub(super) struct FilePrompt {
     pub purpose: Purpose,
     /// The file that is suggested for writing, or one in the folder that is suggested for reading.
     suggestion: PathBuf,
@@ -26,7 +26,7 @@ pub(super) enum Purpose {
     Export(Arc<str>),
 }
 
-impl Errand {
+impl FilePrompt {
     pub fn new(purpose: Purpose, suggestion: &Path) -> Self {
         Self {
             purpose,
@@ -154,7 +154,7 @@ fn typed_paths_are_checked_and_start_from_the_file_before() {
     for name in ["sub/m.mzn", "sub/d.dzn", "a;b.mzn", "old.ron"] {
         std::fs::write(path(name), "").unwrap();
     }
-    let open = Errand::new(Purpose::Open, &path("any.mzn"));
+    let open = FilePrompt::new(Purpose::Open, &path("any.mzn"));
     assert_eq!(
         open.read("sub/m.mzn; d.dzn;"),
         Ok(vec![path("sub/m.mzn"), path("sub/d.dzn")])
@@ -169,7 +169,7 @@ fn typed_paths_are_checked_and_start_from_the_file_before() {
         assert!(open.read(text).unwrap_err().starts_with(refusal), "{text}");
     }
 
-    let save = Errand::new(Purpose::SaveSession, &path("new.ron"));
+    let save = FilePrompt::new(Purpose::SaveSession, &path("new.ron"));
     let remark = |text: &str| save.remark(&save.read(text).unwrap());
     assert_eq!(save.read("old"), Ok(vec![path("old.ron")]));
     assert!(remark("old").contains("replaces") && remark(&save.first_text()).is_empty());

@@ -7,7 +7,7 @@ use crate::graph::label::count;
 
 /// The answer so far.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Standing {
+pub(super) enum ModelStatus {
     Unknown,
     /// There is no solution. The members of the conflict that shows it, once that is known.
     Refuted(Option<Vec<String>>),
@@ -27,7 +27,7 @@ fn members(conflict: &Conflict) -> Vec<String> {
     described.collect()
 }
 
-impl Standing {
+impl ModelStatus {
     pub fn of(case: &Case) -> Self {
         let Some(summary) = case.picture().map(|picture| &picture.summary) else {
             return Self::Unknown;

@@ -1,4 +1,4 @@
-//! Taking a case down to be saved, and setting it up again.
+//! A snapshot of a case to save, and a case from what was saved.
 
 use super::Case;
 use crate::search::{NodeId, NodeKind};
@@ -33,14 +33,14 @@ impl Case {
             Some(tree) => {
                 case.exploration = Exploration::resume(case.model.clone(), tree);
                 case.exploration.is_foreign = restored.is_foreign;
-                case.is_first_look = false;
-                case.spares_compiler = case.project().is_some();
+                case.avoids_compiler = case.project().is_some();
             }
             None => {
                 if let Some(values) = case.trial.values.clone() {
                     let subject = case.conflicts.subject.clone();
                     case.trial.start(subject, values, &case.workers);
                 }
+                case.exploration.is_first_look = true;
                 case.take_first_look(reach);
             }
         }

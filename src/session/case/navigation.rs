@@ -1,14 +1,71 @@
 //! Moving about in the search tree.
 
-use super::{Case, Move, TreeCommand};
+use std::collections::VecDeque;
+
+use super::Case;
+use crate::graph::{Item, View};
 use crate::search::{NodeId, Tree};
+use crate::session::{Inspection, Move, TreeCommand, Visit};
+
+/// The moves that are still to be made.
+#[derive(Default)]
+pub(super) struct Navigation {
+    /// The node that the user chose to explore from.
+    pub scope: Option<NodeId>,
+    /// Commands that wait for search to let go of the tree.
+    pub waiting: VecDeque<TreeCommand>,
+    /// Search has ended by itself, and the optimum is to be selected as soon as the picture has it.
+    pub selects_best: bool,
+    /// If the selected node failed, the graph is to open on the propagator that failed it.
+    pub opens_culprit: bool,
+    /// The present view was opened in that way, and gives way at the next node.
+    pub shows_culprit: bool,
+}
 
 impl Case {
-    pub(super) fn apply_to_tree(&mut self, command: TreeCommand, tree: &Tree) {
+    pub(super) fn apply_waiting(&mut self) {
+        if self.navigation.waiting.is_empty() {
+            return;
+        }
+        let shared = self.exploration.tree.clone();
+        match shared.try_read() {
+            Some(tree) => std::mem::take(&mut self.navigation.waiting)
+                .into_iter()
+                .for_each(|command| self.apply_to_tree(command, &tree)),
+            None => self.workers.wake(),
+        }
+    }
+
+    /// Selects a node. If it failed, the graph opens on its culprit.
+    pub(super) fn go_to(&mut self, node: NodeId) {
+        if std::mem::replace(&mut self.notes.node, node) != node {
+            self.advice.forget_solution();
+        }
+        self.navigation.opens_culprit = true;
+    }
+
+    pub(super) fn open_on_culprit(&mut self, inspection: &Inspection) {
+        let history = &mut self.notes.history;
+        if std::mem::take(&mut self.navigation.shows_culprit) {
+            history.back();
+        }
+        if let Some(culprit) = inspection.network.culprit() {
+            let view = View::Propagator(culprit);
+            self.navigation.shows_culprit = history.present.view != view;
+            history.go(Visit {
+                view,
+                ..history.present.clone()
+            });
+            self.select(vec![Item::Propagator(culprit)]);
+        }
+    }
+
+    fn apply_to_tree(&mut self, command: TreeCommand, tree: &Tree) {
         let node = self.notes.node;
         match command {
             TreeCommand::Explore(reach) => {
                 let from = self
+                    .navigation
                     .scope
                     .filter(|&scope| !tree.is_closed(scope))
                     .unwrap_or(NodeId::ROOT);
@@ -41,7 +98,7 @@ impl Case {
     }
 
     fn choose_node(&mut self, node: NodeId) {
-        self.scope = Some(node);
+        self.navigation.scope = Some(node);
         self.go_to(node);
     }
 }
