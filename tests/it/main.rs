@@ -18,6 +18,8 @@ mod globals;
 mod graph;
 #[cfg(feature = "cli")]
 mod guarded;
+#[cfg(feature = "cli")]
+mod manual;
 mod minizinc;
 mod mutation;
 #[cfg(feature = "cli")]
@@ -33,8 +35,6 @@ mod reals;
 mod sessions;
 #[cfg(feature = "cli")]
 mod solve;
-#[cfg(feature = "cli")]
-mod tutorial;
 #[cfg(feature = "gui")]
 mod window;
 #[cfg(feature = "gui")]
