@@ -88,7 +88,18 @@ impl IntBranching {
         let degree = |x: IntVar| -(space.degree(x.var()) as i64);
         match self.variable {
             VariableChoice::InputOrder => open.next(),
-            VariableChoice::FirstFail => open.min_by_key(|&x| space.size(x)),
+            VariableChoice::FirstFail => {
+                let (mut fewest, mut best) = (u64::MAX, None);
+                for (size, x) in open.map(|x| (space.size(x), x)) {
+                    if size < fewest {
+                        (fewest, best) = (size, Some(x));
+                    }
+                    if size == 2 {
+                        break;
+                    }
+                }
+                best
+            }
             VariableChoice::AntiFirstFail => open.min_by_key(|&x| u64::MAX - space.size(x)),
             VariableChoice::Smallest => open.min_by_key(|&x| space.min(x)),
             VariableChoice::Largest => open.min_by_key(|&x| -space.max(x)),

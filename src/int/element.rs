@@ -8,8 +8,8 @@ use super::ranges;
 use super::table::rows_as_clauses;
 use super::{Formula, IntStore, IntVar, text};
 use crate::engine::{
-    Constraint, Cost, Decomposed, Decomposition, Explained, Filtered, Names, Narrowed, Parameters,
-    Propagator, Reason, Status, Store, Wake, bits,
+    Constraint, Cost, Decomposed, Decomposition, Explained, Failed, Filtered, Names, Narrowed,
+    Parameters, Propagator, Reason, Status, Store, Wake, bits,
 };
 
 /// `values[index] = result`, where the first value has the index `first`. Domain consistent.
@@ -220,6 +220,32 @@ impl<T: Item> Element<T> {
         })
     }
 
+    /// Filters a result that the items offer one unbroken range of, and says whether they do.
+    #[inline]
+    fn filter_by_bounds(&self, store: &mut Store) -> Result<bool, Failed> {
+        let (low, high) = store.bounds(self.result);
+        // A range that is all offered, and the bounds of all that is offered.
+        let (mut unbroken, mut hull) = ((i64::MAX, i64::MIN), (i64::MAX, i64::MIN));
+        self.filter_index(store, |store, item| {
+            let (least, most) = item.bounds(store);
+            let (least, most) = (least.max(low), most.min(high));
+            if least > most || !item.can_equal(store, self.result) {
+                return false;
+            }
+            hull = (hull.0.min(least), hull.1.max(most));
+            if item.var().is_none_or(|it| store.cell(it.var()).rest == 0) {
+                if least - 1 <= unbroken.1 && unbroken.0 <= most + 1 {
+                    unbroken = (unbroken.0.min(least), unbroken.1.max(most));
+                } else if most - least > unbroken.1.saturating_sub(unbroken.0) {
+                    unbroken = (least, most);
+                }
+            }
+            true
+        })?;
+        store.keep_between(self.result, hull.0, hull.1)?;
+        Ok(unbroken == hull)
+    }
+
     fn filter_by_ranges(&self, store: &mut Store) -> Narrowed {
         store.with_scratch(|store, offered: &mut Vec<(i64, i64)>| {
             offered.clear();
@@ -254,13 +280,26 @@ impl<T: Item> Propagator for Element<T> {
     }
 
     fn filter(&self, store: &mut Store) -> Filtered {
+        // With the index fixed, most wakes are for other items.
+        if let Some(item) = store.value(self.index).and_then(|it| {
+            self.items
+                .get(usize::try_from(it.checked_sub(self.first)?).ok()?)
+        }) {
+            item.equate(store, self.result)?;
+            return Ok(Status::entailed_if(store.is_fixed(self.result)));
+        }
         store.keep_between(
             self.index,
             self.first,
             self.first.saturating_add(self.items.len() as i64 - 1),
         )?;
         if !store.is_fixed(self.index) {
-            match store.max(self.result) - store.min(self.result) {
+            let width = |store: &Store| store.max(self.result) - store.min(self.result);
+            let is_done = width(store) >= 64
+                && self.items[0].var().is_some()
+                && self.filter_by_bounds(store)?;
+            match width(store) {
+                _ if is_done => {}
                 ..64 => self.filter_by_words::<1>(store)?,
                 64..FEW_WINDOWS => self.filter_by_words::<{ FEW_WINDOWS as usize / 64 }>(store)?,
                 _ => self.filter_by_ranges(store)?,

@@ -186,6 +186,9 @@ pub trait IntStore: sealed::IsStore {
     fn can_equal(&self, x: IntVar, y: IntVar, offset: i64) -> bool {
         let mut from = self.min(x).max(self.min(y) + offset);
         let to = self.max(x).min(self.max(y) + offset);
+        if self.store().cell(x.0).rest | self.store().cell(y.0).rest == 0 {
+            return from <= to;
+        }
         while from <= to {
             if self.window(x, from) & self.window(y, from - offset) != 0 {
                 return true;
@@ -303,12 +306,15 @@ pub trait IntStore: sealed::IsStore {
     /// Removes from `x` the values that `y + offset` cannot take, with `offset` within ±[`LIMIT`].
     #[inline]
     fn keep_shared(&mut self, x: IntVar, y: IntVar, offset: i64) -> Narrowed {
-        let (low, high) = self.bounds(x);
+        let ((low, high), other) = (self.bounds(x), self.store().cell(y.0));
+        if other.rest == 0 {
+            return self.keep_between(x, other.low + offset, other.high + offset);
+        }
         if high - low < 64 {
             return self.remove_window(x, low, !self.window(y, low - offset));
         }
         self.keep_between(x, self.min(y) + offset, self.max(y) + offset)?;
-        if self.max(x) - self.min(x) < domain::FEW_WINDOWS && self.store().cell(y.0).rest != 0 {
+        if self.max(x) - self.min(x) < domain::FEW_WINDOWS {
             let mut bases = (self.min(x)..=self.max(x)).step_by(64);
             return bases
                 .try_for_each(|base| self.remove_window(x, base, !self.window(y, base - offset)));

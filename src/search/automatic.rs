@@ -18,10 +18,11 @@ pub struct Automatic {
 
 type Entry = (Var, Option<IntVar>);
 
-/// With more variables left than this, only the [`LEADING`] open ones and those that recently took
-/// part in a failure are compared, so that a dive into a huge model takes linear time.
+/// With more variables left than this, only the [`LEADING`] open ones within [`REACH`] of the first,
+/// and those that recently took part in a failure, are compared. So a dive into a huge model takes linear time.
 const MOST_COMPARED: usize = 4096;
 const LEADING: usize = 64;
+const REACH: usize = 512;
 
 /// 1 exactly if the variable is fixed.
 #[inline(always)]
@@ -82,11 +83,16 @@ impl Automatic {
                 .filter_map(|&var| ours(var));
             let sized =
                 |entry: Entry| Some((entry.0, size(space, entry))).filter(|sized| sized.1 > 1);
-            let leading = vars.iter().copied().filter_map(sized).take(if is_huge {
-                LEADING
-            } else {
-                MOST_COMPARED
-            });
+            let (reach, most) = match is_huge {
+                true => (REACH, LEADING),
+                false => (MOST_COMPARED, MOST_COMPARED),
+            };
+            let leading = vars
+                .iter()
+                .take(reach)
+                .copied()
+                .filter_map(sized)
+                .take(most);
             // Positive floats are ordered as their bits are.
             let score =
                 |&(var, size): &(Var, u64)| (size as f64 / experience.weight(var)).to_bits();

@@ -33,7 +33,12 @@ fn positions(array: &Array, test: impl Fn(usize, Var) -> bool) -> Option<Vec<usi
 
 impl Advisor {
     fn declaration(&self, array: &Array) -> Option<Span> {
-        self.model().sources.user_span(array.origin)
+        let name = array.name.split(['.', '[']).next().unwrap_or_default();
+        let written = self
+            .source
+            .as_ref()
+            .and_then(|it| it.definitions.place_of(name));
+        written.or_else(|| self.model().sources.user_span(array.origin))
     }
 
     /// The arrays that the user has declared without a definition.
@@ -192,27 +197,47 @@ impl Advisor {
             )];
             }
         }
-        let leaf = search.space();
-        let finding = |array: &Array| {
-            let open = positions(array, |_, var| {
-                !leaf.is_determined(var)
-                    && model.space().degree(var) > 0
-                    && crate::real::RealStore::as_real(&**leaf, var).is_none()
-            })?;
-            let first = array.elements[open[0]];
+        let mut leaf = search.space().clone();
+        let is_settled = leaf.settle(stop) == SpaceStatus::Stable;
+        let is_open = |var| {
+            !leaf.is_determined(var)
+                && model.space().degree(var) > 0
+                && crate::real::RealStore::as_real(&*leaf, var).is_none()
+        };
+        let (mut findings, mut others) = (Vec::new(), Vec::new());
+        for (array, open) in self
+            .decision_arrays()
+            .filter_map(|it| Some((it, positions(it, |_, var| is_open(var))?)))
+        {
+            // Solvers search the rest by themselves. That is amiss only if any value would do for a whole declaration.
+            let is_arbitrary = is_settled
+                && model.problem.goal == Goal::Satisfy
+                && open.len() == array.elements.len()
+                && array.elements.iter().all(|&it| leaf.degree(it) == 0);
+            if !is_arbitrary {
+                others.push(array);
+                continue;
+            }
+            let (first, name) = (array.elements[0], &array.name);
+            let domain = crate::graph::label::shorten(&model.describe_domain(&leaf, first), 40);
             let message = format!(
-                "search leaves {} open: where it ends, {} is still in {}",
-                names(array, &open),
-                model.variable(first),
-                crate::graph::label::shorten(&model.describe_domain(leaf, first), 40)
+                "search leaves {name} open, and no constraint decides it: {} may be anything in {domain}",
+                model.variable(first)
             );
-            Some(Finding::new(
+            findings.push(Finding::new(
                 Severity::Fault,
                 "open",
                 self.declaration(array),
                 message,
-            ))
-        };
-        self.decision_arrays().filter_map(finding).collect()
+            ));
+        }
+        findings.extend(others.first().map(|first| {
+            let message = format!(
+                "the search annotation leaves {} to the solver's own search",
+                listed(others.iter().map(|it| &it.name))
+            );
+            Finding::new(Severity::Note, "open", self.declaration(first), message)
+        }));
+        findings
     }
 }

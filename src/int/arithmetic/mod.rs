@@ -37,6 +37,12 @@ trait Operator: Send + Sync + 'static {
 
     /// One round of narrowing for `x ∘ y = z`.
     fn narrow(store: &mut Store, x: IntVar, y: IntVar, z: IntVar) -> Narrowed;
+
+    /// Does more than one round where that is cheap. `None` leaves it to [`narrow`](Self::narrow).
+    #[inline(always)]
+    fn settle(_store: &mut Store, _vars: [IntVar; 3]) -> Option<Filtered> {
+        None
+    }
 }
 
 struct Operation<O> {
@@ -71,6 +77,9 @@ impl<O: Operator> Propagator for Operation<O> {
         if let (Some(x), Some(y)) = (store.value(x), store.value(y)) {
             store.fix(z, O::apply(x, y).ok_or(Failed)?)?;
             return Ok(Status::Entailed);
+        }
+        if let Some(settled) = O::settle(store, self.vars) {
+            return settled;
         }
         O::narrow(store, x, y, z)?;
         Ok(Status::Unfinished)

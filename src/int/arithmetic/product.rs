@@ -6,7 +6,7 @@ use super::interval::{
     Interval, NOTHING, corners, join, keep, keep_magnitude, magnitude, signed_parts,
 };
 use super::{Operation, Operator};
-use crate::engine::{Constraint, Narrowed, Store};
+use crate::engine::{Constraint, Filtered, Narrowed, Status, Store};
 use crate::int::{IntStore, IntVar};
 
 /// `x · y = z`
@@ -54,6 +54,35 @@ impl Times {
     }
 }
 
+impl Times {
+    /// `flag · x = z`, where the flag is 0 or 1 and `x` is not negative.
+    #[inline(always)]
+    fn switched(store: &mut Store, flag: IntVar, x: IntVar, z: IntVar) -> Filtered {
+        let ((low, high), own) = (store.bounds(x), store.bounds(z));
+        if store.max(flag) == 0 || own.1 < low {
+            store.fix(flag, 0)?;
+            store.fix(z, 0)?;
+            return Ok(Status::Entailed);
+        }
+        if store.min(flag) == 0 && own.0 <= 0 {
+            store.keep_between(z, 0, high)?;
+            // A bound that fell into a hole may decide the flag.
+            return Ok(if store.min(z) > 0 || store.max(z) < low {
+                Status::Unfinished
+            } else {
+                Status::Fixpoint
+            });
+        }
+        store.fix(flag, 1)?;
+        store.keep_between(z, low, high)?;
+        store.keep_between(x, store.min(z), store.max(z))?;
+        Ok(match store.bounds(x) == store.bounds(z) {
+            true => Status::entailed_if(store.is_fixed(x)),
+            false => Status::Unfinished,
+        })
+    }
+}
+
 impl Operator for Times {
     const NAME: &str = "times";
     const SYMBOL: &str = "·";
@@ -64,6 +93,14 @@ impl Operator for Times {
 
     fn apply(x: i64, y: i64) -> Option<i64> {
         x.checked_mul(y)
+    }
+
+    #[inline(always)]
+    fn settle(store: &mut Store, [x, y, z]: [IntVar; 3]) -> Option<Filtered> {
+        let (a, b) = (store.bounds(x), store.bounds(y));
+        let (flag, other) = if a.1 <= 1 { (x, y) } else { (y, x) };
+        (a.0.min(b.0) >= 0 && a.1.min(b.1) <= 1 && z != x && z != y)
+            .then(|| Self::switched(store, flag, other, z))
     }
 
     #[inline]

@@ -5,6 +5,8 @@
 //! starts in that span, it must end after them all, and so cannot start before the part of their
 //! energy that does not fit beside it is done.
 
+use std::hint::select_unpredictable;
+
 use super::{Direction, Window, both_ways};
 use crate::engine::{Failed, Narrowed, Store};
 
@@ -50,13 +52,13 @@ fn find_edges(
     for deadline in windows.iter().map(|window| window.latest_end) {
         // The least energy to spare in any span that ends at the deadline.
         let (mut due, mut least_spare) = (0, i64::MAX);
-        for window in windows
-            .iter()
-            .rev()
-            .filter(|window| window.latest_end <= deadline)
-        {
-            due += energy(window);
-            least_spare = least_spare.min(capacity * (deadline - window.earliest_start) - due);
+        for window in windows.iter().rev() {
+            // Which tasks are due is too irregular for a branch.
+            let is_due = window.latest_end <= deadline;
+            due += select_unpredictable(is_due, energy(window), 0);
+            let spare = capacity * (deadline - window.earliest_start) - due;
+            least_spare = least_spare.min(select_unpredictable(is_due, spare, i64::MAX));
+            // Once it is negative, the sum of energies could overflow.
             if least_spare < 0 {
                 return Err(Failed);
             }

@@ -138,6 +138,12 @@ impl Definitions {
         Some((file, item.body.as_ref()?))
     }
 
+    /// Where this name is declared.
+    pub fn place_of(&self, name: &str) -> Option<Span> {
+        self.declared(name)
+            .and_then(|it| self.span(it.file, &it.item.bytes))
+    }
+
     /// Whether a declaration of this name has a value.
     pub fn is_defined(&self, name: &str) -> bool {
         self.value_of(name).is_some()
