@@ -420,6 +420,25 @@ mod tests {
     }
 
     #[test]
+    fn a_wide_result_of_narrow_variables_agrees_with_enumeration() {
+        check(|case| {
+            let (vars, index) = (case.ints(3, 0, 7), case.int(0, 4));
+            let result = case.space.new_int_in(
+                &[
+                    (-90, -90),
+                    (case.random.i64(0..3), 4),
+                    (case.random.i64(5..7), 7),
+                ],
+                Default::default(),
+            );
+            let constraint = element(vars.as_slice().into(), 1, index, result);
+            Subject::new(constraint, Strength::Domain, move |s| {
+                selects(&values_of(s, &vars), s.min(index) - 1, s.min(result))
+            })
+        });
+    }
+
+    #[test]
     fn variables_agree_with_enumeration() {
         for is_wide in [false, true] {
             check(|case| {

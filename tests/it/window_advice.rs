@@ -10,7 +10,7 @@ fn with_a_larger_sack() -> User {
     let mut user = User::open(model("advice/bakery.mzn"));
     user.click("Repairs", "");
     user.click("Change numbers", "");
-    user.sees("No solution: found 5 changes", "");
+    user.sees("No solution: found", "each enough by itself");
     type_into(&mut user, "Numbers to vary", "sack");
     user.click("Look", "");
     user.sees("sack 12 → 14", "");

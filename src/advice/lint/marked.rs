@@ -150,7 +150,11 @@ impl Advisor {
                 .ok()
         });
         let Ok(rest) = source.compile(&removals, stop).map(|it| it.model) else {
-            return undecided("the model does not compile without it");
+            return undecided(if stop.is_requested() {
+                "time ran out"
+            } else {
+                "the model does not compile without it"
+            });
         };
         let model = negated.as_ref().map_or(&rest, |it| &it.model);
         let found = satisfy(model, [], stop);

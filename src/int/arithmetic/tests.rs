@@ -32,6 +32,21 @@ fn times_agrees_with_enumeration() {
 }
 
 #[test]
+fn a_product_with_a_flag_agrees_with_enumeration() {
+    check(|case| {
+        let (flag, x, z) = (case.int(0, 1), case.int(0, 6), case.int(-1, 6));
+        let constraint = if case.random.bool() {
+            times(flag, x, z)
+        } else {
+            times(x, flag, z)
+        };
+        Subject::new(constraint, Strength::Check, move |s| {
+            s.min(flag) * s.min(x) == s.min(z)
+        })
+    });
+}
+
+#[test]
 fn divide_agrees_with_enumeration() {
     check_operation(divide, i128::checked_div);
 }

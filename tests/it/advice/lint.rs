@@ -29,6 +29,10 @@ fn each_kind_of_fault_is_found_at_its_line() {
         ("constraint forall(i in 4..n)(x[i] < x[1]);", "note idle"),
         ("constraint x[n + 1] = 1 \\/ x[1] = 2;", "fault undefined"),
         ("var 1..3: y;", "fault unmentioned"),
+        (
+            "var 1..9: y; constraint y > x[1]; solve :: int_search(x, input_order, indomain_min) minimize y;",
+            "note open",
+        ),
         ("var int: y; constraint y != x[1];", "fault unbounded"),
         (
             "var 0..10000000: y; constraint y = x[1] + x[2];",

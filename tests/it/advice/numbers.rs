@@ -23,7 +23,7 @@ fn titles(answer: &Value) -> Vec<String> {
 
 #[test]
 fn changes_are_ranked_and_shown_through_the_output_item() {
-    let answer = data(BAKERY, &["repairs", "--numbers"]);
+    let answer = data(BAKERY, &["repairs", "--numbers", "--all"]);
     let mut found = titles(&answer);
     assert_eq!(found.pop().unwrap(), "sack 12 14");
     found.sort();
@@ -91,7 +91,7 @@ fn sizes_bounds_literals_and_floats_can_change() {
         ),
     ];
     for (text, change) in cases {
-        let found = titles(&data(text, &["repairs", "--numbers"]));
+        let found = titles(&data(text, &["repairs", "--numbers", "--all"]));
         assert!(
             found.iter().any(|it| it.ends_with(change)),
             "{text}: {found:?}"
