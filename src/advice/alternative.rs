@@ -14,12 +14,13 @@ use crate::explain::{
 use crate::graph::label::count;
 use crate::int::{self, Comparison, Control, IntStore, Linear};
 use crate::minizinc::Purpose;
+use crate::minizinc::syntax::{Kind, parse_expression, tokens};
 use crate::model::Model;
 use crate::search::{Goal, Problem, Step};
 use crate::source::{Diagnostic, Origin};
 
 /// A solution is improved, or brought nearer, for this long.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIME_LIMIT: Duration = Duration::from_secs(10);
 const MOST_DIFFERENCES: usize = 30;
 
 /// What is wanted of a solution.
@@ -105,7 +106,7 @@ fn best_of(problem: &Problem, stop: &Stop) -> super::solving::Found {
     };
     let mut bounded = problem.clone();
     bounded.space.commit(bound);
-    let better = search(bounded, &stop.after(PATIENCE));
+    let better = search(bounded, &stop.after(TIME_LIMIT));
     super::solving::Found {
         best: better.best.or(first.best),
         ..better
@@ -192,13 +193,16 @@ impl Advisor {
                     bound()?,
                     project.goal().and_then(|it| it.2).unwrap_or_default(),
                 );
-                let is_name = text.chars().all(|it| it.is_alphanumeric() || it == '_');
+                let words = Vec::from_iter(tokens(text));
+                let is_atom = parse_expression(text, &words).is_some_and(|it| {
+                    matches!(it.kind, Kind::Name(_) | Kind::Call(..) | Kind::Access(..))
+                });
                 let value = objective
                     .map(|it| model.value(it, value))
                     .unwrap_or_default();
                 format!(
                     "{} {} {value}",
-                    if is_name {
+                    if is_atom {
                         text.to_owned()
                     } else {
                         format!("({text})")
@@ -397,7 +401,7 @@ impl Advisor {
             if let Ok(sum) = Linear::new(terms, Comparison::Equal, 0).constraint(space) {
                 space.post(sum, Origin::ROOT);
                 problem.goal = Goal::Minimize(distance.var());
-                let found = search(problem, &stop.after(PATIENCE));
+                let found = search(problem, &stop.after(TIME_LIMIT));
                 answer.is_nearest = found.is_proved;
                 // Among those that are as near, the best is wanted.
                 solution = found

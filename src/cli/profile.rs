@@ -130,7 +130,8 @@ impl Profile {
     }
 }
 
-fn repeat_text(repeat: &Repeat) -> String {
+/// Its conflict is not spelled out again if one of the `earlier` has the same constraints.
+fn repeat_text(repeat: &Repeat, earlier: &[Repeat]) -> String {
     let mut text = format!(
         "  {}; the first is --node {}\n",
         repeat.title(),
@@ -141,7 +142,16 @@ fn repeat_text(repeat: &Repeat) -> String {
             + "    no conflict was found: time ran out, or the replay lacks its decisions\n";
     };
     text += &format!("    {}:\n", conflict.heading());
-    for part in &conflict.constraints {
+    let texts = |it: &Repeat| {
+        it.conflict
+            .as_ref()
+            .map(|it| Vec::from_iter(it.constraints.iter().map(|it| (it.span, it.text.clone()))))
+    };
+    let same = earlier
+        .iter()
+        .find(|it| !conflict.constraints.is_empty() && texts(it) == texts(repeat));
+    text.extend(same.map(|it| format!("      the same constraints as at --node {}\n", it.address)));
+    for part in conflict.constraints.iter().filter(|_| same.is_none()) {
         let place = part.place.as_ref().map(|it| format!("{it}: "));
         text += &format!(
             "      {}{}\n",
@@ -210,7 +220,12 @@ impl Findings {
         } else {
             "\nrepeated subtrees:\n"
         };
-        text.extend(repeats.iter().map(repeat_text));
+        text.extend(
+            repeats
+                .iter()
+                .enumerate()
+                .map(|(at, it)| repeat_text(it, &repeats[..at])),
+        );
         if nogoods.count > 0 {
             let title = format!(
                 "shapes of the {}, by an estimate of the nodes that they saved",

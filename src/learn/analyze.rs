@@ -129,7 +129,7 @@ impl Analysis {
 }
 
 /// What a conflict has shown.
-pub(super) enum Lesson {
+pub(super) enum Analysed {
     /// A clause has been added, and search has jumped back.
     Learned,
     /// These assumed literals cannot all be true.
@@ -137,9 +137,9 @@ pub(super) enum Lesson {
 }
 
 impl Learner {
-    pub(super) fn analyze(&mut self, conflict: Conflict) -> Lesson {
+    pub(super) fn analyze(&mut self, conflict: Conflict) -> Analysed {
         if self.trail.level() == 0 {
-            return Lesson::Core(Vec::new());
+            return Analysed::Core(Vec::new());
         }
         let analysis = &mut self.analysis;
         if analysis.event_marks.len() < self.trail.causes.len() {
@@ -158,15 +158,15 @@ impl Learner {
         self.push_conflict(conflict, &mut nodes);
         let point = self.find_implication_point(&mut nodes);
         self.analysis.nodes = nodes;
-        let lesson = match point {
+        let analysed = match point {
             Some(point) => {
                 self.reward_marked();
                 self.learn(point)
             }
-            None => Lesson::Core(self.marked_assumptions()),
+            None => Analysed::Core(self.marked_assumptions()),
         };
         self.analysis.clear_marks();
-        lesson
+        analysed
     }
 
     /// Replaces the latest node by its antecedents until its level has no other, and gives that one.
@@ -270,7 +270,7 @@ impl Learner {
     }
 
     /// Adds the clause that forbids `point` along with the earlier nodes, and makes it prune.
-    fn learn(&mut self, point: Node) -> Lesson {
+    fn learn(&mut self, point: Node) -> Analysed {
         let mut earlier = std::mem::take(&mut self.analysis.earlier);
         earlier
             .iter_mut()
@@ -305,6 +305,6 @@ impl Learner {
         };
         self.trail.assign(clause[0], why);
         self.order.end_conflict();
-        Lesson::Learned
+        Analysed::Learned
     }
 }

@@ -58,20 +58,20 @@ impl Member {
 }
 
 /// What the threads share.
-struct Board {
+struct Shared {
     /// The objective of the best solution that has been handed out.
     best: Option<i64>,
     statistics: Vec<Statistics>,
 }
 
-fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
-    board.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Searches on threads of their own. Each sends its solutions, and `None` when it has no more.
 struct Race {
     goal: Goal,
-    board: Arc<Mutex<Board>>,
+    shared: Arc<Mutex<Shared>>,
     news: Receiver<Option<Space>>,
     halt: Stop,
     runners: Vec<JoinHandle<()>>,
@@ -80,21 +80,21 @@ struct Race {
 impl Race {
     fn start(goal: Goal, members: Vec<Member>) -> Self {
         let ((sender, news), halt) = (sync_channel(16), Stop::new());
-        let board = Arc::new(Mutex::new(Board {
+        let shared = Arc::new(Mutex::new(Shared {
             best: None,
             statistics: vec![Statistics::default(); members.len()],
         }));
         let spawn = |(at, member): (usize, Member)| {
-            let (board, halt, sender) = (board.clone(), halt.clone(), sender.clone());
+            let (shared, halt, sender) = (shared.clone(), halt.clone(), sender.clone());
             let thread = std::thread::Builder::new().name("search".into());
             thread
-                .spawn(move || run(member, at, &board, &sender, &halt))
+                .spawn(move || run(member, at, &shared, &sender, &halt))
                 .ok()
         };
         let runners = members.into_iter().enumerate().filter_map(spawn).collect();
         Self {
             goal,
-            board,
+            shared,
             news,
             halt,
             runners,
@@ -106,11 +106,11 @@ impl Race {
             match self.news.recv_timeout(SLICE) {
                 Ok(None) => return Outcome::Exhausted,
                 Ok(Some(solution)) => {
-                    let (value, mut board) = (self.goal.value_in(&solution), lock(&self.board));
-                    if (value.zip(board.best))
+                    let (value, mut shared) = (self.goal.value_in(&solution), lock(&self.shared));
+                    if (value.zip(shared.best))
                         .is_none_or(|(own, best)| self.goal.prefers(own, best))
                     {
-                        (board.best, *space) = (value, solution);
+                        (shared.best, *space) = (value, solution);
                         return Outcome::Solution;
                     }
                 }
@@ -134,7 +134,7 @@ impl Drop for Race {
 fn run(
     mut member: Member,
     at: usize,
-    board: &Mutex<Board>,
+    shared: &Mutex<Shared>,
     sender: &SyncSender<Option<Space>>,
     halt: &Stop,
 ) {
@@ -143,13 +143,13 @@ fn run(
     }
     while !halt.is_requested() {
         let outcome = member.advance(&halt.after(SLICE));
-        lock(board).statistics[at] = member.statistics();
+        lock(shared).statistics[at] = member.statistics();
         match outcome {
             Outcome::Exhausted => return sender.send(None).unwrap_or_default(),
             Outcome::Solution if sender.send(Some(member.space().clone())).is_err() => return,
             _ => {}
         }
-        let best = lock(board).best;
+        let best = lock(shared).best;
         best.into_iter().for_each(|best| member.improve_on(best));
     }
 }
@@ -240,7 +240,7 @@ impl Portfolio {
         match &mut self.stage {
             Stage::Alone(member) => member.improve_on(best),
             Stage::Racing(race) => {
-                let known = &mut lock(&race.board).best;
+                let known = &mut lock(&race.shared).best;
                 *known = known
                     .filter(|&it| race.goal.prefers(it, best))
                     .or(Some(best));
@@ -299,8 +299,8 @@ impl Portfolio {
         match &self.stage {
             Stage::Alone(member) => self.earlier.plus(member.statistics()),
             Stage::Racing(race) => {
-                let board = lock(&race.board);
-                board
+                let shared = lock(&race.shared);
+                shared
                     .statistics
                     .iter()
                     .fold(self.earlier, |all, &it| all.plus(it))

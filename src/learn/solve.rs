@@ -1,7 +1,7 @@
 //! The loop: propagate, and then learn from a conflict or decide.
 
 use super::Learner;
-use super::analyze::Lesson;
+use super::analyze::Analysed;
 use super::propagate::{Conflict, Halt};
 use super::trail::{ASSUMED, Why};
 use crate::engine::{Decision, Lit, Space, Stop};
@@ -86,8 +86,8 @@ impl Learner {
         self.statistics.nodes += 1;
         self.statistics.failures += 1;
         match self.analyze(conflict) {
-            Lesson::Core(core) => return Some(core),
-            Lesson::Learned => self.schedule.count_conflict(),
+            Analysed::Core(core) => return Some(core),
+            Analysed::Learned => self.schedule.count_conflict(),
         }
         if (self.schedule).is_due_to_reduce(self.clauses.learned, self.clauses.learned_size) {
             self.wants_reduction = true;

@@ -211,7 +211,7 @@ impl Learner {
     fn learn_from(&mut self, conflict: Conflict) -> Vec<Lit> {
         self.statistics.nodes += 1;
         self.statistics.failures += 1;
-        let super::analyze::Lesson::Learned = self.analyze(conflict) else {
+        let super::analyze::Analysed::Learned = self.analyze(conflict) else {
             return Vec::new();
         };
         self.schedule.count_conflict();

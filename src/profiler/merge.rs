@@ -87,7 +87,7 @@ pub struct Outlined {
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Merged {
-    /// The nodes that the two have in common.
+    /// The nodes that both have visited.
     pub shared: u64,
     /// How often they part.
     pub count: u64,
@@ -223,7 +223,7 @@ pub(crate) fn merge(runs: [(&Model, &Tree); 2], stop: &Stop) -> Option<Merged> {
                 part(Some(a), Some(b));
                 continue;
             }
-            merged.shared += 1;
+            merged.shared += u64::from(first.is_visited(a));
             if merged.shared.is_multiple_of(1 << 16) && stop.is_requested() {
                 return None;
             }

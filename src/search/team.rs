@@ -18,7 +18,7 @@ use crate::engine::{Decision, Space, Stop};
 /// Workers wait while this many solutions have not been collected.
 const SOLUTIONS_AHEAD: usize = 256;
 
-struct Board {
+struct State {
     found: VecDeque<Space>,
     /// Dives of the present run that nobody has taken.
     waiting: Vec<Dive>,
@@ -32,7 +32,7 @@ struct Board {
 
 struct Shared {
     root: Space,
-    board: Mutex<Board>,
+    state: Mutex<State>,
     changed: Condvar,
     /// Whether a worker is idle with nothing waiting for it.
     is_hungry: AtomicBool,
@@ -42,26 +42,26 @@ struct Shared {
 }
 
 impl Shared {
-    fn board(&self) -> MutexGuard<'_, Board> {
-        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn announce(&self, board: &Board) {
+    fn announce(&self, state: &State) {
         self.is_hungry
-            .store(board.idle > board.waiting.len(), Ordering::Relaxed);
+            .store(state.idle > state.waiting.len(), Ordering::Relaxed);
         self.changed.notify_all();
     }
 
     fn halt(&self) {
         self.halt.request();
-        self.announce(&self.board());
+        self.announce(&self.state());
     }
 
-    fn start_run(&self, board: &mut Board, guide: &Guide) {
+    fn start_run(&self, state: &mut State, guide: &Guide) {
         let mut dive = Dive::new(self.root.clone());
         dive.start(guide, 0, None, 0);
-        (board.waiting, board.unfinished) = (vec![dive], 1);
-        self.announce(board);
+        (state.waiting, state.unfinished) = (vec![dive], 1);
+        self.announce(state);
     }
 }
 
@@ -74,7 +74,7 @@ pub(super) struct Team {
 impl Team {
     /// Starts up to `threads` workers on a propagated root, or gives `None` if none would start.
     pub fn start(root: Space, guide: &Guide, threads: usize) -> Option<Self> {
-        let board = Board {
+        let state = State {
             found: VecDeque::new(),
             waiting: Vec::new(),
             unfinished: 0,
@@ -84,13 +84,13 @@ impl Team {
         };
         let shared = Arc::new(Shared {
             root,
-            board: Mutex::new(board),
+            state: Mutex::new(state),
             changed: Condvar::new(),
             is_hungry: AtomicBool::new(false),
             news: AtomicU64::new(0),
             halt: Stop::new(),
         });
-        shared.start_run(&mut shared.board(), guide);
+        shared.start_run(&mut shared.state(), guide);
         let spawn = |_| {
             let mut worker = Worker {
                 shared: shared.clone(),
@@ -111,38 +111,38 @@ impl Team {
     pub fn advance(&mut self, stop: &Stop, space: &mut Space) -> Outcome {
         const PATIENCE: Duration = Duration::from_millis(2);
         let shared = &self.shared;
-        let mut board = shared.board();
+        let mut state = shared.state();
         loop {
             if stop.is_requested() {
                 shared.halt.request();
             }
-            if board.found.len() >= SOLUTIONS_AHEAD {
+            if state.found.len() >= SOLUTIONS_AHEAD {
                 shared.changed.notify_all();
             }
-            if let Some(solution) = board.found.pop_front() {
+            if let Some(solution) = state.found.pop_front() {
                 *space = solution;
                 return Outcome::Solution;
             }
             if self.workers.is_empty() {
-                return if board.unfinished == 0 {
+                return if state.unfinished == 0 {
                     Outcome::Exhausted
                 } else {
                     Outcome::Stopped
                 };
             }
             if shared.halt.is_requested() {
-                drop(board);
+                drop(state);
                 shared.halt();
                 for worker in self.workers.drain(..) {
                     worker
                         .join()
                         .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                 }
-                board = shared.board();
+                state = shared.state();
             } else {
-                board = shared
+                state = shared
                     .changed
-                    .wait_timeout(board, PATIENCE)
+                    .wait_timeout(state, PATIENCE)
                     .unwrap_or_else(PoisonError::into_inner)
                     .0;
             }
@@ -150,7 +150,7 @@ impl Team {
     }
 
     pub fn statistics(&self) -> Statistics {
-        self.shared.board().statistics
+        self.shared.state().statistics
     }
 }
 
@@ -163,18 +163,18 @@ impl Drop for Team {
 struct Worker {
     shared: Arc<Shared>,
     guide: Guide,
-    /// The part of the guide's statistics that is on the board.
+    /// The part of the guide's statistics that is in the shared state.
     reported: Statistics,
 }
 
 /// Pauses a dive when another worker needs something from it, and now and then for the statistics.
-struct Lookout<'a> {
+struct Interrupter<'a> {
     shared: &'a Shared,
     news: u64,
     nodes: u32,
 }
 
-impl Observer for Lookout<'_> {
+impl Observer for Interrupter<'_> {
     #[inline]
     fn wants_pause(&mut self, _node: u32, _space: &Space) -> bool {
         self.nodes += 1;
@@ -188,53 +188,53 @@ impl Worker {
     fn work(&mut self) {
         let shared = self.shared.clone();
         let mut dive: Option<Dive> = None;
-        let mut board = shared.board();
-        while board.unfinished > 0 && !shared.halt.is_requested() {
-            if board.found.len() >= SOLUTIONS_AHEAD {
-                board = shared
+        let mut state = shared.state();
+        while state.unfinished > 0 && !shared.halt.is_requested() {
+            if state.found.len() >= SOLUTIONS_AHEAD {
+                state = shared
                     .changed
-                    .wait(board)
+                    .wait(state)
                     .unwrap_or_else(PoisonError::into_inner);
                 continue;
             }
-            dive.take_if(|_| self.guide.statistics.restarts != board.statistics.restarts);
-            self.catch_up(&board);
-            let Some(mut current) = dive.take().or_else(|| board.waiting.pop()) else {
-                board.idle += 1;
+            dive.take_if(|_| self.guide.statistics.restarts != state.statistics.restarts);
+            self.catch_up(&state);
+            let Some(mut current) = dive.take().or_else(|| state.waiting.pop()) else {
+                state.idle += 1;
                 shared.is_hungry.store(true, Ordering::Relaxed);
-                board = shared
+                state = shared
                     .changed
-                    .wait(board)
+                    .wait(state)
                     .unwrap_or_else(PoisonError::into_inner);
-                board.idle -= 1;
+                state.idle -= 1;
                 continue;
             };
-            if board.idle > board.waiting.len()
+            if state.idle > state.waiting.len()
                 && let Some(gift) = current.give_away(&self.guide)
             {
-                board.waiting.push(gift);
-                board.unfinished += 1;
-                shared.announce(&board);
+                state.waiting.push(gift);
+                state.unfinished += 1;
+                shared.announce(&state);
             }
-            let mut lookout = Lookout {
+            let mut interrupter = Interrupter {
                 shared: &shared,
                 news: shared.news.load(Ordering::Relaxed),
                 nodes: 0,
             };
-            drop(board);
+            drop(state);
             let cutoff = self.guide.cutoff;
-            let event = current.run(&mut self.guide, &mut lookout, &shared.halt, cutoff);
-            board = shared.board();
-            self.report(&mut board.statistics);
-            let is_present_run = board.statistics.restarts == self.guide.statistics.restarts;
-            dive = (is_present_run && self.carries_on(event, &mut current, &mut board))
+            let event = current.run(&mut self.guide, &mut interrupter, &shared.halt, cutoff);
+            state = shared.state();
+            self.report(&mut state.statistics);
+            let is_present_run = state.statistics.restarts == self.guide.statistics.restarts;
+            dive = (is_present_run && self.carries_on(event, &mut current, &mut state))
                 .then_some(current);
         }
     }
 
-    fn catch_up(&mut self, board: &Board) {
-        self.guide.bound = board.bound;
-        while self.guide.statistics.restarts < board.statistics.restarts {
+    fn catch_up(&mut self, state: &State) {
+        self.guide.bound = state.bound;
+        while self.guide.statistics.restarts < state.statistics.restarts {
             self.guide.count_restart();
         }
     }
@@ -249,24 +249,24 @@ impl Worker {
     }
 
     /// Acts on an event of the present run, and says whether the dive has more to do.
-    fn carries_on(&mut self, event: Event, dive: &mut Dive, board: &mut Board) -> bool {
+    fn carries_on(&mut self, event: Event, dive: &mut Dive, state: &mut State) -> bool {
         match event {
             Event::Solution => {
-                self.hand_in(dive.space.clone(), board);
+                self.hand_in(dive.space.clone(), state);
                 dive.leave_solution(&self.guide);
             }
-            Event::Cutoff if board.statistics.solutions > 0 && board.bound.is_none() => {
+            Event::Cutoff if state.statistics.solutions > 0 && state.bound.is_none() => {
                 self.guide.cutoff = u64::MAX
             }
             Event::Cutoff => {
-                board.statistics.restarts += 1;
-                self.catch_up(board);
+                state.statistics.restarts += 1;
+                self.catch_up(state);
                 self.shared.news.fetch_add(1, Ordering::Relaxed);
-                self.shared.start_run(board, &self.guide);
+                self.shared.start_run(state, &self.guide);
                 return false;
             }
             Event::Exhausted => {
-                board.unfinished -= 1;
+                state.unfinished -= 1;
                 return false;
             }
             Event::Stopped | Event::Paused => {}
@@ -275,22 +275,22 @@ impl Worker {
     }
 
     /// Passes a solution on, unless another worker has found as good a one meanwhile.
-    fn hand_in(&self, mut solution: Space, board: &mut Board) {
-        board
+    fn hand_in(&self, mut solution: Space, state: &mut State) {
+        state
             .bound
             .into_iter()
             .for_each(|bound| solution.commit(bound));
         if solution.failure().is_some() {
             return;
         }
-        board.statistics.solutions += 1;
+        state.statistics.solutions += 1;
         if self.guide.bound.is_some() {
-            board.bound = self.guide.bound;
+            state.bound = self.guide.bound;
             self.shared.news.fetch_add(1, Ordering::Relaxed);
         }
-        board.found.push_back(solution);
+        state.found.push_back(solution);
         // The collector looks by itself every moment, so a flood of solutions need not wake it.
-        if board.statistics.solutions == 1 || board.found.len() >= SOLUTIONS_AHEAD / 2 {
+        if state.statistics.solutions == 1 || state.found.len() >= SOLUTIONS_AHEAD / 2 {
             self.shared.changed.notify_all();
         }
     }

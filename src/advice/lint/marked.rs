@@ -276,7 +276,7 @@ impl Advisor {
             &model,
             better,
             source.project.has_output_item(),
-            &Stop::new().after(super::PATIENCE),
+            &Stop::new().after(super::TIME_LIMIT),
         );
         let reached = witness
             .objective

@@ -14,7 +14,7 @@ use crate::engine::Stop;
 use crate::source::{Diagnostic, Span};
 
 /// One check gets this long.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// How much a [`Finding`] says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,7 +82,7 @@ impl Advisor {
     pub fn lint(&self, stop: &Stop, progress: &(dyn Fn(&Lint) + Sync)) -> Result<Lint, Diagnostic> {
         let (source, any) = (
             self.source()?,
-            satisfy(self.model(), [], &stop.after(PATIENCE)),
+            satisfy(self.model(), [], &stop.after(TIME_LIMIT)),
         );
         let is_refuted = any.is_proved && any.best.is_none();
         let mut checks = Vec::<Check>::new();
@@ -110,7 +110,7 @@ impl Advisor {
         }
         let lint = Mutex::new(Lint::default());
         on_two_threads(&checks, |_, check| {
-            let (found, mut lint) = (check(&stop.after(PATIENCE)), lock(&lint));
+            let (found, mut lint) = (check(&stop.after(TIME_LIMIT)), lock(&lint));
             lint.findings.extend(found);
             lint.findings
                 .sort_by_key(|it| (it.severity, it.spans.first().copied(), it.kind));

@@ -14,7 +14,7 @@ use crate::source::Span;
 const WIDE: u64 = 100_000;
 const TIMES: u64 = 1000;
 /// The model's own search gets this long to find a solution.
-const PATIENCE: std::time::Duration = std::time::Duration::from_secs(2);
+const TIME_LIMIT: std::time::Duration = std::time::Duration::from_secs(2);
 
 /// `x`, or some of its elements.
 fn names(array: &Array, positions: &[usize]) -> String {
@@ -184,7 +184,7 @@ impl Advisor {
             return Vec::new();
         }
         let mut search = Search::new(problem);
-        match search.advance(&stop.after(PATIENCE)) {
+        match search.advance(&stop.after(TIME_LIMIT)) {
             Outcome::Solution => {}
             Outcome::Exhausted => return Vec::new(),
             Outcome::Stopped => {

@@ -1,6 +1,6 @@
 //! For a model with no source to edit: the constants of its linear constraints.
 
-use super::{NumberChange, NumberRepair, NumberRepairs, PATIENCE, reach};
+use super::{NumberChange, NumberRepair, NumberRepairs, TIME_LIMIT, reach};
 use crate::advice::solving::{Solution, search};
 use crate::engine::{PropagatorId, Stop};
 use crate::explain::Conflict;
@@ -28,7 +28,7 @@ pub(super) fn try_all(model: &Model, conflict: &Conflict, found: &mut NumberRepa
         } else {
             1
         };
-        match least_change(model, id, &linear, &stop.after(PATIENCE)) {
+        match least_change(model, id, &linear, &stop.after(TIME_LIMIT)) {
             Ok((change, is_least, solution)) => {
                 let [old, new] =
                     [0, change].map(|it| (sign * (linear.constant + i128::from(it))).to_string());

@@ -22,7 +22,7 @@ use crate::source::{Diagnostic, Span};
 /// So many candidates are tried, unless all are wanted.
 const MOST_CANDIDATES: usize = 48;
 /// Each gets this long at least, and a few times as long as the proof that there is no solution took.
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIME_LIMIT: Duration = Duration::from_secs(5);
 /// Once a repair is known, the others get this long in all, or as long as that has taken.
 const AFTERWARDS: Duration = Duration::from_secs(15);
 
@@ -262,7 +262,7 @@ impl Source {
             Mutex::new(None::<Instant>),
         );
         let (patience, stops) = (
-            PATIENCE.max(4 * price),
+            TIME_LIMIT.max(4 * price),
             Vec::from_iter(candidates.iter().map(|_| stop.child())),
         );
         let conclude = |at: usize, trial: Trial| {
@@ -353,7 +353,7 @@ impl Source {
             Witness::Varied(it) => {
                 let model = self.compile(&edits, stop).ok()?.model;
                 let same = satisfy(&model, carried(&it.0, &it.1, &model, |_| true), stop).best;
-                let space = same.or_else(|| satisfy(&model, [], &stop.after(PATIENCE)).best)?;
+                let space = same.or_else(|| satisfy(&model, [], &stop.after(TIME_LIMIT)).best)?;
                 (model, space)
             }
         };

@@ -67,9 +67,12 @@ impl NumberRepairs {
             (Verdict::Unknown, _) => {
                 "Stopped before it was known whether there is a solution.".into()
             }
-            (_, 0) => format!(
-                "No solution, and no change of the numbers that were tried gives one.{undecided}"
-            ),
+            (_, 0) if undecided.is_empty() => {
+                "No solution, and no change of the numbers that were tried gives one.".into()
+            }
+            (_, 0) => {
+                format!("No solution, and no change that gives one was found in time.{undecided}")
+            }
             (_, found) => format!(
                 "No solution: found {}, each enough by itself.{undecided}",
                 count(found, "change")

@@ -60,8 +60,10 @@ impl Story {
 
     /// Such as `line 4`, or `lines 4 and 9`.
     pub(crate) fn lines(&self, step: &StoryStep, sources: &Sources) -> Option<String> {
-        let mut lines =
-            Vec::from_iter(self.places(step).into_iter().map(|it| line_of(sources, it)));
+        // Within a predicate, the line that calls it tells which call is meant.
+        let calls = step.members.iter().filter_map(|&it| self.members[it].span);
+        let places = BTreeSet::from_iter(self.places(step).into_iter().chain(calls));
+        let mut lines = Vec::from_iter(places.into_iter().map(|it| line_of(sources, it)));
         lines.dedup();
         let numbers: Option<Vec<_>> = lines.iter().map(|it| it.strip_prefix("line ")).collect();
         match numbers {

@@ -41,25 +41,25 @@ impl Disjunctive {
         }
     }
 
-    /// A task ends before each one that cannot precede it. `walls` is a buffer.
+    /// A task ends before each one that cannot precede it. `groups` is a buffer.
     fn limit_durations(
         &self,
         store: &mut Store,
         windows: &[Window],
-        walls: &mut Vec<Wall>,
+        groups: &mut Vec<LateTasks>,
     ) -> Narrowed {
-        walls.clear();
-        walls.extend(windows.iter().map(|window| Wall {
+        groups.clear();
+        groups.extend(windows.iter().map(|window| LateTasks {
             earliest_end: window.earliest_end(),
             soonest: [
                 (window.latest_start(), window.start),
                 (i64::MAX, window.start),
             ],
         }));
-        walls.sort_unstable_by_key(|wall| wall.earliest_end);
-        for at in (1..walls.len()).rev() {
-            let ([own, _], [first, second]) = (walls[at - 1].soonest, walls[at].soonest);
-            walls[at - 1].soonest = if own < first {
+        groups.sort_unstable_by_key(|late| late.earliest_end);
+        for at in (1..groups.len()).rev() {
+            let ([own, _], [first, second]) = (groups[at - 1].soonest, groups[at].soonest);
+            groups[at - 1].soonest = if own < first {
                 [own, first]
             } else {
                 [first, own.min(second)]
@@ -67,10 +67,10 @@ impl Disjunctive {
         }
         self.relevant.for_each(store, |store, at| {
             let (start, duration) = self.tasks[at];
-            let wall =
-                walls.get(walls.partition_point(|wall| wall.earliest_end <= store.max(start)));
-            let Some(&(limit, _)) = wall.and_then(|wall| {
-                wall.soonest
+            let late =
+                groups.get(groups.partition_point(|late| late.earliest_end <= store.max(start)));
+            let Some(&(limit, _)) = late.and_then(|late| {
+                late.soonest
                     .iter()
                     .find(|other| other.1 != start && other.0 != i64::MAX)
             }) else {
@@ -84,7 +84,7 @@ impl Disjunctive {
 
 /// The tasks that end no earlier than some time.
 #[derive(Clone, Copy)]
-struct Wall {
+struct LateTasks {
     earliest_end: i64,
     /// The two least of their latest starts, each with its variable.
     soonest: [(i64, IntVar); 2],
@@ -127,7 +127,7 @@ impl Propagator for Disjunctive {
                 Ok(())
             })?;
             if is_flexible {
-                store.with_scratch(|store, walls| self.limit_durations(store, windows, walls))?;
+                store.with_scratch(|store, groups| self.limit_durations(store, windows, groups))?;
             }
             sequence::narrow(store, windows)
         })?;
