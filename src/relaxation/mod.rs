@@ -7,7 +7,6 @@
 //! The simplex method works in floating point, and only proposes. Rows hold [exact](Exact) numbers,
 //! and a refutation or a bound counts once its multipliers have passed as a [`Certificate`].
 
-#[cfg(feature = "cli")]
 mod alternation;
 mod build;
 mod certificate;
@@ -23,7 +22,6 @@ mod simplex;
 #[cfg(test)]
 pub(crate) mod tests;
 
-#[cfg(feature = "cli")]
 pub(crate) use self::alternation::Alternation;
 pub(crate) use self::build::{Switches, is_linear_over_reals};
 pub(crate) use self::certificate::Certificate;
