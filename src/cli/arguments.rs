@@ -92,6 +92,20 @@ impl ModelArguments {
             for remark in restored.remarks.iter().map(String::as_str).chain(foreign) {
                 console::report(&Diagnostic::warning(remark));
             }
+            let project = restored
+                .loaded
+                .flattened
+                .as_ref()
+                .and_then(|it| it.project());
+            if project.is_some_and(|it| it.is_out_of_date()) {
+                let warning = Diagnostic::warning(format!(
+                    "the model's files have changed since {} was saved, and this is about them as they were",
+                    path.display()
+                ));
+                console::report(
+                    &warning.with_help("give the model itself to ask about it as it is now"),
+                );
+            }
             for member in &restored.off {
                 console::remark(&format!(
                     "note: the session has switched off `{}`",

@@ -1,14 +1,14 @@
-//! The terminal: colour, diagnostics, signals, and output that may be cut off.
+//! The terminal: colour, diagnostics, control characters, and output that may be cut off.
 
+use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-
 use super::progress::{self, Apart};
+use super::signals;
 use crate::engine::Stop;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, escape_controls};
 
 /// Why a command ended early.
 #[derive(Debug)]
@@ -42,8 +42,27 @@ pub(super) fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
+/// `text` with no control characters but line breaks, tabs and, if `stream` takes them, colours.
+/// JSON keeps its meaning.
+fn harmless<'a>(text: &'a str, stream: &impl IsTerminal) -> Cow<'a, str> {
+    let is_colour = |rest: &str| {
+        let is_parameter = |it: char| it.is_ascii_digit() || it == ';';
+        (rest.strip_prefix("\x1b["))
+            .is_some_and(|it| it.trim_start_matches(is_parameter).starts_with('m'))
+    };
+    let takes_colour = wants_colour(stream);
+    escape_controls(text, |rest| {
+        rest.starts_with(['\n', '\t']) || takes_colour && is_colour(rest)
+    })
+}
+
 /// Writes to standard output. Unlike `print!`, this does not panic on a closed pipe.
 pub(super) fn print(text: &str) -> Result<(), Abort> {
+    print_verbatim(&harmless(text, &io::stdout()))
+}
+
+/// As [`print`], for what the model itself prints, with any control characters.
+pub(super) fn print_verbatim(text: &str) -> Result<(), Abort> {
     let mut output = Apart(io::stdout().lock());
     output.write_all(text.as_bytes())?;
     Ok(output.flush()?)
@@ -60,13 +79,14 @@ pub(super) fn answer(text: &str, stop: &Stop) -> Result<(), Abort> {
 
 /// Writes a line to standard error, if that is still there.
 pub(super) fn remark(line: &str) {
-    let _ = writeln!(Apart(io::stderr()), "{line}");
+    let _ = writeln!(Apart(io::stderr()), "{}", harmless(line, &io::stderr()));
 }
 
 /// Writes what a model has traced to standard error, and ends its line.
 pub(super) fn trace(text: &str) {
     if !text.is_empty() {
-        remark(text.strip_suffix('\n').unwrap_or(text));
+        let line = text.strip_suffix('\n').unwrap_or(text);
+        let _ = writeln!(Apart(io::stderr()), "{line}");
     }
 }
 
@@ -75,15 +95,12 @@ pub(super) fn report(diagnostic: &Diagnostic) {
     remark(&diagnostic.render(wants_colour(&io::stderr())));
 }
 
-/// Starts work that may be long, and shows its progress. Gives the request to stop that SIGINT and
-/// SIGTERM make in place of ending the process, as does a limit in milliseconds other than 0.
+/// Starts work that may be long, and shows its progress. Gives the request to stop that
+/// [`signals`] make in place of ending the process, as does a limit in milliseconds other than 0.
 pub(super) fn begin(time_limit: Option<u64>) -> Stop {
     progress::start();
     let stop = Stop::new();
-    for signal in [SIGINT, SIGTERM] {
-        // Without the handler, the signal still ends the process.
-        let _ = signal_hook::flag::register(signal, stop.flag());
-    }
+    signals::redirect_to(&stop);
     match time_limit {
         Some(limit @ 1..) => stop.after(Duration::from_millis(limit)),
         _ => stop,

@@ -23,6 +23,7 @@ mod record;
 mod register;
 mod repairs;
 mod searching;
+mod signals;
 mod solve;
 mod why;
 

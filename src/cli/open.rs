@@ -88,7 +88,7 @@ pub(super) fn window(
         if let Some(listener) = listener {
             window.session_mut().listen(listener, listening.solver);
         }
-        window.run()
+        super::signals::clean_up_during(|| window.run())
     };
     #[cfg(not(feature = "gui"))]
     let shown: Result<(), _> = Err(Diagnostic::error(

@@ -66,7 +66,7 @@ pub(super) fn start() {
 /// Says what is being done now.
 pub(super) fn say(activity: impl FnOnce() -> String) {
     if let Some(line) = line().as_mut() {
-        line.activity = activity();
+        line.activity = crate::source::printable(&activity()).into();
     }
 }
 

@@ -74,9 +74,13 @@ pub(super) fn data_note<'a>(
             }
             shown.push(text);
         }
-        let place = all[0]
-            .span
-            .map(|it| format!("    ({}:{})", sources.file(it.file).name(), it.start.line));
+        let place = all[0].span.map(|it| {
+            format!(
+                "    ({}:{})",
+                sources.file(it.file).printable_name(),
+                it.start.line
+            )
+        });
         shown.join(", ") + &place.unwrap_or_default()
     };
     let mut lines = Vec::from_iter(parameters.iter().take(most).map(line));
@@ -275,7 +279,11 @@ impl Conflict {
             };
             let lead = match (first.kind, first.span) {
                 (MemberKind::Constraint(_), Some(span)) => {
-                    format!("{}:{}", sources.file(span.file).name(), span.start.line)
+                    format!(
+                        "{}:{}",
+                        sources.file(span.file).printable_name(),
+                        span.start.line
+                    )
                 }
                 (MemberKind::Constraint(_), None) => "a constraint".into(),
                 (MemberKind::Given, _) => "the given value".into(),

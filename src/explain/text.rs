@@ -26,7 +26,7 @@ pub(super) fn line_of(sources: &Sources, span: Span) -> String {
         Some((first, _)) if first == span.file => format!("line {}", span.start.line),
         _ => format!(
             "{}:{}",
-            label::file_name(sources.file(span.file).name()),
+            label::file_name(&sources.file(span.file).printable_name()),
             span.start.line
         ),
     }
@@ -178,7 +178,7 @@ impl Excerpt {
             });
             group = group.element(
                 Snippet::source(file.text().unwrap_or_default())
-                    .path(file.name())
+                    .path(file.printable_name())
                     .annotations(annotations),
             );
         }

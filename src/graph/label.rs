@@ -86,7 +86,7 @@ pub fn place(sources: &Sources, origin: Origin) -> Option<String> {
     let span = sources.user_span(origin).or(sources.frame(origin).span())?;
     Some(format!(
         "{}:{}",
-        file_name(sources.file(span.file).name()),
+        file_name(&sources.file(span.file).printable_name()),
         span.start.line
     ))
 }
@@ -384,7 +384,9 @@ pub fn item(item: Item, model: &Model, space: &Space, boxes: &[NamedBox]) -> Str
             || "auxiliary variables".into(),
             |name| format!("auxiliaries of {name}"),
         ),
-        Item::Line(file, line) => format!("{}:{line}", file_name(sources.file(file).name())),
+        Item::Line(file, line) => {
+            format!("{}:{line}", file_name(&sources.file(file).printable_name()))
+        }
         Item::Array(index) => model
             .catalog
             .arrays()

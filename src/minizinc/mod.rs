@@ -25,6 +25,8 @@ mod rewriting;
 mod stored;
 pub(crate) mod syntax;
 
+#[cfg(all(unix, feature = "cli", feature = "gui"))]
+pub(crate) use driver::Scratch;
 #[cfg(any(feature = "cli", feature = "gui"))]
 pub(crate) use driver::locate;
 #[cfg(feature = "internals")]
@@ -42,4 +44,6 @@ pub(crate) use glossary::{Glossary, Meaning};
 pub use load::Loaded;
 #[cfg(feature = "cli")]
 pub(crate) use printing::relay;
+#[cfg(feature = "internals")]
+pub(crate) use rewriting::{Plan, Rewriting};
 pub(crate) use stored::StoredModel;

@@ -413,6 +413,17 @@ impl Project {
             include_folders: self.include_folders.clone(),
         })
     }
+
+    /// Whether its files are all there, but no longer read as they did. Amendments do not count.
+    pub(crate) fn is_out_of_date(&self) -> bool {
+        let texts = |project: &Self| {
+            let mut texts: Vec<_> = project.files().iter().map(|it| it.text.clone()).collect();
+            texts.sort();
+            texts
+        };
+        let is_same = |now: Self| texts(&now) == texts(&self.as_after(0));
+        (self.input()).is_some_and(|input| !Self::read(&input).is_ok_and(is_same))
+    }
 }
 
 #[test]

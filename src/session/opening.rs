@@ -6,7 +6,7 @@ use super::saved::{self, Restored};
 use super::standing::Standing;
 use super::watch::Watch;
 use super::{Case, Reach, Searcher, Session, Task, no_model};
-use crate::minizinc::{Input, Loaded, Project, Purpose};
+use crate::minizinc::{Input, Loaded, Purpose};
 use crate::profiler::take_recording;
 use crate::source::Diagnostic;
 
@@ -35,16 +35,9 @@ struct Originals {
 impl Originals {
     fn of(loaded: &Loaded) -> Option<Self> {
         let saved = loaded.flattened.as_ref()?.project()?;
-        let input = saved.input()?;
-        let texts = |project: &Project| {
-            let mut texts: Vec<_> = project.files().iter().map(|it| it.text.clone()).collect();
-            texts.sort();
-            texts
-        };
-        let is_unchanged = Project::read(&input).is_ok_and(|now| texts(&now) == texts(saved));
         Some(Self {
-            input,
-            is_unchanged,
+            input: saved.input()?,
+            is_unchanged: !saved.is_out_of_date(),
         })
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{File, Position};
+use super::{File, Position, printable};
 
 /// An excerpt keeps at most this many bytes before, within and after what it underlines.
 const EXCERPT_BYTES: usize = 2000;
@@ -69,12 +69,12 @@ impl Place {
         match &self.excerpt {
             Some((text, range)) if text.get(range.clone()).is_some() => group.element(
                 Snippet::source(text)
-                    .path(&self.file)
+                    .path(printable(&self.file))
                     .line_start(self.start.line as usize)
                     .annotation(AnnotationKind::Primary.span(range.clone()).label(label)),
             ),
             _ => group.element(
-                annotate_snippets::Origin::path(&self.file)
+                annotate_snippets::Origin::path(printable(&self.file))
                     .line(self.start.line as usize)
                     .char_column(self.start.column as usize),
             ),
@@ -84,7 +84,8 @@ impl Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.start.line, self.start.column)
+        let Position { line, column } = self.start;
+        write!(f, "{}:{line}:{column}", printable(&self.file))
     }
 }
 

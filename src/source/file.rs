@@ -132,6 +132,11 @@ impl File {
         &self.name
     }
 
+    /// The name as a terminal may be given it.
+    pub(crate) fn printable_name(&self) -> std::borrow::Cow<'_, str> {
+        super::printable(&self.name)
+    }
+
     /// Where the file is on disk, if it is.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()

@@ -18,7 +18,8 @@
 //! assert_eq!(model.sources.bindings(origin), [("i", "1")]);
 //! ```
 
-mod decode;
+mod controls;
+pub(crate) mod decode;
 mod diagnostic;
 mod file;
 mod frame;
@@ -26,6 +27,9 @@ mod packed;
 mod rust;
 mod tree;
 
+#[cfg(feature = "cli")]
+pub(crate) use controls::escape_controls;
+pub(crate) use controls::printable;
 pub(crate) use decode::{MAX_FILE_BYTES, decode, read_text};
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub(crate) use file::Language;

@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use flate2::read::ZlibDecoder;
+use flate2::read::{DeflateDecoder, ZlibDecoder};
 use flate2::write::ZlibEncoder;
 use flate2::{Compression, Crc};
 use serde::{Deserialize, Serialize};
@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::decode::MAX_FILE_BYTES;
 
 const LINE: usize = 100;
+/// Deflate makes nothing smaller than this many times.
+const BEST_RATIO: u64 = 1032;
 
 /// Bytes that are compressed with zlib, and written as lines of Base64.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -19,6 +21,9 @@ const LINE: usize = 100;
 pub(crate) struct Packed(String);
 
 impl Packed {
+    /// What is wrong with bytes that may be sound, but are too many.
+    pub const TOO_LARGE: &str = "it is larger than the limit of 2 GiB";
+
     pub fn new(bytes: impl AsRef<[u8]>) -> Self {
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(3));
         let compressed = (encoder.write_all(bytes.as_ref()))
@@ -36,18 +41,30 @@ impl Packed {
     pub fn bytes(&self) -> Result<Vec<u8>, &'static str> {
         let letters: String = self.0.split_ascii_whitespace().collect();
         let compressed = STANDARD.decode(letters).map_err(|_| "it is not Base64")?;
+        if inflates_beyond(&compressed, MAX_FILE_BYTES) {
+            return Err(Self::TOO_LARGE);
+        }
         let mut bytes = Vec::new();
         ZlibDecoder::new(&compressed[..])
-            .take(MAX_FILE_BYTES + 1)
             .read_to_end(&mut bytes)
             .map_err(|_| "it cannot be decompressed")?;
-        (bytes.len() as u64 <= MAX_FILE_BYTES)
-            .then_some(bytes)
-            .ok_or("it is larger than the limit of 2 GiB")
+        Ok(bytes)
     }
 
     pub fn text(&self) -> Result<String, &'static str> {
         String::from_utf8(self.bytes()?).map_err(|_| "it is not UTF-8")
+    }
+}
+
+/// Whether zlib's `compressed` bytes hold more than `limit`. It does not say, so they are counted, but
+/// neither kept nor summed.
+fn inflates_beyond(compressed: &[u8], limit: u64) -> bool {
+    const HEADER: usize = 2;
+    compressed.len() as u64 > limit / BEST_RATIO && {
+        let mut bytes = DeflateDecoder::new(&compressed[HEADER..]).take(limit + 1);
+        let mut buffer = vec![0; 1 << 20];
+        while bytes.read(&mut buffer).is_ok_and(|length| length > 0) {}
+        bytes.limit() == 0
     }
 }
 

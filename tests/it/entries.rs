@@ -197,3 +197,19 @@ fn the_window_takes_all_that_the_ide_sends() {
         "{ran:?}"
     );
 }
+
+#[test]
+fn the_solver_takes_passes() {
+    let folder = folder_with(&[("m.mzn", "var 1..9: x; var 1..9: y; constraint x < y;")]);
+    run(investigator()
+        .current_dir(&folder)
+        .args(["register", "--dir", "s"]));
+    let arguments = "--solver s/investigator.msc -s --pass optimize,collect m.mzn";
+    let ran = run(Command::new("minizinc")
+        .current_dir(&folder)
+        .args(arguments.split(' ')));
+    assert!(
+        ran.output.contains("mergedConstraints") && ran.output.contains("collectedConstraints"),
+        "{ran:?}"
+    );
+}

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(all(feature = "cli", unix))]
+mod controls;
 #[cfg(feature = "cli")]
 mod counting;
 #[cfg(feature = "cli")]
@@ -27,6 +29,8 @@ mod random_models;
 mod random_sets;
 mod reals;
 mod sessions;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod signals;
 #[cfg(feature = "cli")]
 mod solve;
 #[cfg(feature = "cli")]

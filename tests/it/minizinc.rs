@@ -342,3 +342,14 @@ fn a_warning_gives_no_value_for_a_loop_that_the_compiler_has_left() {
         "{warning}"
     );
 }
+
+#[test]
+fn the_library_prints_an_enum_by_name_however_it_is_formatted() {
+    let model = open_text(
+        r#"enum E = {A, B}; var E: x; constraint x > A;
+        output [format(x), format([x]), show(x), "\(x)"];"#,
+    );
+    let solution = Search::new(model.problem.clone()).next().unwrap();
+    let text = model.show(&solution, &Stop::new()).unwrap();
+    assert_eq!(text.trim_end(), "B[B]BB");
+}

@@ -257,7 +257,7 @@ impl Solve {
             let loaded = input.load_printing(purpose, printing, stop)?;
             for trace in loaded.traces() {
                 if trace.is_output {
-                    let _ = console::print(&format!(
+                    let _ = console::print_verbatim(&format!(
                         "{}\n",
                         trace.text.strip_suffix('\n').unwrap_or(&trace.text)
                     ));

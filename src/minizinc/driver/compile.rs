@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
-use tempfile::TempDir;
-
 use super::messages::{self, Message};
-use super::process::{Process, minizinc, scratch_error};
+use super::process::{Process, minizinc};
+use super::scratch::{Scratch, scratch_error};
 use super::{Transcript, library};
 use crate::engine::Stop;
 use crate::minizinc::files::{Role, mirror};
@@ -74,7 +73,7 @@ impl From<Diagnostic> for Rejection {
 pub(crate) struct Compilation<'a> {
     project: &'a Project,
     settings: Settings,
-    scratch: Arc<TempDir>,
+    scratch: Arc<Scratch>,
     folder: PathBuf,
     library: PathBuf,
     probe: Option<Probe>,
@@ -90,13 +89,8 @@ struct Outcome {
 
 impl<'a> Compilation<'a> {
     fn new(project: &'a Project, settings: &Settings, stop: &'a Stop) -> std::io::Result<Self> {
-        let scratch = tempfile::Builder::new().prefix("investigator").tempdir()?;
-        // The compiler reports files with links resolved.
-        let folder = if cfg!(unix) {
-            scratch.path().canonicalize()?
-        } else {
-            scratch.path().into()
-        };
+        let scratch = Scratch::new()?;
+        let folder = scratch.path().to_owned();
         project.write_to(&folder)?;
         let library = library::write_library(&folder, settings.implies_globals)?;
         if settings.purpose == Purpose::Debug

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use crate::symbolic::Pass;
+
 macro_rules! embed {
     ($($name:literal,)*) => {
         &[$(($name, include_str!(concat!("../../../assets/mznlib/", $name))),)*]
@@ -94,6 +96,7 @@ pub(crate) fn write_library(folder: &Path, implies_globals: bool) -> io::Result<
 
 /// Writes `investigator.msc` beside a `library`, and gives its path.
 pub(crate) fn write_solver(id: &str, library: &Path, command: &[String]) -> io::Result<PathBuf> {
+    let passes = Pass::ALL.map(Pass::name).join(", ");
     let configuration = json!({
         "id": format!("org.constraint-investigator.{id}"),
         "name": "Constraint Investigator",
@@ -102,7 +105,10 @@ pub(crate) fn write_solver(id: &str, library: &Path, command: &[String]) -> io::
         "executable": command,
         "tags": ["cp", "int", "set", "float"],
         "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v", "--cp-profiler"],
-        "extraFlags": [["--learn", "Learn from failures, and search as the annotations say", "bool", "false"]],
+        "extraFlags": [
+            ["--learn", "Learn from failures, and search as the annotations say", "bool", "false"],
+            ["--pass", format!("Symbolic passes, with commas between: {passes}"), "string", ""],
+        ],
         "supportsFzn": true,
         "needsSolns2Out": true,
     });

@@ -11,6 +11,7 @@ mod messages;
 pub(crate) mod peer;
 mod process;
 mod repeated_values;
+mod scratch;
 mod transcript;
 
 pub(crate) use compile::{Compilation, ENUMS_FILE, NAMES_FILE, Printing, Rejection, Settings};
@@ -18,5 +19,6 @@ pub(crate) use implied::guarded_library;
 pub(crate) use library::LIBRARY_FOLDER;
 pub(crate) use messages::Message;
 pub(crate) use peer::{LineTime, Peer, PeerModel, Printed, Solving};
-pub(crate) use process::{POLL, Process, minizinc, scratch_error, standard_library, stopped};
-pub(crate) use transcript::{Line, Trace, Transcript};
+pub(crate) use process::{POLL, Process, minizinc, standard_library, stopped};
+pub(crate) use scratch::{Scratch, scratch_error};
+pub(crate) use transcript::{Line, Trace, Transcript, lenient_json};

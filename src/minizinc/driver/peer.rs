@@ -7,9 +7,9 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 
 use serde::Deserialize;
-use tempfile::TempDir;
 
-use super::process::{Process, minizinc, scratch_error};
+use super::process::{Process, minizinc};
+use super::scratch::{Scratch, scratch_error};
 use crate::engine::Stop;
 use crate::flatzinc::{self, Goal, Value};
 use crate::minizinc::{Flattened, Glossary, Project};
@@ -116,7 +116,7 @@ impl Peer {
 /// A model as another solver has it.
 pub(crate) struct PeerModel {
     peer: Peer,
-    scratch: TempDir,
+    scratch: Scratch,
     /// The flat name of the objective.
     objective: Option<String>,
     pub glossary: Glossary,
@@ -130,17 +130,6 @@ pub(crate) struct LineTime {
     pub line: u32,
     /// In milliseconds.
     pub time: u64,
-}
-
-/// A temporary folder, with its path as the compiler reports it.
-fn scratch() -> Result<(TempDir, PathBuf), Diagnostic> {
-    let scratch = tempfile::Builder::new().prefix("investigator").tempdir();
-    let scratch = scratch.map_err(scratch_error)?;
-    let folder = match cfg!(unix) {
-        true => scratch.path().canonicalize().map_err(scratch_error)?,
-        false => scratch.path().into(),
-    };
-    Ok((scratch, folder))
 }
 
 impl Project {
@@ -179,7 +168,8 @@ impl Project {
         struct Profiling {
             entries: Vec<LineTime>,
         }
-        let (_scratch, folder) = scratch()?;
+        let scratch = Scratch::new().map_err(scratch_error)?;
+        let folder = scratch.path().to_owned();
         self.write_to(&folder).map_err(scratch_error)?;
         let own = || {
             let library = super::library::write_library(&folder, false)?;
@@ -213,7 +203,8 @@ impl Project {
 impl PeerModel {
     /// Compiles for `peer` what `ours` was compiled from. FlatZinc is taken as it is.
     pub fn new(ours: &Flattened, peer: &Peer, stop: &Stop) -> Result<Self, Diagnostic> {
-        let (scratch, folder) = scratch()?;
+        let scratch = Scratch::new().map_err(scratch_error)?;
+        let folder = scratch.path().to_owned();
         let (flat, paths) = (folder.join("model.fzn"), folder.join("model.paths"));
         let mut text = match ours.project() {
             None => ours.flatzinc().to_owned(),

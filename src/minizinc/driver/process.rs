@@ -125,12 +125,3 @@ fn kill_descendants(top: rustix::process::Pid) {
 pub(crate) fn stopped() -> Diagnostic {
     Diagnostic::error("compilation was stopped before it finished")
 }
-
-/// The error for a temporary file that could not be written or read.
-pub(crate) fn scratch_error(error: io::Error) -> Diagnostic {
-    Diagnostic::error(format!(
-        "cannot use the temporary folder {}: {error}",
-        std::env::temp_dir().display()
-    ))
-    .with_help("free some space there, or set TMPDIR to another folder")
-}

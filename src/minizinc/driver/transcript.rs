@@ -26,7 +26,7 @@ pub(crate) struct Line<'a> {
 impl<'a> Line<'a> {
     pub fn new(line: &'a str) -> Self {
         let mut starts = line.match_indices(MESSAGE_START).take(8);
-        let found = starts.find_map(|(at, _)| Some((at, lenient(line[at..].trim_end())?)));
+        let found = starts.find_map(|(at, _)| Some((at, lenient_json(line[at..].trim_end())?)));
         match found {
             Some((at, message)) => Self {
                 text: &line[..at],
@@ -84,7 +84,8 @@ impl<'a> Line<'a> {
     }
 }
 
-fn lenient(json: &str) -> Option<Value> {
+/// JSON as the compiler writes it, whose strings may hold raw control characters.
+pub(crate) fn lenient_json(json: &str) -> Option<Value> {
     let mut escaped = String::with_capacity(json.len());
     for character in json.chars() {
         match character {

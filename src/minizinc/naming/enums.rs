@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::ENUM_MARK;
-use crate::minizinc::driver::Message;
+use crate::minizinc::driver::{Message, lenient_json};
 use crate::minizinc::syntax::tokens;
 
 /// What the compiler writes for the name of a field in a path.
@@ -31,13 +31,13 @@ impl Enums {
     /// From the traces of the probe, and the output of `--model-types-only`.
     pub fn new(messages: &[Message], types: &str) -> Self {
         let lists = messages.iter().filter_map(|message| {
-            let list: Vec<String> =
-                serde_json::from_str(message.message.strip_prefix(ENUM_MARK)?).ok()?;
+            let list = lenient_json(message.message.strip_prefix(ENUM_MARK)?.trim_end())?;
+            let list = Vec::<String>::deserialize(list).ok()?;
             let (name, members) = list.split_first()?;
             let is_anonymous = members.first()?.starts_with("to_enum(");
             (!is_anonymous).then(|| (name.clone(), members.into()))
         });
-        let answer: Value = serde_json::from_str(types).unwrap_or_default();
+        let answer = lenient_json(&types.replace('\n', " ")).unwrap_or_default();
         let declarations = answer["var_types"]["vars"]
             .as_object()
             .into_iter()

@@ -6,11 +6,12 @@ use rustc_hash::FxHashSet;
 
 use crate::minizinc::syntax::{ItemKind, TokenKind, parse, tokens};
 
-/// `text` with each `"\(x)"` of its output spelled with `show`, since the short form loses the enum.
+/// `text` with each `"\(x)"` and `format(x)` of its output spelled with `show`, since they lose the enum.
 ///
-/// No line moves. An item that others follow on its last line is left alone if it `keeps_columns`.
+/// No line moves. An item that others follow on its last line keeps its length if it `keeps_columns`.
 pub(crate) fn with_shown_enums(text: &str, keeps_columns: bool) -> String {
     let all = parse(text);
+    let defines_format = all.iter().any(|it| it.name.as_deref() == Some("format"));
     let mut rewritten = String::with_capacity(text.len());
     let mut copied = 0;
     for (at, item) in all.iter().enumerate() {
@@ -20,13 +21,40 @@ pub(crate) fn with_shown_enums(text: &str, keeps_columns: bool) -> String {
             && !item.has_unknown_syntax();
         let ends_line = (all.get(at + 1))
             .is_none_or(|next| text[item.bytes.end..next.bytes.start].contains('\n'));
-        if makes_text && (ends_line || !keeps_columns) {
+        if makes_text {
             rewritten += &text[copied..item.bytes.start];
-            spell_out(&text[item.bytes.clone()], &mut rewritten);
+            let mut code = text[item.bytes.clone()].to_owned();
+            if !defines_format {
+                replace_format(&mut code);
+            }
+            if ends_line || !keeps_columns {
+                spell_out(&code, &mut rewritten);
+            } else {
+                rewritten += &code;
+            }
             copied = item.bytes.end;
         }
     }
     rewritten + &text[copied..]
+}
+
+/// Puts `show  (x)` for `format(x)`. With a width, the compiler keeps the enum itself.
+fn replace_format(code: &mut String) {
+    // For each open bracket, where the `format` before it starts, until a second argument comes.
+    let (mut open, mut calls) = (Vec::<Option<usize>>::new(), Vec::new());
+    let mut callee = None;
+    for token in tokens(code) {
+        match (token.nesting(), token.text) {
+            (1, bracket) => open.push(callee.filter(|_| bracket == "(")),
+            (-1, _) => calls.extend(open.pop().flatten()),
+            (_, ",") => _ = open.last_mut().map(Option::take),
+            _ => {}
+        }
+        callee = (token.text == "format").then_some(token.bytes.start);
+    }
+    for start in calls {
+        code.replace_range(start..start + "format".len(), "show  ");
+    }
 }
 
 /// Copies `code` with `("a"++show(x)++"b")` for `"a\(x)b"`.
@@ -72,6 +100,10 @@ mod tests {
     fn only_insertions_in_output_are_spelled_out() {
         let cases = [
             (
+                "output [format(f(x, y)), format(5, format([a, b])), r.format]; constraint true;",
+                "output [show  (f(x, y)), format(5, show  ([a, b])), r.format]; constraint true;",
+            ),
+            (
                 r#"output ["a\(x)\\(é)\n"];"#,
                 r#"output [("a"++show(x)++"\\(é)\n")];"#,
             ),
@@ -87,6 +119,7 @@ mod tests {
             r#"constraint :: "\(x)" true; output ["plain"]; % "\(x)""#,
             r#"output ["\(x)"]; constraint true;"#,
             r#"output ["\(x"#,
+            "function string: format(E: e) = s[e]; output [format(x)];",
         ] {
             assert_eq!(with_shown_enums(text, true), text);
         }

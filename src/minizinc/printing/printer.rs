@@ -7,11 +7,12 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 
 use serde::Deserialize;
 use serde_json::Value;
-use tempfile::TempDir;
 
 use super::{output_model, relay};
 use crate::engine::Stop;
-use crate::minizinc::driver::{Line, Message, POLL, Process, minizinc, scratch_error, stopped};
+use crate::minizinc::driver::{
+    Line, Message, POLL, Process, Scratch, minizinc, scratch_error, stopped,
+};
 use crate::minizinc::flattened::SourceFile;
 use crate::minizinc::naming::Enums;
 use crate::model::Printout;
@@ -28,7 +29,7 @@ pub(crate) struct Printer {
     /// How many comments have been sent and not yet echoed.
     pending: usize,
     files: Vec<SourceFile>,
-    _scratch: Arc<TempDir>,
+    _scratch: Arc<Scratch>,
 }
 
 impl std::fmt::Debug for Printer {
@@ -45,7 +46,7 @@ impl Printer {
     fn start(
         mut command: Command,
         purpose: &str,
-        scratch: Arc<TempDir>,
+        scratch: Arc<Scratch>,
     ) -> Result<Self, Diagnostic> {
         let (output, writer) = std::io::pipe().map_err(scratch_error)?;
         command
@@ -78,7 +79,7 @@ impl Printer {
     pub fn through_relay(
         command: Command,
         listener: &relay::Listener,
-        scratch: Arc<TempDir>,
+        scratch: Arc<Scratch>,
         files: &[SourceFile],
         stop: &Stop,
     ) -> Result<Option<(Self, String, String)>, Diagnostic> {
@@ -100,10 +101,7 @@ impl Printer {
 
     /// One that reads the text of an `.ozn` file.
     pub(super) fn of_file(text: &str) -> Result<Self, Diagnostic> {
-        let scratch = tempfile::Builder::new()
-            .prefix("investigator")
-            .tempdir()
-            .map_err(scratch_error)?;
+        let scratch = Scratch::new().map_err(scratch_error)?;
         let path = scratch.path().join("model.ozn");
         std::fs::write(&path, output_model::readable(text)).map_err(scratch_error)?;
         let mut command = minizinc();

@@ -8,7 +8,7 @@ use ron::ser::PrettyConfig;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::source::{Checksum, Diagnostic, MAX_FILE_BYTES, read_text};
+use crate::source::{Checksum, Diagnostic, MAX_FILE_BYTES, Packed, read_text};
 
 /// The latest version. Every earlier one can be read, and is written where it will do.
 pub(super) const VERSION: u32 = 2;
@@ -23,9 +23,21 @@ fn options() -> ron::Options {
 }
 
 /// The error for a session that is not as it was written.
-pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Diagnostic {
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(format!("{} is damaged: {cause}", path.display()))
         .with_help("get another copy of it, or open the model and save a new session")
+}
+
+/// The error for a `part` of a session, such as its model, that has this `flaw`.
+pub(super) fn unreadable(path: &Path, part: &str, flaw: &str) -> Diagnostic {
+    if flaw != Packed::TOO_LARGE {
+        return damaged(path, format!("its {part} cannot be read: {flaw}"));
+    }
+    let path = path.display();
+    Diagnostic::error(format!(
+        "cannot open {path}: unpacked, its {part} is larger than the limit of 2 GiB"
+    ))
+    .with_help("open the model itself, or save a session of a smaller model or a shorter search")
 }
 
 /// The number in `(version: 1`, which only comments and attributes may come before.

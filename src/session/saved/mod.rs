@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use self::anchor::{Directory, numbering};
 pub use self::file::write_whole;
-use self::file::{damaged, folder_of};
+use self::file::{folder_of, unreadable};
 use self::inquiry::SavedInquiry;
 use self::notes::SavedNotes;
 use self::report::SavedMember;
@@ -322,7 +322,7 @@ pub fn open(
     let loaded = match &session.model {
         SavedModel::Flattened(stored) => {
             let flattened = (stored.restore(folder_of(path)))
-                .map_err(|flaw| damaged(path, format!("its model cannot be read: {flaw}")))?;
+                .map_err(|flaw| unreadable(path, "model", flaw))?;
             let within = format!("this is the model in the session {}", path.display());
             Arc::new(flattened.load().map_err(|error| error.with_note(within))?)
         }
@@ -343,6 +343,6 @@ pub fn open(
     let mut restored = session.investigation.restore(loaded.clone(), false, stop);
     project.inspect(|project| project.bar_compiler(false));
     (session.investigation.restore_tree(&mut restored, stop))
-        .map_err(|flaw| damaged(path, format!("its search tree cannot be read: {flaw}")))?;
+        .map_err(|flaw| unreadable(path, "search tree", flaw))?;
     Ok(restored)
 }

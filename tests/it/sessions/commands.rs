@@ -167,3 +167,25 @@ fn stopping_a_compiler_that_is_a_script_ends_what_it_started() {
     };
     assert!((0..1000).any(|_| is_gone()));
 }
+
+#[test]
+fn a_command_warns_that_the_files_of_a_session_have_changed() {
+    let folder = crate::folder_with(&[
+        ("m.mzn", "int: n; var 1..2: x; constraint x > n;"),
+        ("d.dzn", "n = 1;"),
+    ]);
+    let ran = |words: &str| run(investigator().current_dir(&folder).args(words.split(' ')));
+    assert_eq!(ran("record m.mzn d.dzn -o m.ron").code, Some(0));
+    let warns = |command: &str| {
+        let ran = ran(&format!("{command} m.ron"));
+        assert_eq!(ran.code, Some(0), "{ran:?}");
+        ran.errors.contains("have changed since m.ron was saved")
+    };
+    assert!(!warns("solve"));
+    std::fs::write(folder.path().join("d.dzn"), "n = 2;").unwrap();
+    for command in ["solve", "conflicts", "repairs", "graph", "compare m.ron"] {
+        assert!(warns(command), "{command}");
+    }
+    std::fs::remove_file(folder.path().join("d.dzn")).unwrap();
+    assert!(!warns("solve"), "a session may be sent without its files");
+}

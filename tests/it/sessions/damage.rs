@@ -175,3 +175,22 @@ fn mutated_sessions_are_refused_or_usable() {
     }
     assert!(opened > 0 && refused > 0);
 }
+
+#[test]
+fn a_part_over_the_limit_is_not_called_damaged() {
+    // After a full flush, the same bytes stand for a further mebibyte of zeros.
+    let (mut compress, mut block) = (
+        flate2::Compress::new(flate2::Compression::best(), false),
+        Vec::with_capacity(1 << 12),
+    );
+    (compress.compress_vec(&vec![0; 1 << 20], &mut block, flate2::FlushCompress::Full)).unwrap();
+    let large = STANDARD.encode([&[0x78, 0x9c], &block.repeat(2049)[..]].concat());
+    let (text, path, _folder) = saved("example:money");
+    let error = open_text(&path, with_field(&unsealed(&text), "nodes", |_| large));
+    let error = error.err().unwrap();
+    assert!(
+        error.contains("search tree is larger than the limit of 2 GiB")
+            && !error.contains("damaged"),
+        "{error}"
+    );
+}
