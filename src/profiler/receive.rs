@@ -229,13 +229,20 @@ impl<'a> Intake<'a> {
     }
 
     /// Reads to the end of the run, and says whether that came. `between` is called between reads.
-    fn read(&mut self, mut stream: &TcpStream, between: &mut dyn FnMut()) -> bool {
+    fn read(&mut self, stream: &TcpStream, between: &mut dyn FnMut()) -> bool {
+        match (stream.set_nonblocking(false)).and_then(|()| stream.set_read_timeout(Some(POLL))) {
+            Ok(()) => self.read_from(stream, between),
+            Err(error) => {
+                let mut tree = self.recorder.tree.write();
+                (tree.log_mut()).remark(format!("the connection failed: {error}"));
+                false
+            }
+        }
+    }
+
+    fn read_from(&mut self, mut stream: impl Read, between: &mut dyn FnMut()) -> bool {
         let (mut frames, mut chunk) = (Frames::default(), vec![0; CHUNK]);
-        let ready =
-            (stream.set_nonblocking(false)).and_then(|()| stream.set_read_timeout(Some(POLL)));
-        let mut ending = ready
-            .map(|()| false)
-            .map_err(|it| format!("the connection failed: {it}"));
+        let mut ending = Ok(false);
         while ending == Ok(false) {
             between();
             ending = match stream.read(&mut chunk) {
@@ -323,6 +330,12 @@ impl Recorder<'_> {
     /// Records a solver that the user has started. `solver` says whose flattening it has, if that is known.
     pub fn receive(&self, stream: &TcpStream, solver: Option<&str>) {
         Intake::new(self, Naming::Flat, solver).read(stream, &mut || {});
+    }
+
+    /// Records the bytes that a solver once sent.
+    #[cfg(feature = "internals")]
+    pub fn replay(&self, stream: &[u8]) {
+        Intake::new(self, Naming::Flat, None).read_from(stream, &mut || {});
     }
 
     /// Compiles the model for `peer`, and records its search.

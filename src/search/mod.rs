@@ -10,7 +10,7 @@ mod automatic;
 mod dive;
 pub(crate) mod explorer;
 mod guide;
-mod replay;
+pub(crate) mod replay;
 mod reporter;
 mod restarts;
 mod solver;
