@@ -4,6 +4,7 @@
 mod catalogue;
 mod globals;
 mod planted;
+mod whole;
 
 use std::collections::BTreeSet;
 
