@@ -28,6 +28,8 @@ mod profiler;
 mod random_models;
 mod random_sets;
 mod reals;
+#[cfg(feature = "cli")]
+mod released;
 mod sessions;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod signals;
