@@ -71,7 +71,7 @@ pub(super) enum Aim {
 }
 
 /// One way to answer, in one flattening.
-trait Method: Send {
+trait Method: Send + Sync {
     /// Adds the work that it does to `spent`, and stops soon after that has reached `limit`.
     fn check(&mut self, question: &Question, spent: &mut Budget, limit: Budget) -> Answer;
 
