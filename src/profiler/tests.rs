@@ -373,6 +373,18 @@ fn a_database_and_a_search_log_give_the_tree_of_their_stream() {
     assert!(merged.count == 4 && remarks(&log).contains("does not say which leaves"));
 }
 
+#[test]
+fn a_search_log_that_ends_deep_in_the_tree_is_read_in_one_pass() {
+    const DEPTH: usize = 100_000;
+    let lines = (0..DEPTH).map(|it| format!("{it} 2 {} a {} b\n", it + 1, it + DEPTH + 1));
+    let mut file = tempfile::NamedTempFile::with_suffix(".log").unwrap();
+    file.write_all(String::from_iter(lines).as_bytes()).unwrap();
+    let model = load("queens.gecode.fzn").model;
+    let tree = searched(&model, &Searcher::File(file.path().into(), None));
+    assert_eq!(counts(&tree), [DEPTH as u64, 0, 0]);
+    assert!(remarks(&tree).contains("ends before all nodes are listed"));
+}
+
 /// A few variables under disequalities, sums and alternatives, with an objective for odd seeds.
 fn random_model(seed: u64) -> (Model, Vec<Int>) {
     let (mut model, mut random) = (Model::new("random"), fastrand::Rng::with_seed(seed));

@@ -187,3 +187,11 @@ fn a_damaged_assignment_is_refused_or_judged() {
         "{judged} judged, {refused} refused"
     );
 }
+
+#[test]
+fn a_solution_with_very_many_names_is_read_in_one_pass() {
+    let names = String::from_iter((0..100_000).map(|it| format!("\"k{it}\": 1,\n")));
+    let error = Assignment::read("values", &format!("{{{names}\"z\": {{\"set\": 1}}}}"));
+    let place = error.err().unwrap().place.unwrap();
+    assert_eq!(place.to_string(), "values:100001:1");
+}

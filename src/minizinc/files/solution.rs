@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
 use super::pasted::{Solution, last_solution};
@@ -216,10 +217,9 @@ fn read_json(code: &str, start: usize) -> Result<Vec<Statement>, Mistake> {
     let values = solution
         .as_object()
         .ok_or(("this report holds no solution".to_owned(), start..start + 1))?;
+    let places = quotations(code);
     let statement = |(key, value): (&String, &Json)| {
-        let bytes = code
-            .find(&format!("\"{key}\""))
-            .map_or(0..0, |at| at..at + key.len() + 2);
+        let bytes = places.get(&**key).cloned().unwrap_or_default();
         let target = target_of(&Vec::from_iter(tokens(key))).unwrap_or_else(|| key.clone());
         let value = json_value(value).ok_or((
             format!("the value of `{key}` is not one that MiniZinc would write"),
@@ -232,6 +232,13 @@ fn read_json(code: &str, start: usize) -> Result<Vec<Statement>, Mistake> {
         })
     };
     values.iter().map(statement).collect()
+}
+
+/// Where each text first stands between two quotation marks, with those.
+fn quotations(code: &str) -> FxHashMap<&str, Range<usize>> {
+    let marks = Vec::from_iter(memchr::memchr_iter(b'"', code.as_bytes()));
+    let pairs = marks.windows(2).rev();
+    (pairs.map(|it| (&code[it[0] + 1..it[1]], it[0]..it[1] + 1))).collect()
 }
 
 fn json_single(value: &Json) -> Option<String> {

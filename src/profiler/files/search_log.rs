@@ -68,7 +68,8 @@ pub(super) fn read(text: &str) -> (Vec<Row>, Option<String>) {
         match labels(line.rest, &numbers) {
             // The last label of a choice that lacks children would run on into theirs.
             Some(mut labels) => {
-                labels.truncate(labels.len().saturating_sub(usize::from(open.contains(&at))));
+                let is_open = line.children.len() < rows[at].header.children.into();
+                labels.truncate(labels.len().saturating_sub(is_open.into()));
                 (line.children.iter().zip(labels))
                     .for_each(|(&child, label)| rows[child].label = label.into());
             }
