@@ -106,7 +106,9 @@ fn the_exit_code_tells_the_answer() {
 #[test]
 fn a_check_that_runs_out_of_time_is_no_answer() {
     let pigeons = "array[1..30] of var 1..29: x; constraint forall(i, j in 1..30 where i < j)(x[i] != x[j]); solve satisfy;";
-    let report = data_of_text("conflicts", pigeons, &["-t", "700"]);
+    let mut report = data_of_text("conflicts", pigeons, &["-t", "700"]);
+    // On a busy machine, a note says that the compiler had not finished.
+    report.as_object_mut().unwrap().remove("notes");
     assert_eq!(
         report,
         json!({"status": "unknown", "exhausted": false, "conflicts": []})
