@@ -84,8 +84,13 @@ fn is_at_most(a: &Value, b: &Value) -> Option<bool> {
             (a.1 <= b.0).then_some(true)
         }
     }
+    // A bound at the limit stands for anything beyond it too.
+    let ends = |it: &Ints| {
+        let low = if it.low > -LIMIT { it.low } else { i64::MIN };
+        (low, if it.high < LIMIT { it.high } else { i64::MAX })
+    };
     match a.as_int().zip(b.as_int()) {
-        Some((a, b)) => order((a.low, a.high), (b.low, b.high)),
+        Some((a, b)) => order(ends(&a), ends(&b)),
         None => order(a.as_float()?, b.as_float()?),
     }
 }
