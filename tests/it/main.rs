@@ -6,6 +6,8 @@ mod advice;
 mod built_in_example;
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(all(feature = "cli", unix))]
+mod controls;
 #[cfg(feature = "cli")]
 mod counting;
 #[cfg(feature = "cli")]
@@ -32,7 +34,11 @@ mod profiler;
 mod random_models;
 mod random_sets;
 mod reals;
+#[cfg(feature = "cli")]
+mod released;
 mod sessions;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod signals;
 #[cfg(feature = "cli")]
 mod solve;
 #[cfg(feature = "gui")]
