@@ -337,7 +337,11 @@ impl Allowance {
         );
         let place = |span: Option<Span>| {
             span.map_or("a constraint".into(), |it| {
-                format!("{}:{}", sources.file(it.file).name(), it.start.line)
+                format!(
+                    "{}:{}",
+                    sources.file(it.file).printable_name(),
+                    it.start.line
+                )
             })
         };
         self.unmentioned_text().inspect(|it| lines.add("", it, 3));

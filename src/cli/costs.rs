@@ -103,7 +103,11 @@ pub(super) fn text(lines: &[LineCost]) -> String {
             Measure::Failures,
         ];
         let place = [
-            format!("{}:{}", file_name(&it.file), it.line),
+            format!(
+                "{}:{}",
+                file_name(&crate::source::printable(&it.file)),
+                it.line
+            ),
             shorten(&it.text, 48),
         ];
         let costs = measures.map(|measure| Profile::show(it.cost, measure));

@@ -430,13 +430,18 @@ impl Project {
 
     /// Whether its files are all there, but no longer read as they did. Amendments do not count.
     pub(crate) fn is_out_of_date(&self) -> bool {
+        let is_same = |now: Self| now.reads_as(&self.as_after(0));
+        (self.input()).is_some_and(|input| !Self::read(&input).is_ok_and(is_same))
+    }
+
+    /// Whether the two have the same texts.
+    pub(crate) fn reads_as(&self, other: &Self) -> bool {
         let texts = |project: &Self| {
             let mut texts: Vec<_> = project.files().iter().map(|it| it.text.clone()).collect();
             texts.sort();
             texts
         };
-        let is_same = |now: Self| texts(&now) == texts(&self.as_after(0));
-        (self.input()).is_some_and(|input| !Self::read(&input).is_ok_and(is_same))
+        texts(self) == texts(other)
     }
 }
 

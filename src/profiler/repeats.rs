@@ -189,9 +189,12 @@ impl Repeat {
                         .iter()
                         .map(|(name, value)| format!(", {name} = {value}"));
                     let place = |span: Span| {
-                        let file =
-                            crate::graph::label::file_name(model.sources.file(span.file).name());
-                        format!("{file}:{}", span.start.line)
+                        let path = model.sources.file(span.file).printable_name();
+                        format!(
+                            "{}:{}",
+                            crate::graph::label::file_name(&path),
+                            span.start.line
+                        )
                     };
                     constraints.push(Part {
                         text: member.text.clone() + &String::from_iter(bindings),

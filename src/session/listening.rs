@@ -29,6 +29,14 @@ pub(super) struct Runs {
     earlier: Option<Run>,
 }
 
+impl Runs {
+    /// The next run only repeats the present one, as when a save is followed by Reload. So it
+    /// is still compared with the run before the edit.
+    pub fn repeat(&mut self) {
+        self.present.take_if(|_| self.earlier.is_some());
+    }
+}
+
 impl Session {
     /// Shows each run that a solver sends to `listener`, as one of the model that is open.
     pub fn listen(&mut self, listener: Listener, solver: Option<String>) {

@@ -168,6 +168,15 @@ impl Session {
                     .flat_map(Case::amendments)
                     .map(|it| it.title.clone());
                 let tried = Vec::from_iter(tried);
+                let now = restored
+                    .loaded
+                    .flattened
+                    .as_ref()
+                    .and_then(|it| it.project());
+                let before = self.case.as_ref().and_then(Case::project);
+                if now.zip(before).is_some_and(|it| it.0.reads_as(it.1)) {
+                    self.runs.repeat();
+                }
                 self.carry_on(*restored);
                 self.remarks.extend(tried.iter().map(|it| {
                     format!("`{it}` is no longer tried, since the files were read again")

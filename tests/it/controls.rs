@@ -11,12 +11,39 @@ const MODEL: &str = "enum E = {Plain, 'b\x1b[2J'}; var E: x; var 1..2: y;
 constraint :: \"bell\x07\" forall(e in E)(x = e -> y > 1);
 constraint y < 2;";
 
+fn is_raw(it: char) -> bool {
+    it.is_control() && it != '\n' && it != '\t'
+}
+
+#[test]
+fn no_advice_prints_them() {
+    let model = "enum E = {Plain, 'b\x1b[2J'}; var E: x; var 1..4: y; int: most = 3;
+constraint :: \"bell\x07\" forall(e in E)(x = e -> y > 1);
+constraint :: \"idle\x07\" y < 9 \\/ x = 'b\x1b[2J';
+constraint y <= most; solve maximize y;";
+    let commands = [
+        ("check --why --values y=2;x=Plain", 0),
+        ("lint", 1),
+        ("why --better", 0),
+        ("why --not y=2", 0),
+        ("why --not y=4", 0),
+        ("profile", 0),
+    ];
+    for (command, code) in commands {
+        let ran = run_among(&[(NAME, model)], &format!("{command} {NAME}"));
+        let text = format!("{}{}", ran.output, ran.errors);
+        assert!(!text.is_empty() && !text.contains(is_raw), "{ran:?}");
+        assert_eq!(ran.code, Some(code), "{ran:?}");
+    }
+}
+
 #[test]
 fn no_command_prints_them() {
     let commands = [
         "conflicts",
         "conflicts --level propagator",
         "repairs",
+        "repairs --numbers",
         "why",
         "check --values y=2",
         "lint",
@@ -27,7 +54,6 @@ fn no_command_prints_them() {
     for command in commands {
         let ran = run_among(&[(NAME, MODEL)], &format!("{command} {NAME}"));
         let text = format!("{}{}", ran.output, ran.errors);
-        let is_raw = |it: char| it.is_control() && it != '\n' && it != '\t';
         assert!(!text.is_empty() && !text.contains(is_raw), "{ran:?}");
         assert_eq!(ran.code == Some(2), command.contains("missing"), "{ran:?}");
     }

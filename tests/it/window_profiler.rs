@@ -81,11 +81,14 @@ fn a_reload_keeps_the_run_before_and_thrashing_is_explained() {
     user.sees("These decisions have no part in it: lamp[1] = 0", "");
 
     std::fs::write(&path, text.replace("<= 3", "<= 0")).unwrap();
-    user.0.state_mut().session_mut().apply(Command::Reload);
-    user.wait();
-    user.show("Two runs");
-    let comparison = user.case().analyses.comparison().unwrap();
-    assert_eq!(comparison.runs.each_ref().map(|it| it.nodes), [95, 11]);
+    // Reading the same text again keeps the run from before the edit.
+    for _ in 0..3 {
+        user.0.state_mut().session_mut().apply(Command::Reload);
+        user.wait();
+        user.show("Two runs");
+        let comparison = user.case().analyses.comparison().unwrap();
+        assert_eq!(comparison.runs.each_ref().map(|it| it.nodes), [95, 11]);
+    }
 }
 
 #[test]

@@ -24,10 +24,13 @@ impl Finding {
     /// A fault with its source and its witness, and anything else on one line.
     fn render(&self, sources: &Sources, colour: bool) -> String {
         if self.severity != Severity::Fault {
-            let place = self
-                .spans
-                .first()
-                .map(|it| format!("{}:{}: ", sources.file(it.file).name(), it.start.line));
+            let place = self.spans.first().map(|it| {
+                format!(
+                    "{}:{}: ",
+                    sources.file(it.file).printable_name(),
+                    it.start.line
+                )
+            });
             return format!(
                 "{}: {}{}\n",
                 self.severity.word(),

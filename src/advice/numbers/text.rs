@@ -90,7 +90,11 @@ impl NumberRepairs {
         for repair in &self.repairs {
             for (at, change) in repair.changes.iter().enumerate() {
                 let place = change.span.map_or("-D".into(), |it| {
-                    format!("{}:{}", sources.file(it.file).name(), it.start.line)
+                    format!(
+                        "{}:{}",
+                        sources.file(it.file).printable_name(),
+                        it.start.line
+                    )
                 });
                 let name = if at == 0 {
                     change.name.clone()
