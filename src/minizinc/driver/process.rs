@@ -1,6 +1,5 @@
 //! Runs `minizinc` as a process that can be cancelled and never outlives its handle.
 
-use std::io;
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
