@@ -34,7 +34,7 @@ pub use self::numbers::{NumberChange, NumberRepair, NumberRepairs, Variation};
 pub use self::solving::Solution;
 use crate::engine::Stop;
 use crate::explain::Subject;
-use crate::minizinc::{Definitions, Edit, Loaded, Project, Purpose};
+use crate::minizinc::{Definitions, Edit, Loaded, Printing, Project, Purpose};
 use crate::model::Model;
 use crate::source::Diagnostic;
 
@@ -90,6 +90,15 @@ impl Source {
         self.project
             .edited(edits)
             .flatten(Purpose::Debug, stop)?
+            .load()
+    }
+
+    /// The same, with the compiler kept to print a solution. To start it again would take as long once more.
+    fn compile_to_show(&self, edits: &[Edit], stop: &Stop) -> Result<Loaded, Diagnostic> {
+        let printing = self.project.has_output_item().then(Printing::default);
+        self.project
+            .edited(edits)
+            .flatten_printing(Purpose::Debug, printing, stop)?
             .load()
     }
 }

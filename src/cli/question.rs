@@ -204,6 +204,7 @@ impl Question {
             steps,
             filter: self.filter.clone(),
             skips_stories: self.skips_stories,
+            skips_sums: false,
         };
         let inquiry = unless_stopped(Inquiry::new(&opened.subject, &options, stop), stop)?;
         Ok(inquiry.map_or(Begun::Compiling, |inquiry| {

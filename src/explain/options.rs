@@ -95,6 +95,7 @@ pub struct Options {
     pub steps: Vec<Step>,
     pub(crate) filter: Option<Filter>,
     pub(crate) skips_stories: bool,
+    pub(crate) skips_sums: bool,
 }
 
 /// A test of which constraints are suspects at all.

@@ -306,6 +306,10 @@ impl System {
                 .is_none_or(|it| it.has_output_item())
     }
 
+    pub fn wants_sums(&self) -> bool {
+        !self.options.skips_sums
+    }
+
     pub fn wants_stories(&self) -> bool {
         !self.options.skips_stories
     }

@@ -27,12 +27,12 @@ pub(crate) mod syntax;
 
 #[cfg(all(unix, feature = "cli", feature = "gui"))]
 pub(crate) use driver::Scratch;
+#[cfg(feature = "cli")]
+pub(crate) use driver::configurations;
 pub(crate) use driver::locate;
 #[cfg(feature = "internals")]
 pub(crate) use driver::peer;
-pub(crate) use driver::{LineTime, Peer, PeerModel, Printed, Solving};
-#[cfg(feature = "cli")]
-pub(crate) use driver::{Printing, configurations};
+pub(crate) use driver::{LineTime, Peer, PeerModel, Printed, Printing, Solving};
 pub(crate) use evaluation::{Cell, Definitions, Holding, Number, Role as NumberRole};
 pub use files::Input;
 pub(crate) use files::{Amendment, Edit, blank};

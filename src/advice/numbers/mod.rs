@@ -193,6 +193,7 @@ impl Advisor {
             &self.subject,
             &Options {
                 skips_stories: true,
+                skips_sums: true,
                 ..Options::default()
             },
             stop,
@@ -351,7 +352,7 @@ impl Source {
         let (model, mut space) = match known {
             Witness::Plain(it) => *it,
             Witness::Varied(it) => {
-                let model = self.compile(&edits, stop).ok()?.model;
+                let model = self.compile_to_show(&edits, stop).ok()?.model;
                 let same = satisfy(&model, carried(&it.0, &it.1, &model, |_| true), stop).best;
                 let space = same.or_else(|| satisfy(&model, [], &stop.after(TIME_LIMIT)).best)?;
                 (model, space)

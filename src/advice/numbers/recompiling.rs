@@ -39,7 +39,7 @@ impl Source {
         {
             return Outcome::Refused;
         }
-        let Ok(loaded) = self.compile(&edits(numbers, values), stop) else {
+        let Ok(loaded) = self.compile_to_show(&edits(numbers, values), stop) else {
             return if stop.is_requested() {
                 Outcome::Stopped
             } else {
@@ -54,14 +54,17 @@ impl Source {
         }
     }
 
-    /// Tries one step either way, each on a thread. That slip is the commonest, and needs no other proof.
+    /// Tries the step that loosens a number, or else one either way, each on a thread. That slip is
+    /// the commonest, and needs no other proof.
     pub(super) fn off_by_one(&self, numbers: &[Number], stop: &Stop) -> Option<Trial> {
         let ([number], stop, found) = (
             <&[_; 1]>::try_from(numbers).ok()?,
             stop.child(),
             std::sync::Mutex::new(None),
         );
-        on_two_threads(&[number.units + 1, number.units - 1], |_, &value| {
+        let steps = number.loosening.map_or(vec![1, -1], |it| vec![it]);
+        on_two_threads(&steps, |_, step| {
+            let value = number.units + step;
             if let Outcome::Solved(solution) = self.outcome(numbers, &[value], &stop) {
                 *lock(&found) = Some(Trial::Changed(vec![value], true, Witness::Plain(solution)));
                 stop.request();

@@ -143,7 +143,7 @@ struct Place<'a> {
 impl System {
     /// The sum that refutes `core`, if there is one that says more than its members do.
     pub fn sum(&self, core: &[usize], stop: &Stop) -> Option<Sum> {
-        if core.is_empty() || self.by == By::Propagation {
+        if core.is_empty() || self.by == By::Propagation || !self.wants_sums() {
             return None;
         }
         // This is also wanted once time has run out.

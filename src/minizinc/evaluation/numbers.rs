@@ -49,6 +49,8 @@ pub(crate) struct Number {
     pub span: Option<Span>,
     /// The less this is, the likelier it is that a modeller would change it.
     pub rank: u8,
+    /// The step, 1 or −1, that widens its domain or loosens the inequality of which it is a side.
+    pub loosening: Option<i64>,
 }
 
 impl Number {
@@ -65,6 +67,20 @@ impl Number {
             decimals as usize
         )
     }
+}
+
+/// The step of `side` that makes `inequality` easier to meet, if it is one and that is a side of it.
+fn loosening(side: &Expr, inequality: &Expr) -> Option<i64> {
+    let Syntax::Operation(sides, symbols) = &inequality.kind else {
+        return None;
+    };
+    let step = match symbols[0].symbol {
+        "<" | "<=" => 1,
+        ">" | ">=" => -1,
+        _ => return None,
+    };
+    let at = sides.iter().position(|it| it.bytes == side.bytes)?;
+    Some(if at == 0 { -step } else { step })
 }
 
 struct Collector<'a> {
@@ -110,8 +126,13 @@ impl<'a> Collector<'a> {
                 i64::MIN
             };
             let (bytes, span) = (expr.bytes.clone(), definitions.span(file, &expr.bytes));
+            let loosening = match role {
+                Role::Bound(is_upper) => Some(if is_upper { 1 } else { -1 }),
+                _ => None,
+            };
             self.found.push(Number {
                 name: name(&text),
+                loosening,
                 role,
                 units,
                 decimals,
@@ -131,6 +152,7 @@ impl<'a> Collector<'a> {
         let is_side = matches!(&around.kind, Syntax::Operation(all, symbols) if is_comparison(symbols[0].symbol) && all.iter().any(|it| it.bytes == expr.bytes));
         let context =
             || crate::graph::label::shorten(&definitions.text(file)[around.bytes.clone()], 36);
+        let known = self.found.len();
         if self.add(
             file,
             expr,
@@ -138,6 +160,9 @@ impl<'a> Collector<'a> {
             if is_side { 0 } else { 3 },
             |_| format!("`{}`", context()),
         ) {
+            if let Some(added) = self.found.get_mut(known) {
+                added.loosening = loosening(expr, around);
+            }
             return;
         }
         let children = match &expr.kind {
