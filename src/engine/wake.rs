@@ -30,7 +30,7 @@ pub struct Change {
     pub upper: bool,
     /// The variable became fixed.
     pub fixed: bool,
-    /// A range that includes every value that was decided.
+    /// A range that includes every value that was decided, or that a bound has passed.
     pub values: (i64, i64),
 }
 

@@ -282,7 +282,9 @@ pub(super) fn remove_bits(store: &mut Store, x: IntVar, base: i64, removed: u64)
     let values = if fixed {
         (cell.low, cell.high)
     } else {
-        ends(removed)
+        // A bound may have passed over holes as well.
+        let (first, last) = ends(removed);
+        (first.min(high + 1), last.max(low - 1))
     };
     let rest = !kept >> (low - cell.low) & ((1 << (high - low)) - 1);
     store.narrow(

@@ -362,7 +362,7 @@ mod tests {
 
     use super::*;
     use crate::engine::Space;
-    use crate::int::ranges;
+    use crate::int::{Control, member_reified, ranges};
 
     fn assert_same(space: &Space, x: IntVar, model: &BTreeSet<i64>, probe: i64) {
         assert_eq!(
@@ -390,6 +390,31 @@ mod tests {
         let mut space = Space::new();
         let x = space.new_int_in(&[(7, 9), (1, 2), (5, 4), (2, 3)], Origin::ROOT);
         assert_eq!(Vec::from_iter(space.ranges(x)), [(1, 3), (7, 9)]);
+    }
+
+    #[test]
+    fn a_bound_that_passes_over_holes_decides_the_comparisons_with_them() {
+        for (gap, removed) in [(5, 0), (5, 7), (100, 0), (100, 102)] {
+            let mut space = Space::new();
+            let x = space.new_int_in(&[(0, 0), (3, 4), (gap + 2, gap + 2)], Origin::ROOT);
+            let flags = Vec::from_iter((0..gap + 2).map(|bound| {
+                let var = space.new_bool(Origin::ROOT);
+                let control = Control::Iff(Literal {
+                    var,
+                    positive: true,
+                });
+                space.post(member_reified(x, &[(-LIMIT, bound)], control), Origin::ROOT);
+                (bound, var)
+            }));
+            space.status();
+            space.remove_window(x, removed, 1).unwrap();
+            space.status();
+            for (bound, flag) in flags {
+                let is_open = (space.min(x)..space.max(x)).contains(&bound);
+                let truth = (!is_open).then_some(i64::from(space.max(x) <= bound));
+                assert_eq!(space.value(flag), truth, "{bound} without {removed}");
+            }
+        }
     }
 
     #[test]

@@ -2,6 +2,7 @@
 //! plain enumeration. A third are solved with the symbolic passes, and a third by learning.
 
 mod catalogue;
+mod fixpoints;
 mod globals;
 mod planted;
 mod whole;
