@@ -70,7 +70,8 @@ impl Space {
         self.propagate(Some(stop), tracer)
     }
 
-    fn propagate<T: Tracer + ?Sized>(
+    /// As [`status_traced`](Self::status_traced), compiled for one kind of tracer.
+    pub(crate) fn propagate<T: Tracer + ?Sized>(
         &mut self,
         stop: Option<&Stop>,
         tracer: &mut T,

@@ -165,9 +165,7 @@ impl Dive {
                 return Event::Exhausted;
             };
             let runs_before = self.space.propagations();
-            let status = guide
-                .strategy
-                .stabilize(&mut self.space, stop, observer.tracer());
+            let status = guide.stabilize(&mut self.space, stop, observer.tracer());
             guide.statistics.propagations += self.space.propagations() - runs_before;
             if status == SpaceStatus::Interrupted {
                 return Event::Stopped;

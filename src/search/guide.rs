@@ -1,7 +1,8 @@
 //! What a search carries from node to node, whatever part of the tree it is in.
 
 use super::{Goal, Strategy};
-use crate::engine::{Choice, Decision, Experience, Space, Var};
+use crate::engine::{Choice, Decision, Experience, Space, SpaceStatus, Stop, Tracer, Var};
+use crate::int::lemmas::Differences;
 
 /// The work that a search has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +55,8 @@ pub(super) struct Guide {
     pub cutoff: u64,
     /// Weights are kept from the first choice that needs them.
     is_weighing: bool,
+    /// It is there if nobody will ask why a node has failed.
+    pub differences: Option<Differences>,
 }
 
 impl Guide {
@@ -71,6 +74,22 @@ impl Guide {
             bound: None,
             cutoff,
             is_weighing: false,
+            differences: None,
+        }
+    }
+
+    /// Propagates a node, and runs the hooks.
+    #[inline]
+    pub fn stabilize(
+        &mut self,
+        space: &mut Space,
+        stop: &Stop,
+        tracer: Option<&mut (dyn Tracer + '_)>,
+    ) -> SpaceStatus {
+        let needs_culprit = self.is_weighing || tracer.is_some();
+        match &mut self.differences {
+            Some(differences) if !needs_culprit => differences.propagate(space, stop),
+            _ => self.strategy.stabilize(space, stop, tracer),
         }
     }
 

@@ -5,6 +5,7 @@ use super::guide::Guide;
 use super::team::Team;
 use super::{Problem, Reporter, Statistics};
 use crate::engine::{Space, SpaceStatus, Stop, Tracer};
+use crate::int::lemmas::Differences;
 
 /// Why [`Search::advance`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +126,9 @@ impl Search {
             if status == SpaceStatus::Interrupted {
                 return Outcome::Stopped;
             }
+            // Hooks may discard constraints.
+            guide.differences =
+                (guide.strategy.hooks.is_empty()).then(|| Differences::below(&dive.space));
             if *threads > 1 {
                 *team = Team::start(dive.space.clone(), guide, *threads);
             }

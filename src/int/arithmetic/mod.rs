@@ -15,6 +15,7 @@ mod tests;
 pub use self::absolute::absolute;
 use self::interval::Interval;
 pub use self::power::power;
+pub(super) use self::product::as_product;
 pub use self::product::times;
 pub use self::quotient::{divide, modulo};
 use super::table::rows_as_clauses;

@@ -6,7 +6,7 @@ use super::interval::{
     Interval, NOTHING, corners, join, keep, keep_magnitude, magnitude, signed_parts,
 };
 use super::{Operation, Operator};
-use crate::engine::{Constraint, Filtered, Narrowed, Status, Store};
+use crate::engine::{Constraint, Filtered, Narrowed, Propagator, Status, Store};
 use crate::int::{IntStore, IntVar};
 
 /// `x · y = z`
@@ -16,6 +16,12 @@ pub fn times(x: IntVar, y: IntVar, z: IntVar) -> Constraint {
     } else {
         Arc::new(Operation::<Times>::on(x, y, z))
     }
+}
+
+/// The two factors and the product, if that is what `propagator` relates.
+pub(in crate::int) fn as_product(propagator: &dyn Propagator) -> Option<[IntVar; 3]> {
+    let propagator: &dyn std::any::Any = propagator;
+    Some(propagator.downcast_ref::<Operation<Times>>()?.vars)
 }
 
 fn floor_quotient(a: i64, b: i64) -> i64 {

@@ -10,6 +10,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use super::Lemma;
+use super::differences::Stretch;
 use super::inequality::Inequality;
 use crate::engine::{PropagatorId, Run, Space, Store, Tracer, Var};
 use crate::int::IntStore;
@@ -110,19 +111,6 @@ pub(crate) fn propagate_past_cycles(space: &mut Space, stop: &crate::engine::Sto
     use crate::engine::SpaceStatus::Interrupted;
     const HUGE: u64 = 1 << 30;
     const FIRST_STRETCH: u64 = 1 << 20;
-
-    /// Interrupts propagation after this many runs.
-    struct Stretch(u64);
-
-    impl Tracer for Stretch {
-        fn after(&mut self, _run: Run<'_>, _store: &Store) -> ControlFlow<()> {
-            self.0 -= 1;
-            match self.0 {
-                0 => ControlFlow::Break(()),
-                _ => ControlFlow::Continue(()),
-            }
-        }
-    }
 
     if space
         .variables()

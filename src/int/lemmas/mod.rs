@@ -5,6 +5,7 @@
 //! on those.
 
 mod cycles;
+mod differences;
 mod inequality;
 mod sums;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod tests;
 
 pub(crate) use self::cycles::Watch;
 pub(crate) use self::cycles::propagate_past_cycles;
+pub(crate) use self::differences::Differences;
 pub(crate) use self::sums::shared_sums;
 use crate::engine::{Constraint, PropagatorId};
 
