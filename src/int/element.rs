@@ -21,6 +21,7 @@ pub fn element_of_constants(
 ) -> Constraint {
     Arc::new(Element {
         items: values,
+        possible: None,
         first,
         index,
         result,
@@ -31,6 +32,25 @@ pub fn element_of_constants(
 pub fn element(vars: Arc<[IntVar]>, first: i64, index: IntVar, result: IntVar) -> Constraint {
     Arc::new(Element {
         items: vars,
+        possible: None,
+        first,
+        index,
+        result,
+    })
+}
+
+/// As [`element`], but it hardly listens to the items that `index` already cannot choose in `store`.
+pub(crate) fn element_within(
+    store: &Store,
+    vars: Arc<[IntVar]>,
+    first: i64,
+    index: IntVar,
+    result: IntVar,
+) -> Constraint {
+    let is_sparse = store.size(index) < vars.len() as u64;
+    Arc::new(Element {
+        items: vars,
+        possible: is_sparse.then(|| store.ranges(index).collect()),
         first,
         index,
         result,
@@ -159,6 +179,8 @@ impl Item for IntVar {
 
 struct Element<T> {
     items: Arc<[T]>,
+    /// Ranges that the index is known to lie in.
+    possible: Option<Box<[(i64, i64)]>>,
     first: i64,
     index: IntVar,
     result: IntVar,
@@ -268,10 +290,11 @@ impl<T: Item> Propagator for Element<T> {
     }
 
     fn parameters(&self, parameters: &mut Parameters) {
-        self.items
-            .iter()
-            .map_while(|item| item.var())
-            .for_each(|var| parameters.add(var, Wake::Any));
+        for (at, var) in (0..).zip(self.items.iter().map_while(|item| item.var())) {
+            let index = self.first.saturating_add(at);
+            let is_possible = (self.possible.as_ref()).is_none_or(|it| ranges::contains(it, index));
+            parameters.add(var, if is_possible { Wake::Any } else { Wake::Fixed });
+        }
         parameters.add_all(&[self.index, self.result], Wake::Any);
     }
 

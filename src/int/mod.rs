@@ -59,6 +59,7 @@ pub use circuit::{circuit, subcircuit};
 pub use compare::{equal, equal_reified, less_equal, not_equal};
 pub use count::{Quota, count};
 pub(crate) use domain::{is_boolean, new_holes};
+pub(crate) use element::element_within;
 pub use element::{element, element_of_constants};
 pub use extremum::{maximum, minimum};
 pub use formula::{Comparison, Formula, Linear, Term};

@@ -134,6 +134,9 @@ pub(super) fn element(call: &mut Call) -> Built {
     let (index, result) = (call.int(0)?, call.int(2)?);
     Ok(match call.shared_constants(1) {
         Ok(values) => int::element_of_constants(values, 1, index, result),
-        Err(_) => int::element(call.shared_ints(1)?, 1, index, result),
+        Err(_) => {
+            let vars = call.shared_ints(1)?;
+            int::element_within(call.store(), vars, 1, index, result)
+        }
     })
 }
