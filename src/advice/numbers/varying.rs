@@ -23,6 +23,24 @@ fn change(at: usize, number: &Number) -> String {
     }
 }
 
+/// `value` with its change added or, if it has fields, with those of the `numbers` among them.
+fn changed(value: &str, numbers: &[(usize, &Number)]) -> String {
+    let (first, number) = numbers[0];
+    let NumberRole::Field { fields, .. } = &number.role else {
+        return format!("{value} + {}", change(first, number));
+    };
+    let fields = fields.iter().enumerate().map(|(position, name)| {
+        let is_it = |it: &&(usize, &Number)| matches!(it.1.role, NumberRole::Field { field, .. } if field == position);
+        let added = numbers.iter().find(is_it).map(|it| format!(" + {}", change(it.0, it.1)));
+        let added = added.unwrap_or_default();
+        match name {
+            Some(name) => format!("'{name}': ({value}).'{name}'{added}, "),
+            None => format!("({value}).{}{added}, ", position + 1),
+        }
+    });
+    format!("({})", String::from_iter(fields))
+}
+
 impl Source {
     /// The edits that make the constraints read a variable in place of the parameter `name`. There are
     /// none if it also goes into a type or another parameter, where no variable can.
@@ -66,8 +84,11 @@ impl Source {
     }
 
     fn as_variables(&self, numbers: &[Number]) -> Option<Vec<Edit>> {
-        let (mut edits, mut items, mut parameters) =
-            (Vec::new(), String::new(), BTreeMap::<_, Vec<_>>::new());
+        let (mut edits, mut items, mut parameters) = (
+            Vec::new(),
+            String::new(),
+            BTreeMap::<_, BTreeMap<_, Vec<_>>>::new(),
+        );
         for (at, number) in numbers.iter().enumerate() {
             let far = reach(number.units);
             let [low, high] = [number.allowed.start(), number.allowed.end()]
@@ -79,23 +100,33 @@ impl Source {
                     bytes: number.bytes.clone(),
                     text: format!("({} + {})", number.write(number.units), change(at, number)),
                 }),
-                NumberRole::Parameter(name, position) => parameters
-                    .entry(name)
-                    .or_default()
-                    .push((position, change(at, number))),
+                NumberRole::Parameter(parameter, position)
+                | NumberRole::Field {
+                    parameter,
+                    position,
+                    ..
+                } => {
+                    let elements = parameters.entry(parameter).or_default();
+                    elements.entry(*position).or_default().push((at, number));
+                }
                 NumberRole::Bound(_) | NumberRole::Shape => return None,
             }
         }
         for (name, changes) in parameters {
             edits.extend(self.renaming(name)?);
-            let _ = match &changes[..] {
-                [(None, change)] => write!(items, "any: '{VARIED}{name}' = '{name}' + {change}; "),
-                _ => {
+            let _ = match changes.get(&None) {
+                Some(own) => write!(
+                    items,
+                    "any: '{VARIED}{name}' = {}; ",
+                    changed(&format!("'{name}'"), own)
+                ),
+                None => {
                     let element = format!("array1d('{name}')[investigator_at]");
-                    let cases = changes.iter().map(|(at, change)| {
+                    let cases = changes.iter().map(|(at, own)| {
                         format!(
-                            "if investigator_at = {} then {element} + {change} else",
-                            at.unwrap_or(0) + 1
+                            "if investigator_at = {} then {} else",
+                            at.unwrap_or(0) + 1,
+                            changed(&element, own)
                         )
                     });
                     write!(

@@ -29,6 +29,17 @@ pub(super) fn element_at(array: &Expr, position: usize, length: usize) -> Option
     }
 }
 
+/// The expression for a field of a record, or the one `at` this position of a tuple, if that is written out.
+pub(super) fn field_of<'a>(whole: &'a Expr, name: Option<&str>, at: usize) -> Option<&'a Expr> {
+    match (&whole.bare().kind, name) {
+        (Syntax::Fields(fields), None) => Some(&fields.get(at)?.1),
+        (Syntax::Fields(fields), _) => Some(&fields.iter().find(|it| it.0.as_deref() == name)?.1),
+        // In JSON, a tuple is an array.
+        (Syntax::Array { rows, .. }, None) => rows.first()?.get(at),
+        _ => None,
+    }
+}
+
 impl Evaluator<'_> {
     /// What has been read, each once. An array goes by its elements, if single ones were read.
     pub fn data(&self, most: usize) -> Vec<Datum> {

@@ -142,7 +142,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The type that `written` names if it is a synonym, with the scope of that.
-    fn synonym(&self, written: &'a TypeInst, scope: &Scope<'a>) -> Option<(&'a Item, Scope<'a>)> {
+    pub fn synonym(
+        &self,
+        written: &'a TypeInst,
+        scope: &Scope<'a>,
+    ) -> Option<(&'a Item, Scope<'a>)> {
         let Form::Domain(domain) = &written.form else {
             return None;
         };
@@ -553,7 +557,17 @@ impl<'a> Evaluator<'a> {
             Some(_) if space.domain(var).name() == "bool" => {
                 Kind::Bool(low.filter(|_| low == high).map(|it| it == 1))
             }
-            Some(_) => Kind::Int(Ints::among(&domain.possible, members)),
+            Some(_) => {
+                // The compiler adds 0 to an optional enum, for where it is absent.
+                let is_member = |it: &(i64, i64)| it.1 > 0;
+                let possible = match occurs.and(members.as_ref()) {
+                    Some(_) if domain.possible.iter().any(is_member) => {
+                        ranges::difference(&domain.possible, &[(0, 0)])
+                    }
+                    _ => domain.possible,
+                };
+                Kind::Int(Ints::among(&possible, members))
+            }
             None if space.as_real(var).is_some() => Kind::Float(decode(low?), decode(high?)),
             None => Kind::Set(
                 Set {

@@ -8,7 +8,7 @@ use super::conditions::{Condition, Rule};
 use super::definitions::Definitions;
 use super::operators::{self, all, any, compare};
 use super::scope::Scope;
-use super::value::{Array, Axis, Elements, Kind, Value, size};
+use super::value::{Array, Axis, Elements, Kind, Value, indexed, size};
 use crate::explain::Domains;
 use crate::int::{LIMIT, ranges};
 use crate::minizinc::syntax::{
@@ -402,9 +402,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn comprehension(&self, it: &'a Comprehension, scope: &Scope<'a>) -> Option<Value> {
-        let (passes, is_fixed) = self
-            .passes(&it.generators, scope)
-            .filter(|_| it.index.is_none())?;
+        let (passes, is_fixed) = self.passes(&it.generators, scope)?;
         let elements = Vec::from_iter(passes.iter().map(|(scope, occurs)| {
             let start = self.conditions_so_far();
             match (is_fixed, occurs) {
@@ -419,10 +417,14 @@ impl<'a> Evaluator<'a> {
                 }
             }
         }));
-        if it.is_set {
-            set_of(&elements)
-        } else {
-            Some(Value::list(elements))
+        match &it.index {
+            Some(index) if is_fixed => {
+                let indices = passes.iter().map(|(scope, _)| self.value(index, scope));
+                indexed(&Vec::from_iter(indices), elements)
+            }
+            Some(_) => None,
+            None if it.is_set => set_of(&elements),
+            None => Some(Value::list(elements)),
         }
     }
 

@@ -2,15 +2,16 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::data::element_at;
+use super::data::{element_at, field_of};
 use super::definitions::Definitions;
 use super::evaluate::Evaluator;
 use super::operators::is_comparison;
 use super::scope::Scope;
-use super::value::Kind;
+use super::value::{Kind, Value};
 use crate::explain::Member;
+use crate::graph::label::shorten;
 use crate::minizinc::syntax::{Expr, Form, ItemKind, Kind as Syntax, Literal, TypeInst};
 use crate::source::Span;
 
@@ -27,6 +28,14 @@ pub(crate) enum Role {
     Literal,
     /// It is the value of this parameter, or of its element at this position.
     Parameter(String, Option<usize>),
+    /// It is one field of a parameter that is a record or tuple, or of its element at this position.
+    Field {
+        parameter: String,
+        position: Option<usize>,
+        /// The position of the field, and the names of all.
+        field: usize,
+        fields: Vec<Option<String>>,
+    },
     /// It bounds the domain of a variable, from above if this is true.
     Bound(bool),
     /// It is part of the definition of a parameter, such as an index set.
@@ -83,11 +92,39 @@ fn loosening(side: &Expr, inequality: &Expr) -> Option<i64> {
     Some(if at == 0 { -step } else { step })
 }
 
+/// The bytes of `text` that lie `around` a `literal`, cut so that it shows.
+fn excerpt(text: &str, around: &Range<usize>, literal: &Range<usize>) -> String {
+    const LONGEST: usize = 36;
+    let before = shorten(&text[around.start..literal.end], usize::MAX - 1);
+    let skipped = (before.chars().count() + 4).saturating_sub(LONGEST);
+    let whole = shorten(&text[around.clone()], skipped + LONGEST + 1);
+    match whole.char_indices().nth(skipped + 1) {
+        Some((at, _)) if skipped > 0 && whole.chars().count() > LONGEST => {
+            shorten(&format!("…{}", &whole[at..]), LONGEST)
+        }
+        _ => shorten(&whole, LONGEST),
+    }
+}
+
+/// A type as it is written, with its file.
+type Written<'a> = (usize, &'a TypeInst);
+
+/// The value of a parameter, or an element or field of that.
+struct Part<'a> {
+    file: usize,
+    expr: &'a Expr,
+    value: Value,
+    name: String,
+    written: Option<Written<'a>>,
+}
+
 struct Collector<'a> {
     evaluator: Evaluator<'a>,
     found: Vec<Number>,
     seen: FxHashSet<(usize, usize)>,
     expanded: FxHashSet<(&'a str, Option<usize>)>,
+    /// The names of the fields that the constraints mention.
+    fields: FxHashSet<&'a str>,
     most_elements: usize,
 }
 
@@ -120,7 +157,7 @@ impl<'a> Collector<'a> {
         };
         if self.seen.insert((file, expr.bytes.start)) {
             // Data that is not negative is mostly an amount, which must stay one.
-            let least = if units >= 0 && matches!(role, Role::Parameter(..) | Role::Shape) {
+            let least = if units >= 0 && !matches!(role, Role::Literal | Role::Bound(_)) {
                 0
             } else {
                 i64::MIN
@@ -150,20 +187,26 @@ impl<'a> Collector<'a> {
     fn literals(&mut self, file: usize, expr: &'a Expr, around: &'a Expr, depth: usize) {
         let definitions = self.evaluator.definitions;
         let is_side = matches!(&around.kind, Syntax::Operation(all, symbols) if is_comparison(symbols[0].symbol) && all.iter().any(|it| it.bytes == expr.bytes));
-        let context =
-            || crate::graph::label::shorten(&definitions.text(file)[around.bytes.clone()], 36);
         let known = self.found.len();
         if self.add(
             file,
             expr,
             Role::Literal,
             if is_side { 0 } else { 3 },
-            |_| format!("`{}`", context()),
+            |_| {
+                format!(
+                    "`{}`",
+                    excerpt(definitions.text(file), &around.bytes, &expr.bytes)
+                )
+            },
         ) {
             if let Some(added) = self.found.get_mut(known) {
                 added.loosening = loosening(expr, around);
             }
             return;
+        }
+        if let Syntax::Field(_, field) = &expr.kind {
+            self.fields.insert(field);
         }
         let children = match &expr.kind {
             Syntax::Access(inner, _) | Syntax::Annotated(inner, _) => vec![&**inner],
@@ -243,12 +286,26 @@ impl<'a> Collector<'a> {
         else {
             return;
         };
-        if matches!(value.kind, Kind::Array(_)) && !takes_arrays
-            || !self.expanded.insert((name, position))
-        {
+        let has_fields = |it: &Value| matches!(it.kind, Kind::Fields(_));
+        let first = match &value.kind {
+            Kind::Array(_) if !takes_arrays => return,
+            Kind::Array(array) => self.evaluator.element(array, 0),
+            _ => Some(value.clone()),
+        };
+        // Another constraint may read other fields.
+        let is_new = self.expanded.insert((name, position));
+        if !is_new && !first.as_ref().is_some_and(has_fields) {
             return;
         }
-        let (known, mut is_computed) = (self.found.len(), false);
+        let written = (declared.item.declared_type.as_ref()).map(|it| (declared.file, it));
+        let part = |expr, value, name| Part {
+            file,
+            expr,
+            value,
+            name,
+            written,
+        };
+        let mut is_computed = false;
         match &value.kind {
             Kind::Array(array) => {
                 for at in
@@ -258,35 +315,23 @@ impl<'a> Collector<'a> {
                         Role::Parameter(name.into(), Some(at)),
                         if position.is_some() { rank } else { rank + 2 },
                     );
-                    let element = element_at(body, at, array.length());
-                    is_computed |= !element.is_some_and(|it| {
-                        self.add(file, it, role, rank, |_| {
-                            format!("{name}[{}]", array.indices(at))
-                        })
+                    let element =
+                        element_at(body, at, array.length()).zip(self.evaluator.element(array, at));
+                    is_computed |= !element.is_some_and(|(expr, value)| {
+                        self.data(
+                            part(expr, value, format!("{name}[{}]", array.indices(at))),
+                            role,
+                            rank,
+                        )
                     });
                 }
             }
             _ => {
-                is_computed =
-                    !self.add(file, body, Role::Parameter(name.into(), None), rank, |_| {
-                        name.into()
-                    })
+                let role = Role::Parameter(name.into(), None);
+                is_computed = !self.data(part(body, value, name.into()), role, rank);
             }
         }
-        let range = declared.item.declared_type.as_ref().and_then(|it| {
-            self.evaluator
-                .aside(|| self.evaluator.range_of(it, &Scope::of(declared.file)))
-        });
-        if let Some((ranges, members)) = range.as_ref().and_then(|it| it.0.fixed_set()) {
-            let ends = ranges
-                .first()
-                .zip(ranges.last())
-                .filter(|_| members.is_none());
-            self.found[known..].iter_mut().for_each(|it| {
-                it.allowed = ends.map_or(it.units..=it.units, |(first, last)| first.0..=last.1)
-            });
-        }
-        if is_computed {
+        if is_computed && is_new {
             self.ends(file, body, name, Role::Shape, rank + 2);
             let names = |it: &'a Expr| {
                 if let Syntax::Name(name) = &it.kind {
@@ -302,6 +347,102 @@ impl<'a> Collector<'a> {
                 pending.extend(expr.children());
             }
         }
+    }
+
+    /// Adds the numbers in a `part` of the data, and says whether it is written out.
+    fn data(&mut self, part: Part<'a>, role: Role, rank: u8) -> bool {
+        let Part {
+            file,
+            expr,
+            written,
+            ..
+        } = part;
+        let mut is_written = true;
+        match &part.value.kind {
+            Kind::Fields(fields) => {
+                let names = Vec::from_iter(fields.iter().map(|it| it.0.clone()));
+                let label = |at: usize| names[at].clone().unwrap_or_else(|| (at + 1).to_string());
+                let all = || 0..fields.len();
+                let read = Vec::from_iter(all().filter(|&at| self.fields.contains(&*label(at))));
+                for at in all().filter(|at| read.is_empty() || read.contains(at)) {
+                    let own = match (&role, &fields[at].1.kind) {
+                        (Role::Parameter(parameter, position), Kind::Int(_) | Kind::Float(..)) => {
+                            Role::Field {
+                                parameter: parameter.clone(),
+                                position: *position,
+                                field: at,
+                                fields: names.clone(),
+                            }
+                        }
+                        _ => Role::Shape,
+                    };
+                    let inner = field_of(expr, names[at].as_deref(), at).map(|expr| Part {
+                        file,
+                        expr,
+                        value: fields[at].1.clone(),
+                        name: format!("{}.{}", part.name, label(at)),
+                        written: written.and_then(|it| self.type_of_field(it, &label(at))),
+                    });
+                    is_written &= inner.is_some_and(|it| self.data(it, own, rank));
+                }
+            }
+            Kind::Array(array) => {
+                for at in 0..array.length().min(self.most_elements) {
+                    let element =
+                        element_at(expr, at, array.length()).zip(self.evaluator.element(array, at));
+                    is_written &= element.is_some_and(|(expr, value)| {
+                        let name = format!("{}[{}]", part.name, array.indices(at));
+                        self.data(
+                            Part {
+                                file,
+                                expr,
+                                value,
+                                name,
+                                written,
+                            },
+                            Role::Shape,
+                            rank + 2,
+                        )
+                    });
+                }
+            }
+            _ => {
+                let known = self.found.len();
+                is_written = self.add(file, expr, role, rank, |_| part.name);
+                let range = written.and_then(|(file, it)| {
+                    self.evaluator
+                        .aside(|| self.evaluator.range_of(it, &Scope::of(file)))
+                });
+                if let Some((ranges, members)) = range.as_ref().and_then(|it| it.0.fixed_set())
+                    && let Some(added) = self.found.get_mut(known)
+                {
+                    let ends = (ranges.first().zip(ranges.last())).filter(|_| members.is_none());
+                    added.allowed =
+                        ends.map_or(added.units..=added.units, |(first, last)| first.0..=last.1);
+                }
+            }
+        }
+        is_written
+    }
+
+    /// The type that a field with this `label` is declared with, and its file.
+    fn type_of_field(&self, (file, whole): Written<'a>, label: &str) -> Option<Written<'a>> {
+        self.evaluator.nested(|| {
+            if let Some((synonym, scope)) = self.evaluator.synonym(whole, &Scope::of(file)) {
+                return self.type_of_field((scope.file, synonym.declared_type.as_ref()?), label);
+            }
+            match &whole.form {
+                Form::Array(_, element) => self.type_of_field((file, element), label),
+                Form::Joined(parts) if label.parse::<usize>().is_err() => parts
+                    .iter()
+                    .find_map(|it| self.type_of_field((file, it), label)),
+                Form::Fields(fields) => (1_usize..)
+                    .zip(fields)
+                    .find(|(at, it)| it.0.clone().unwrap_or_else(|| at.to_string()) == label)
+                    .map(|(_, it)| (file, &it.1)),
+                _ => None,
+            }
+        })
     }
 
     /// Adds the ends of `range`, if it is one.
@@ -421,6 +562,26 @@ impl<'a> Collector<'a> {
     }
 }
 
+/// Adds their columns to the names of literals on one line that read alike.
+fn tell_apart(numbers: &mut [Number]) {
+    let key = |it: &Number| {
+        (
+            it.name.clone(),
+            it.units,
+            it.span.map(|it| (it.file, it.start.line)),
+        )
+    };
+    let mut counts = FxHashMap::<_, usize>::default();
+    numbers
+        .iter()
+        .for_each(|it| *counts.entry(key(it)).or_default() += 1);
+    for number in numbers {
+        if let Some(span) = number.span.filter(|_| counts[&key(number)] > 1) {
+            number.name += &format!(" at column {}", span.start.column);
+        }
+    }
+}
+
 impl Definitions {
     fn collect<'a>(
         &'a self,
@@ -432,6 +593,7 @@ impl Definitions {
             found: Vec::new(),
             seen: FxHashSet::default(),
             expanded: FxHashSet::default(),
+            fields: FxHashSet::default(),
             most_elements,
         };
         gather(&mut collector);
@@ -439,6 +601,7 @@ impl Definitions {
             .found
             .retain(|it| it.allowed.start() < it.allowed.end());
         collector.found.sort_by_key(|it| it.rank);
+        tell_apart(&mut collector.found);
         collector.found
     }
 
@@ -486,26 +649,34 @@ impl Definitions {
         })
     }
 
-    /// Those of a parameter, of one element such as `limit[Blue]`, or the bounds of a variable.
+    /// Those of a parameter, of a part such as `limit[Blue]` or `task[2].due`, or the bounds of a variable.
     pub fn numbers_called(&self, wanted: &str) -> Vec<Number> {
         let squeezed = |text: &str| String::from_iter(text.split_whitespace());
+        let wanted = squeezed(wanted);
         let Some(name) = self
-            .declared(wanted.split('[').next().unwrap_or_default().trim())
+            .declared(wanted.split(['[', '.']).next().unwrap_or_default())
             .and_then(|it| it.item.name.as_deref())
         else {
             return Vec::new();
         };
+        let is_within = |own: &str, whole: &str| {
+            (own.strip_prefix(whole)).is_some_and(|it| it.is_empty() || it.starts_with(['[', '.']))
+        };
         self.collect(MOST_NAMED_ELEMENTS, |collector| {
+            let has_index = wanted[name.len()..].starts_with('[');
             let position = match collector.evaluator.global(name).map(|it| it.kind) {
-                Some(Kind::Array(array)) if wanted.contains('[') => {
+                Some(Kind::Array(array)) if has_index => {
                     let Some(at) = (0..array.length()).find(|&it| {
-                        squeezed(&format!("{name}[{}]", array.indices(it))) == squeezed(wanted)
+                        is_within(
+                            &wanted,
+                            &squeezed(&format!("{name}[{}]", array.indices(it))),
+                        )
                     }) else {
                         return;
                     };
                     Some(at)
                 }
-                _ if wanted.contains('[') => return,
+                _ if has_index => return,
                 _ => None,
             };
             collector.parameter(name, position, 0, 0, true);
@@ -516,6 +687,12 @@ impl Definitions {
                     .iter()
                     .for_each(|it| collector.bounds(declared.file, it, name, Role::Bound(true)));
                 collector.found.retain(|it| it.rank < 5);
+            }
+            if let Some((_, field)) = wanted.split_once('.') {
+                // `task.due` is that field of every element.
+                let is_wanted =
+                    |own: &str| own.split_once('.').is_some_and(|it| is_within(it.1, field));
+                collector.found.retain(|it| is_wanted(&squeezed(&it.name)));
             }
         })
     }

@@ -34,6 +34,12 @@ fn data_is_exact_in_either_syntax_and_variables_give_bounds() {
         ("sum(d in late)(t[d, 0])", "is 8"),
         ("[t[d, 1] | d in D where d != Mon]", "is [4, 6]"),
         ("t[Wed, ..]", "is [5, 6]"),
+        ("[d: t[d, 1] | d in D][Wed]", "is 6"),
+        (
+            "[(j, d): t[d, j] | d in D, j in 0..1]",
+            "is [1, 3, 5, 2, 4, 6]",
+        ),
+        ("[2 * j: j | j in 0..1]", "unknown"),
         ("max(late)", "is Wed"),
         ("(r.day, fact(r.n))", "is (Tue, 24)"),
         ("Stop(2)", "is Stop(2)"),
@@ -133,5 +139,28 @@ fn a_pattern_accepts_what_it_should() {
                 && !bad.iter().any(|it| accepts(pattern, it)),
             "{pattern}"
         );
+    }
+}
+
+#[test]
+fn the_numbers_in_records_and_tuples_have_names_and_ranges() {
+    let model = "type Job = record(int: due, 1..5: crew, tuple(int, float): cost); array[1..2] of Job: job;";
+    let dzn = "job = [(crew: 2, due: 9, cost: (7, 0.5)), (due: 8, cost: (6, 1.5), crew: 3)];";
+    let json = r#"{"job": [{"crew": 2, "due": 9, "cost": [7, 0.5]}, {"due": 8, "cost": [6, 1.5], "crew": 3}]}"#;
+    let cases = [
+        ("job[2].due", "job[2].due = 8"),
+        ("job.crew", "job[1].crew = 2 to 5, job[2].crew = 3 to 5"),
+        ("job[1].cost", "job[1].cost.1 = 7, job[1].cost.2 = 0.5"),
+        ("job[2].cost.1", "job[2].cost.1 = 6"),
+        ("job[1].du", ""),
+        ("job[3].due", ""),
+    ];
+    for ((name, expected), data) in cases.iter().flat_map(|it| [(it, dzn), (it, json)]) {
+        let found = with(model, data, |it| it.definitions.numbers_called(name));
+        let texts = found.iter().map(|it| match *it.allowed.end() {
+            i64::MAX => format!("{} = {}", it.name, it.write(it.units)),
+            most => format!("{} = {} to {most}", it.name, it.write(it.units)),
+        });
+        assert_eq!(Vec::from_iter(texts).join(", "), *expected, "{data}");
     }
 }

@@ -453,3 +453,31 @@ impl Value {
         ))
     }
 }
+
+/// The array that has each of `elements` at its index, which may be a tuple, if they fill one.
+pub(super) fn indexed(indices: &[Value], elements: Vec<Value>) -> Option<Value> {
+    let coordinates = |index: &Value| match &index.kind {
+        Kind::Fields(fields) => fields.iter().map(|it| it.1.as_int()).collect(),
+        _ => index.as_int().map(|it| vec![it]),
+    };
+    let indices: Vec<Vec<Ints>> = indices.iter().map(coordinates).collect::<Option<_>>()?;
+    let fixed = |index: &Vec<Ints>| index.iter().map(Ints::fixed).collect::<Option<Vec<_>>>();
+    let keys: Vec<_> = indices.iter().map(fixed).collect::<Option<_>>()?;
+    let axis = |(at, own): (usize, &Ints)| {
+        let all = || keys.iter().filter_map(|it| it.get(at).copied());
+        let (first, last) = (all().min()?, all().max()?);
+        Some(Axis {
+            first,
+            length: usize::try_from(last.checked_sub(first)?).ok()? + 1,
+            members: own.members.clone(),
+        })
+    };
+    let Some(first) = indices.first() else {
+        return Some(Value::list(elements));
+    };
+    let axes: Vec<_> = first.iter().enumerate().map(axis).collect::<Option<_>>()?;
+    let sorted = std::collections::BTreeMap::from_iter(keys.iter().zip(elements));
+    let size = (axes.iter()).try_fold(1_usize, |size, it| size.checked_mul(it.length))?;
+    (sorted.len() == size && size == keys.len())
+        .then(|| Value::array(axes, sorted.into_values().collect()))
+}

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::command::is_at_least;
 use crate::command::run_among;
 
 /// Each repair as `name old new`, with `+` between changes that go together.
@@ -182,5 +183,29 @@ fn least_changes_are_those_of_brute_force() {
             least.map(|it| it as f64),
             "{text}"
         );
+    }
+}
+
+#[test]
+fn the_fields_that_a_conflict_reads_can_change() {
+    let model = "array[1..2] of record(int: due, int: lasts, int: pay): job = [(due: 9, lasts: 60, pay: 1), (due: 20, lasts: 3, pay: 1)];
+tuple(int, int): open = (2, 70); var 0..99: s;
+constraint s + job[1].lasts <= job[2].due /\\ s >= open.1;";
+    let ran = ask(model, &["repairs", "--numbers", "--json"]);
+    if !is_at_least(7) {
+        return assert!(ran.errors.contains("syntax error"), "{ran:?}");
+    }
+    let answer = serde_json::from_str(&ran.output).unwrap();
+    assert_eq!(titles(&answer), ["job[1].lasts 60 18", "job[2].due 20 62"]);
+    assert_eq!(each(&answer["repairs"], "least"), json!([true, true]));
+}
+
+#[test]
+fn literals_that_read_alike_are_told_apart() {
+    let model = "var 0..3: x; var 0..3: y; constraint x + 5 <= y - 5 + 6;";
+    let found = titles(&data(model, &["repairs", "--numbers", "--all"]));
+    for column in [42, 51] {
+        let title = format!("`x + 5 <= y - 5 + 6` at column {column} 5 4");
+        assert!(found.contains(&title), "{found:?}");
     }
 }
