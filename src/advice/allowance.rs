@@ -35,6 +35,7 @@ pub struct Allowed {
     pub reason: String,
     /// It holds only because its premise is false.
     pub is_vacuous: bool,
+    has_more_values: bool,
 }
 
 /// Passes that would mention the variables, and that a `where` leaves out.
@@ -81,7 +82,7 @@ fn cells(model: &Model, names: &[String]) -> Result<BTreeSet<Cell>, Diagnostic> 
                 &arrays[index],
                 squeezed(declaration_of(&arrays[index].name)),
             );
-            let element = || whole.clone() + &squeezed(&array.element_name(at)[array.name.len()..]);
+            let element = || squeezed(&array.declared_name(at));
             whole
                 .strip_prefix(&name)
                 .is_some_and(|it| it.is_empty() || it.starts_with(['.', '[']))
@@ -196,15 +197,17 @@ impl Advisor {
                     None => by_propagators(&member, model, solution),
                 };
                 self.subject.read(&mut member);
-                let value = |it: &Cell| {
-                    (
-                        arrays[it.0].element_name(it.1),
-                        model.describe_domain(solution, var(it)),
-                    )
-                };
+                let mut seen = BTreeSet::new();
+                let named = own.iter().map(|it| (arrays[it.0].declared_name(it.1), it));
+                let mut named = named.filter(|it| seen.insert(it.0.clone()));
+                let values =
+                    Vec::from_iter(named.by_ref().take(MOST_VALUES).map(|(name, it)| {
+                        (name, model.declared_value(solution, &arrays[it.0], it.1))
+                    }));
                 allowance.instances.push(Allowed {
                     member,
-                    values: own.iter().take(MOST_VALUES).map(value).collect(),
+                    values,
+                    has_more_values: named.next().is_some(),
                     reason: text,
                     is_vacuous,
                 });
@@ -288,7 +291,8 @@ impl Allowed {
         Vec::from_iter(
             self.values
                 .iter()
-                .map(|(name, value)| format!("{name} = {value}")),
+                .map(|(name, value)| format!("{name} = {value}"))
+                .chain(self.has_more_values.then(|| "…".into())),
         )
         .join(", ")
     }

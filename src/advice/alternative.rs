@@ -1,8 +1,10 @@
 //! Why not this one, and why not better: the nearest solution that meets a demand, or what rules it out.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::solving::{Solution, namesakes, satisfy, search};
@@ -15,7 +17,7 @@ use crate::graph::label::count;
 use crate::int::{self, Comparison, Control, IntStore, Linear};
 use crate::minizinc::Purpose;
 use crate::minizinc::syntax::{Kind, parse_expression, tokens};
-use crate::model::Model;
+use crate::model::{ABSENT, DEOPT, Model};
 use crate::search::{Goal, Problem, Step};
 use crate::source::{Diagnostic, Origin};
 
@@ -363,7 +365,8 @@ impl Advisor {
         Some(found)
     }
 
-    /// Finds the solution of `problem` that differs from the `present` one in the fewest integers and Booleans.
+    /// Finds the solution of `problem` that differs from the `present` one in the fewest integers and
+    /// Booleans. An optional one counts once.
     fn bring_near(
         &self,
         answer: &mut Alternative,
@@ -374,27 +377,32 @@ impl Advisor {
     ) {
         let (model, own) = (answer.model.clone(), self.model());
         if let Some(present) = present {
-            let (space, mut terms, mut seen) = (
-                &mut problem.space,
-                Vec::new(),
-                rustc_hash::FxHashSet::default(),
-            );
-            let mut known = 0;
-            for (array, at, var) in namesakes(own, &model).filter(|it| seen.insert(it.2)) {
-                let Some((x, old)) = space.as_int(var).zip(
-                    present
-                        .as_int(array.elements[at])
-                        .filter(|&it| present.is_fixed(it)),
-                ) else {
-                    continue;
+            // What must keep its value for each declared variable to stay as it is.
+            let mut kept = BTreeMap::<String, Vec<_>>::new();
+            for (array, at, var) in namesakes(own, &model) {
+                let old = present
+                    .as_int(array.elements[at])
+                    .and_then(|it| present.value(it));
+                let has_no_meaning = || {
+                    array.name.starts_with(DEOPT)
+                        && own.declared_value(present, array, at) == ABSENT
                 };
-                let (differs, old) = (space.new_bool(Origin::ROOT), present.min(old));
-                space.post(
-                    int::member_reified(x, &[(old, old)], Control::Iff(!differs)),
-                    Origin::ROOT,
-                );
+                if let Some(pair) = solution.as_int(var).zip(old).filter(|_| !has_no_meaning()) {
+                    kept.entry(array.declared_name(at)).or_default().push(pair);
+                }
+            }
+            let (space, mut terms, mut known) = (&mut problem.space, Vec::new(), 0);
+            for parts in kept.values() {
+                let differs = space.new_bool(Origin::ROOT);
+                let control = match parts.len() {
+                    1 => Control::Iff(!differs),
+                    _ => Control::If(!differs),
+                };
+                for &(x, old) in parts {
+                    space.post(int::member_reified(x, &[(old, old)], control), Origin::ROOT);
+                }
                 terms.push((1, differs));
-                known += i64::from(solution.min(x) != old);
+                known += i64::from(parts.iter().any(|&(x, old)| solution.min(x) != old));
             }
             let distance = space.new_int(0, known, Origin::ROOT);
             terms.push((-1, distance));
@@ -409,18 +417,21 @@ impl Advisor {
                     .filter(|it| it.min(distance) < known)
                     .unwrap_or(solution);
             }
-            for (array, at, var) in
-                namesakes(own, &model).filter(|it| present.is_determined(it.0.elements[it.1]))
-            {
-                let (old, new) = (
-                    own.describe_domain(present, array.elements[at]),
-                    model.describe_domain(&solution, var),
+            let arrays =
+                FxHashMap::from_iter(model.catalog.arrays().iter().map(|it| (&it.name, it)));
+            for (array, at, _) in namesakes(own, &model).filter(|(array, at, _)| {
+                present.is_determined(array.elements[*at]) && !array.name.starts_with(DEOPT)
+            }) {
+                let (variable, old) = (
+                    array.declared_name(at),
+                    own.declared_value(present, array, at),
                 );
-                answer.differences.extend((old != new).then(|| Difference {
-                    variable: array.element_name(at),
-                    old,
-                    new,
-                }));
+                let new = model.declared_value(&solution, arrays[&array.name], at);
+                if old != new {
+                    // No set or float was held near.
+                    answer.is_nearest &= kept.contains_key(&variable);
+                    answer.differences.push(Difference { variable, old, new });
+                }
             }
         }
         let has_output = self

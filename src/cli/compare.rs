@@ -103,7 +103,9 @@ impl Compare {
             3,
         );
         text += &format!("\n{}\n", comparison.summary());
-        for parting in comparison.merged.partings.iter().take(MOST_PARTINGS) {
+        let partings = comparison.merged.partings.iter().enumerate();
+        let telling = partings.take_while(|(at, it)| *at == 0 || it.sizes()[0] != it.sizes()[1]);
+        for (_, parting) in telling.take(MOST_PARTINGS) {
             let [a, b] = parting.sizes();
             text += &format!(
                 "  {}, a difference of {}\n",

@@ -211,10 +211,13 @@ impl System {
         self.add_notes(note);
     }
 
-    /// Notes what the compiler has said of these members, and which of them could not be divided.
-    pub fn note_members<'a>(&self, members: impl Iterator<Item = &'a Member> + Clone) {
+    /// What the compiler has said of these members.
+    pub fn warnings_about<'a>(
+        &self,
+        members: impl Iterator<Item = &'a Member> + Clone,
+    ) -> Vec<String> {
         let Separation::Guards(guarded) = &self.separation else {
-            return;
+            return Vec::new();
         };
         let sources = &self.subject.model().sources;
         let is_about = |warning: &Diagnostic, member: &Member| {
@@ -247,6 +250,18 @@ impl System {
                     warning.place.as_ref()?
                 ))
             });
+        warnings.take(MOST_WARNINGS).collect()
+    }
+
+    /// Notes what the compiler has said of these members, and which of them could not be divided.
+    pub fn note_members<'a>(&self, members: impl Iterator<Item = &'a Member> + Clone) {
+        let Separation::Guards(guarded) = &self.separation else {
+            return;
+        };
+        let (sources, warnings) = (
+            &self.subject.model().sources,
+            self.warnings_about(members.clone()),
+        );
         let is_fine = self.level() > Level::Item && guarded.level > Level::Item;
         let whole = members.clone().filter(|_| is_fine).filter_map(|member| {
             let (span, reason) = guarded.undivided.get_key_value(&member.item?)?;
@@ -255,7 +270,7 @@ impl System {
                 sources.place(*span)
             ))
         });
-        let notes: Vec<_> = warnings.take(MOST_WARNINGS).chain(whole).collect();
+        let notes: Vec<_> = warnings.into_iter().chain(whole).collect();
         self.add_notes(notes);
     }
 }

@@ -84,6 +84,7 @@ pub fn file_name(name: &str) -> &str {
 /// `roster.mzn:12`
 pub fn place(sources: &Sources, origin: Origin) -> Option<String> {
     let span = sources.user_span(origin).or(sources.frame(origin).span())?;
+    (!crate::minizinc::is_probe(sources.file(span.file).name())).then_some(())?;
     Some(format!(
         "{}:{}",
         file_name(&sources.file(span.file).printable_name()),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use memchr::memmem;
 use rustc_hash::FxHashSet;
 
-use super::driver::{ENUMS_FILE, LIBRARY_FOLDER, NAMES_FILE, Trace};
+use super::driver::{LIBRARY_FOLDER, Trace, is_probe};
 use super::naming::Enums;
 use super::naming::path::frames;
 use super::printing::OutputModel;
@@ -60,7 +60,7 @@ impl SourceFile {
             name,
             path: None,
             text: None,
-            library: root.is_some() || key.ends_with(NAMES_FILE) || key.ends_with(ENUMS_FILE),
+            library: root.is_some() || is_probe(&key),
         }
     }
 

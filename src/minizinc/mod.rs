@@ -32,7 +32,7 @@ pub(crate) use driver::configurations;
 pub(crate) use driver::locate;
 #[cfg(feature = "internals")]
 pub(crate) use driver::peer;
-pub(crate) use driver::{LineTime, Peer, PeerModel, Printed, Printing, Solving};
+pub(crate) use driver::{LineTime, Peer, PeerModel, Printed, Printing, Solving, is_probe};
 pub(crate) use evaluation::{Cell, Definitions, Holding, Number, Role as NumberRole};
 pub use files::Input;
 pub(crate) use files::{Amendment, Edit, blank};

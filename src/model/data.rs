@@ -15,6 +15,21 @@ pub(crate) fn declaration_of(name: &str) -> &str {
     within(OCCURS).or_else(|| within(DEOPT)).unwrap_or(name)
 }
 
+impl Array {
+    /// The element at `position` as the user knows it: `x[1]`, also if this is a part of an optional `x`.
+    pub(crate) fn declared_name(&self, position: usize) -> String {
+        declaration_of(&self.name).to_owned() + &self.element_name(position)[self.name.len()..]
+    }
+
+    /// The element at `position` as a constraint would write it, such as `occurs(x[1])`.
+    pub(crate) fn written_name(&self, position: usize) -> String {
+        match [OCCURS, DEOPT].iter().find(|&it| self.name.starts_with(it)) {
+            Some(part) => format!("{part}{})", self.declared_name(position)),
+            None => self.element_name(position),
+        }
+    }
+}
+
 impl Catalog {
     /// The two parts of the optional variable or array `name`: whether it occurs, and its value.
     pub(crate) fn optional(&self, name: &str) -> Option<(&Array, &Array)> {
@@ -29,6 +44,23 @@ impl Catalog {
 }
 
 impl Model {
+    /// The value in `solution` of what the user has declared at `position` of `array`.
+    pub(crate) fn declared_value(
+        &self,
+        solution: &Space,
+        array: &Array,
+        position: usize,
+    ) -> String {
+        let name = declaration_of(&array.name);
+        let parts = (name != array.name).then(|| self.catalog.optional(name));
+        let part = |it: &Array| it.elements.get(position).copied();
+        match parts.flatten().and_then(|it| part(it.0).zip(part(it.1))) {
+            Some((occurs, _)) if !solution.snapshot(occurs).allows(1) => ABSENT.into(),
+            Some((_, value)) => self.describe_domain(solution, value),
+            None => self.describe_domain(solution, array.elements[position]),
+        }
+    }
+
     /// Each declared variable or array, with its value in `solution`.
     pub(crate) fn data(&self, solution: &Space) -> Vec<(String, String)> {
         let mut data = Vec::new();

@@ -377,7 +377,9 @@ impl Recorder<'_> {
         } else if output.has_failed && !self.stop.is_requested() {
             let error = solving.error(format!("{title} failed"));
             let said = error.notes.last().map(|it| format!(": {it}"));
-            (tree.log_mut()).remark(error.message + &said.unwrap_or_default());
+            (tree.log_mut()).remark(format!(
+ "{}{}. The tree has only what it sent before that; `--learn` records a learning search of ours",
+ error.message, said.unwrap_or_default()));
         }
         // The tree may claim no more than it shows: a solution that was not sent is not in it.
         let has_all_solutions = output.objectives.len() <= tree.solutions().len();

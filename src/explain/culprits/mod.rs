@@ -100,10 +100,8 @@ impl Global {
             return is_on.then(|| Self::of(inner, model, domains))?;
         }
         let operand = |x: IntVar| {
-            let names = model
-                .catalog
-                .place(x.var())
-                .and_then(|it| it.0.value_names.clone());
+            let place = model.catalog.place(x.var());
+            let names = place.and_then(|it| it.0.value_names.clone());
             let show = move |value: i64| {
                 let name = || {
                     names
@@ -114,7 +112,7 @@ impl Global {
                 name().unwrap_or_else(|| value.to_string())
             };
             Operand {
-                name: model.variable(x.var()),
+                name: place.map_or_else(|| model.variable(x.var()), |it| it.0.written_name(it.1)),
                 values: domains(x.var()).possible,
                 show: Rc::new(show),
             }

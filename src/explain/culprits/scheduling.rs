@@ -74,6 +74,40 @@ fn crowded_window(tasks: &[Task], capacity: i128) -> Option<(i128, i128, i128)> 
     crowded.min_by_key(|it| it.1 - it.0)
 }
 
+/// The others whose certain parts leave `task` no start, if they do.
+fn blockers<'t, 'a>(task: &Task, tasks: &'t [Task<'a>], room: i128) -> Option<Vec<&'t Task<'a>>> {
+    let running = |time: i128| {
+        let is_running = move |it: &&Task| it.time_within(time, time + 1) > 0;
+        tasks
+            .iter()
+            .filter(is_running)
+            .filter(|&it| !std::ptr::eq(it, task))
+    };
+    let next_value = |from: i128| {
+        let range = task
+            .start
+            .values
+            .iter()
+            .find(|it| i128::from(it.1) >= from)?;
+        Some(from.max(range.0.into()))
+    };
+    let (mut found, mut start) = (Vec::new(), next_value(task.earliest));
+    while let Some(from) = start {
+        // The load rises only where a certain part begins.
+        let rises = tasks.iter().map(|it| it.latest);
+        let full = (rises
+            .filter(|it| (from..from + task.length).contains(it))
+            .chain([from]))
+        .filter(|&time| running(time).map(|it| it.demand).sum::<i128>() + task.demand > room)
+        .max()?;
+        found.extend(running(full));
+        start = next_value(running(full).map(|it| it.earliest + it.length).min()?);
+    }
+    found.sort_by_key(|&it| (it.latest, std::ptr::from_ref(it)));
+    found.dedup_by_key(|it| std::ptr::from_ref(*it));
+    Some(found)
+}
+
 pub(super) fn overload(all: &[[Operand; 3]], capacity: Option<&Operand>) -> Option<String> {
     let tasks = all
         .iter()
@@ -142,7 +176,29 @@ pub(super) fn overload(all: &[[Operand; 3]], capacity: Option<&Operand>) -> Opti
             named(&inside)
         ))
     };
-    at_once.or_else(in_no_order).or_else(in_window)
+    let crowded_out = || {
+        let (task, others) = (tasks.len() <= MOST_IN_WINDOWS).then(|| {
+            tasks
+                .iter()
+                .find_map(|it| Some((it, blockers(it, &tasks, room)?)))
+        })??;
+        let certain = others.iter().map(|it| {
+            format!(
+                "{} from {} to {}",
+                it.describe(is_unary),
+                it.latest,
+                it.earliest + it.length
+            )
+        });
+        let capacity = capacity.map(|_| format!(" within the capacity of {room}"));
+        Some(format!(
+            "{} fits nowhere{}, since these must be running: {}",
+            task.describe(is_unary),
+            capacity.unwrap_or_default(),
+            listed(certain)
+        ))
+    };
+    (at_once.or_else(in_no_order).or_else(in_window)).or_else(crowded_out)
 }
 
 pub(super) fn overlap(all: &[[Operand; 4]]) -> Option<String> {

@@ -156,3 +156,22 @@ fn culprits_are_named_only_where_there_is_no_solution() {
     }
     assert!(named.iter().all(|&it| it >= 10), "{named:?}");
 }
+
+#[test]
+fn a_task_that_fits_between_no_others_is_named_with_them() {
+    let task = |name: &str, starts: &[i64], length| {
+        [operand(name.into(), starts), constant(length), constant(2)]
+    };
+    let tasks = vec![
+        task("a", &[2], 1),
+        task("b", &[5], 1),
+        task("c", &[0, 1, 2, 3, 4, 5], 3),
+    ];
+    assert_eq!(
+        Global::Cumulative(tasks, Some(constant(3)))
+            .culprits()
+            .unwrap(),
+        "c in 0..5 (lasts 3, needs 2) fits nowhere within the capacity of 3, since these must be running: \
+         a = 2 (lasts 1, needs 2) from 2 to 3 and b = 5 (lasts 1, needs 2) from 5 to 6"
+    );
+}

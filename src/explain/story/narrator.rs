@@ -14,7 +14,7 @@ use crate::explain::member::declaration_around;
 use crate::explain::system::{Switch, System};
 use crate::explain::{Member, MemberKind};
 use crate::learn::{Progress, Prover};
-use crate::model::{DEOPT, Model, OCCURS, Role};
+use crate::model::{Model, Role};
 use crate::source::Span;
 
 /// How much work a story gets.
@@ -384,22 +384,7 @@ impl<'a> Narrator<'a> {
 impl Names for Narrator<'_> {
     fn variable(&self, var: Var) -> String {
         match self.model().catalog.place(var) {
-            // The part of an optional variable is named as a call on its element.
-            Some((array, at))
-                if array.name.starts_with(OCCURS) || array.name.starts_with(DEOPT) =>
-            {
-                let element = array.element_name(at);
-                let whole = format!(
-                    "{}{}",
-                    crate::model::declaration_of(&array.name),
-                    &element[array.name.len()..]
-                );
-                if array.name.starts_with(OCCURS) {
-                    format!("{OCCURS}{whole})")
-                } else {
-                    format!("{DEOPT}{whole})")
-                }
-            }
+            Some((array, at)) => array.written_name(at),
             None if self.model().problem.goal.objective() == Some(var) => "objective".into(),
             _ => self.model().variable(var),
         }

@@ -7,13 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::narrator::{Narrator, Proof, Source};
 use super::outline::{Draft, Outline};
 use super::{DomainChange, StepKind, Story, StoryStep};
-use crate::engine::{Decision, Names, Snapshot, Var};
+use crate::engine::{Decision, Names, Relation, Snapshot, Var};
 use crate::explain::culprits::{Global, listed};
 use crate::explain::member::one_line;
 use crate::explain::reading::{Cited, Ground, GroundKind};
 use crate::explain::{Member, MemberKind};
 use crate::int::{self, IntStore, ranges};
 use crate::learn::{Inference, Rule};
+use crate::model::declaration_of;
 use crate::source::Span;
 
 /// A proof with more steps than this is given only by its first level.
@@ -126,6 +127,9 @@ impl Narrator<'_> {
         };
         let mut step = writer.citing(&draft);
         (step.fails, step.details) = (true, writer.against(&draft, &Known::default()));
+        if step.details.is_empty() {
+            step.details = self.system.warnings_about(writer.story.members.iter());
+        }
         writer.story.steps.push(step);
         writer.story.is_complete = true;
         writer.finish()
@@ -153,6 +157,11 @@ impl Narrator<'_> {
             .and_then(|it| self.space.propagator(it.1).controlled())
         {
             Some((inner, ..)) => inner.describe(self),
+            None if decision.relation == Relation::NotEqual
+                && self.space.domain(decision.var).name() == "bool" =>
+            {
+                Decision::new(decision.var, Relation::Equal, 1 - decision.value).describe(self)
+            }
             None => decision.describe(self),
         }
     }
@@ -428,6 +437,17 @@ impl<'a> Writer<'a> {
             (draft.has_cases && step.details.is_empty())
                 .then(|| "whichever way its parts are met".into()),
         );
+        let is_optional = |var: Var| {
+            (narrator.model().catalog.place(var))
+                .is_some_and(|it| declaration_of(&it.0.name) != it.0.name)
+        };
+        if draft.sources.is_empty()
+            && step.kind == StepKind::Constraint
+            && changed.iter().any(|it| is_optional(it.0))
+        {
+            step.details
+                .push("the compiler keeps deopt of an absent variable at 0".into());
+        }
         step.variables = self.variables(draft, &changed, &step.details);
         known.extend(changed);
         self.story.steps.push(step);

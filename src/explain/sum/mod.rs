@@ -177,7 +177,11 @@ impl System {
             columns: &relaxation.columns,
         };
         let sum = self.sum_of(core, &relaxation, &certificate, &wording, is_counted)?;
-        (is_counted || sum.parts.len() <= MOST_PARTS).then_some(sum)
+        let is_spelled_out = sum
+            .parts
+            .iter()
+            .all(|it| !it.sum.contains(wording::WEIGHTED));
+        (is_counted || sum.parts.len() <= MOST_PARTS && is_spelled_out).then_some(sum)
     }
 
     /// Gives `None` if it would name what the compiler has introduced, unless it `is_wanted` even so.

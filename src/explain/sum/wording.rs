@@ -12,6 +12,7 @@ use crate::source::Span;
 
 /// An array with more summands than this is only said to have a weighted sum.
 const MOST_SUMMANDS: usize = 6;
+pub(super) const WEIGHTED: &str = "a weighted sum of";
 /// A set of indices or values with more runs than this is not listed.
 const MOST_RUNS: usize = 5;
 
@@ -95,10 +96,7 @@ impl Wording<'_> {
                 let all = BTreeSet::from_iter(own.into_iter().flat_map(|it| it.1));
                 summands.push((
                     Exact::ONE,
-                    format!(
-                        "a weighted sum of {}",
-                        elements(array, &Vec::from_iter(all))
-                    ),
+                    format!("{WEIGHTED} {}", elements(array, &Vec::from_iter(all))),
                 ));
                 continue;
             }
@@ -116,10 +114,9 @@ impl Wording<'_> {
             }
         }
         match introduced.len() {
-            count if count > MOST_SUMMANDS => summands.push((
-                Exact::ONE,
-                format!("a weighted sum of {count} subexpressions"),
-            )),
+            count if count > MOST_SUMMANDS => {
+                summands.push((Exact::ONE, format!("{WEIGHTED} {count} subexpressions")))
+            }
             _ => summands.extend(introduced),
         }
         summands.sort_by_key(|it| it.0.sign() < 0);

@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, cx: &mut PaneContext) {
         return widgets::waiting(ui, "Drawing…");
     };
     if charts.sketches.is_empty() {
-        let hint = "A Gantt chart is drawn for disjunctive and cumulative, rectangles for diffn, and a tour for circuit. Rust models can add their own.";
+        let hint = "A Gantt chart is drawn for disjunctive and cumulative, rectangles for diffn, and a tour for circuit. Those over optional variables have none. Rust models can add their own.";
         return widgets::empty(ui, "Nothing in this model has a chart", hint, |_| {});
     }
     widgets::toolbar(ui, |ui| {

@@ -18,12 +18,17 @@ use crate::minizinc::syntax::ItemKind;
 use crate::minizinc::{Flattened, Project, Purpose, UserFile};
 use crate::source::{Diagnostic, Place, decode, read_text};
 
-pub(crate) const ENUMS_FILE: &str = "investigator-enums.mzn";
-pub(crate) const NAMES_FILE: &str = "investigator-names.mzn";
+const ENUMS_FILE: &str = "investigator-enums.mzn";
+const NAMES_FILE: &str = "investigator-names.mzn";
 /// This many warnings are kept. A fault in a loop repeats its warning for every pass.
 const MAX_WARNINGS: usize = 20;
 /// An error comes with so many of the lines that were written before it.
 const MAX_LINES: usize = 20;
+
+/// Whether `file` is one of those that hold a [`Probe`].
+pub(crate) fn is_probe(file: &str) -> bool {
+    file.ends_with(ENUMS_FILE) || file.ends_with(NAMES_FILE)
+}
 
 /// What the compiler is asked to do.
 #[derive(Clone, Debug, PartialEq)]
@@ -149,14 +154,13 @@ impl<'a> Compilation<'a> {
             self.project.write_to(&self.folder).map_err(scratch_error)?;
             outcome = self.compile()?;
         }
-        let in_probe = |file: &str| file.ends_with(ENUMS_FILE) || file.ends_with(NAMES_FILE);
         if outcome.flatzinc.is_none()
             && outcome
                 .transcript
                 .messages
                 .iter()
                 .flat_map(Message::files)
-                .any(in_probe)
+                .any(is_probe)
         {
             (self.probe, self.settings.is_probed) = (None, false);
             outcome = self.compile()?;
@@ -172,7 +176,7 @@ impl<'a> Compilation<'a> {
         let warnings = messages.iter().filter(|message| {
             message.kind == "warning"
                 && !library::is_own_warning(&message.message)
-                && (message.is_inconsistency() || !message.files().any(in_probe))
+                && (message.is_inconsistency() || !message.files().any(is_probe))
         });
         let mut flattened =
             Flattened::from_flatzinc(self.project.name(), flatzinc, self.settings.purpose);

@@ -14,7 +14,7 @@ mod repeated_values;
 mod scratch;
 mod transcript;
 
-pub(crate) use compile::{Compilation, ENUMS_FILE, NAMES_FILE, Printing, Rejection, Settings};
+pub(crate) use compile::{Compilation, Printing, Rejection, Settings, is_probe};
 pub(crate) use implied::guarded_library;
 pub(crate) use library::LIBRARY_FOLDER;
 pub(crate) use messages::Message;

@@ -242,6 +242,14 @@ impl<'a> Evaluator<'a> {
                 if let Some(culprits) = self.culprits(name, &values) {
                     return vec![Ground::new(GroundKind::Culprits, culprits)];
                 }
+                if truth
+                    && values
+                        .iter()
+                        .any(|it| !it.is_data && it.predicate().is_none())
+                {
+                    // The other arguments alone are no reason.
+                    return Vec::new();
+                }
                 let said = arguments.iter().zip(&values).filter_map(|(it, value)| {
                     self.state(&site.scope.site(&it.1), value.predicate())
                 });

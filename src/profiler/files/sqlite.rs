@@ -73,6 +73,9 @@ fn columns(record: &[u8]) -> Result<Vec<Value<'_>>, Flaw> {
 
 impl<'a> Database<'a> {
     pub fn new(bytes: &'a [u8]) -> Result<Self, Flaw> {
+        if bytes.is_empty() {
+            return Err("it is empty");
+        }
         if !bytes.starts_with(b"SQLite format 3\0") || bytes.len() < 100 {
             return Err("it is not an SQLite database");
         }

@@ -131,3 +131,25 @@ fn a_rust_model_gets_advice_too() {
         2
     );
 }
+
+#[test]
+fn an_optional_variable_differs_once_and_a_set_is_not_proved_near() {
+    let model = "var opt 1..3: a; var 1..3: b; var 1..3: c; var set of 1..2: s; var bool: go;
+constraint go -> occurs(a) \\/ b = 2 /\\ c = 2; constraint b = 3 -> 1 in s;";
+    let ask = |condition| {
+        let values = "a = <>; b = 1; c = 1; s = {}; go = false";
+        data(model, &["why", "--not", condition, "--values", values])
+    };
+    let answer = ask("go /\\ card(s) = 0");
+    assert_eq!(each(&answer["differences"], "variable"), json!(["a", "go"]));
+    assert_eq!(answer["differences"][0]["old"], "<>");
+    assert_eq!(answer["nearest"], true);
+    assert_eq!(ask("b = 3")["nearest"], false);
+}
+
+#[test]
+fn why_a_solution_is_allowed_shows_optional_variables_as_declared() {
+    let model = "array[1..2] of var opt 1..3: a; constraint a[1] = 2 \\/ a[2] = 2;";
+    let ran = ask(model, &["check", "--why", "--values", "a = [<>, 2]"]);
+    assert!(ran.output.contains("with a[1] = <>, a[2] = 2\n"), "{ran:?}");
+}
