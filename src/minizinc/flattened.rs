@@ -60,7 +60,7 @@ impl SourceFile {
             name,
             path: None,
             text: None,
-            library: root.is_some() || is_probe(&key),
+            library: root.is_some() || is_probe(key),
         }
     }
 

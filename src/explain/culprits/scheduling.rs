@@ -183,11 +183,12 @@ pub(super) fn overload(all: &[[Operand; 3]], capacity: Option<&Operand>) -> Opti
                 .find_map(|it| Some((it, blockers(it, &tasks, room)?)))
         })??;
         let certain = others.iter().map(|it| {
+            let demand = capacity.map(|_| format!(" (needs {})", it.demand));
+            let (name, end) = (&it.start.name, it.earliest + it.length);
             format!(
-                "{} from {} to {}",
-                it.describe(is_unary),
+                "{name} from {} to {end}{}",
                 it.latest,
-                it.earliest + it.length
+                demand.unwrap_or_default()
             )
         });
         let capacity = capacity.map(|_| format!(" within the capacity of {room}"));

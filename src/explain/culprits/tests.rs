@@ -172,6 +172,6 @@ fn a_task_that_fits_between_no_others_is_named_with_them() {
             .culprits()
             .unwrap(),
         "c in 0..5 (lasts 3, needs 2) fits nowhere within the capacity of 3, since these must be running: \
-         a = 2 (lasts 1, needs 2) from 2 to 3 and b = 5 (lasts 1, needs 2) from 5 to 6"
+         a from 2 to 3 (needs 2) and b from 5 to 6 (needs 2)"
     );
 }

@@ -37,7 +37,7 @@ fn data_is_exact_in_either_syntax_and_variables_give_bounds() {
         ("[d: t[d, 1] | d in D][Wed]", "is 6"),
         (
             "[(j, d): t[d, j] | d in D, j in 0..1]",
-            "is [1, 3, 5, 2, 4, 6]",
+            "is [| 1, 3, 5 | 2, 4, 6 |]",
         ),
         ("[2 * j: j | j in 0..1]", "unknown"),
         ("max(late)", "is Wed"),

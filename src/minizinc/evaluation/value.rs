@@ -396,7 +396,15 @@ impl Value {
                 };
                 let shown = all.iter().take(MOST_SHOWN).map(|it| it.write(has_names));
                 let more = if all.len() > MOST_SHOWN { ", …" } else { "" };
-                format!("[{}{more}]", shown.collect::<Option<Vec<_>>>()?.join(", "))
+                let shown = shown.collect::<Option<Vec<_>>>()?;
+                match &array.axes[..] {
+                    [_, columns] if columns.length > 0 => {
+                        let rows =
+                            Vec::from_iter(shown.chunks(columns.length).map(|it| it.join(", ")));
+                        format!("[| {}{more} |]", rows.join(" | "))
+                    }
+                    _ => format!("[{}{more}]", shown.join(", ")),
+                }
             }
             Kind::Fields(fields) => {
                 let shown = fields.iter().map(|(name, value)| {
