@@ -81,7 +81,7 @@ pub(super) fn namesakes<'a>(
     })
 }
 
-/// What gives the integers and sets of `to` the values that they have in a `solution` of `from`.
+/// What gives the variables of `to` the values that they have in a `solution` of `from`.
 pub(super) fn carried(
     from: &Model,
     solution: &Space,
@@ -118,6 +118,9 @@ pub(super) fn carried(
                     .first()
                     .map(|it| Decision::new(var, Relation::Equal, it.0)),
             );
+        } else if let Some((first, last)) = value.possible.first().zip(value.possible.last()) {
+            decisions.push(Decision::new(var, Relation::AtLeast, first.0));
+            decisions.push(Decision::new(var, Relation::AtMost, last.1));
         }
     }
     decisions

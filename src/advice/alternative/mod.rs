@@ -8,14 +8,15 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::solving::{Solution, namesakes, satisfy, search};
+use super::solving::{Solution, carried, namesakes, satisfy, search};
 use super::{Advisor, NumberRepairs, Source, Variation};
-use crate::engine::{Names, Space, Stop};
+use crate::engine::{Names, Space, Stop, Var};
 use crate::explain::{Assignment, Conflict, Inquiry, Options, Verdict, Wanted};
 use crate::int::{self, Comparison, Control, IntStore, Linear};
 use crate::minizinc::Purpose;
 use crate::minizinc::syntax::{Kind, parse_expression, tokens};
 use crate::model::{ABSENT, DEOPT, Model};
+use crate::real::{self, RealStore};
 use crate::search::{Goal, Problem, Step};
 use crate::source::{Diagnostic, Origin};
 
@@ -87,6 +88,13 @@ fn cost_of(model: &Model, solution: &Space) -> Option<f64> {
     })
 }
 
+/// A difference of two objectives, without the digits in which a float solution is not exact.
+fn rounded(difference: f64) -> f64 {
+    format!("{difference:.6}")
+        .parse()
+        .map_or(difference, |it: f64| it + 0.0)
+}
+
 /// The best solution of `problem` that is found in some time after the first.
 fn best_of(problem: &Problem, stop: &Stop) -> super::solving::Found {
     let first = search(
@@ -110,6 +118,62 @@ fn best_of(problem: &Problem, stop: &Stop) -> super::solving::Found {
         best: better.best.or(first.best),
         ..better
     }
+}
+
+/// Whether two variables are floats with the same value, as far as floats are told apart.
+fn are_close(a: (&Space, Var), b: (&Space, Var)) -> bool {
+    let bounds = |(space, var): (&Space, Var)| {
+        space.as_real(var)?;
+        let possible = space.snapshot(var).possible;
+        Some((
+            real::decode(possible.first()?.0),
+            real::decode(possible.last()?.1),
+        ))
+    };
+    let gap = bounds(a)
+        .zip(bounds(b))
+        .map(|(a, b)| (a.0 - b.1).max(b.0 - a.1));
+    gap.is_some_and(|it| it <= real::DEFAULT_PRECISION)
+}
+
+/// A solution of `problem` with the integers of `solution`, in which sets and floats keep the values of
+/// the `present` one: all of them, or else each in turn that can.
+fn keep_the_rest(
+    problem: &Problem,
+    model: &Model,
+    mut solution: Space,
+    (own, present): (&Model, &Space),
+    stop: &Stop,
+) -> Space {
+    let is_int = |space: &Space, var| space.as_int(var).is_some();
+    let wishes = carried(own, present, model, |it| !is_int(present, it));
+    let mut settled = Problem {
+        goal: Goal::Satisfy,
+        ..problem.clone()
+    };
+    let integers = carried(model, &solution, model, |it| is_int(&solution, it));
+    integers.into_iter().for_each(|it| settled.space.commit(it));
+    let (stop, each) = (
+        stop.after(TIME_LIMIT),
+        wishes.chunk_by(|a, b| a.var == b.var),
+    );
+    for wish in [&wishes[..]]
+        .into_iter()
+        .chain(each)
+        .filter(|it| !it.is_empty())
+    {
+        let mut tried = settled.clone();
+        wish.iter().for_each(|&it| tried.space.commit(it));
+        if let Some(found) = search(tried.clone(), &stop).best {
+            (solution, settled) = (found, tried);
+            if wish.len() == wishes.len() {
+                break;
+            }
+        } else if stop.is_requested() {
+            break;
+        }
+    }
+    solution
 }
 
 impl Advisor {
@@ -256,7 +320,7 @@ impl Advisor {
                     .map(|(var, value)| (model.value(var, value), found.is_proved));
                 answer.cost = cost_of(&model, &best)
                     .zip(present.and_then(|it| cost_of(self.model(), it)))
-                    .map(|(new, old)| new - old);
+                    .map(|(new, old)| rounded(new - old));
                 answer.verdict = Verdict::Satisfiable;
                 self.bring_near(&mut answer, problem, best, present, stop);
             }
@@ -374,6 +438,7 @@ impl Advisor {
     ) {
         let (model, own) = (answer.model.clone(), self.model());
         if let Some(present) = present {
+            let start = problem.clone();
             // What must keep its value for each declared variable to stay as it is.
             let mut kept = BTreeMap::<String, Vec<_>>::new();
             for (array, at, var) in namesakes(own, &model) {
@@ -414,9 +479,10 @@ impl Advisor {
                     .filter(|it| it.min(distance) < known)
                     .unwrap_or(solution);
             }
+            solution = keep_the_rest(&start, &model, solution, (own, present), stop);
             let arrays =
                 FxHashMap::from_iter(model.catalog.arrays().iter().map(|it| (&it.name, it)));
-            for (array, at, _) in namesakes(own, &model).filter(|(array, at, _)| {
+            for (array, at, var) in namesakes(own, &model).filter(|(array, at, _)| {
                 present.is_determined(array.elements[*at]) && !array.name.starts_with(DEOPT)
             }) {
                 let (variable, old) = (
@@ -424,8 +490,8 @@ impl Advisor {
                     own.declared_value(present, array, at),
                 );
                 let new = model.declared_value(&solution, arrays[&array.name], at);
-                if old != new {
-                    // No set or float was held near.
+                if old != new && !are_close((present, array.elements[at]), (&solution, var)) {
+                    // Sets and floats were only kept one by one.
                     answer.is_nearest &= kept.contains_key(&variable);
                     answer.differences.push(Difference { variable, old, new });
                 }
@@ -435,12 +501,7 @@ impl Advisor {
             .source
             .as_ref()
             .map_or(model.output.is_some(), |it| it.project.has_output_item());
-        let whole = satisfy(
-            &model,
-            super::solving::carried(&model, &solution, &model, |_| true),
-            stop,
-        )
-        .best;
+        let whole = satisfy(&model, carried(&model, &solution, &model, |_| true), stop).best;
         answer.nearest = Some(Solution::new(
             &model,
             whole.as_ref().unwrap_or(&solution),

@@ -35,6 +35,8 @@ impl Alternative {
     pub(crate) fn cost_text(&self) -> Option<String> {
         let ((best, is_proved), old, cost) =
             (self.best.as_ref()?, self.objective.as_ref()?, self.cost?);
+        // A condition that holds already changes nothing.
+        (!self.differences.is_empty()).then_some(())?;
         let nearest = self
             .nearest
             .as_ref()?

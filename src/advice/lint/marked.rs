@@ -204,6 +204,9 @@ impl Advisor {
                 )
             }),
             (None, false) => undecided("time ran out"),
+            (Some(_), _) if negated.is_some() && free.is_empty() => undecided(
+                "the solution that was found to break it does so only by rounding, or by a variable of its own",
+            ),
             (Some(_), _) if negated.is_some() => {
                 undecided("it has variables that nothing else restricts")
             }

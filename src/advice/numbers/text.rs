@@ -58,7 +58,12 @@ impl NumberRepairs {
     pub(crate) fn summary(&self) -> String {
         let undecided = match &self.undecided[..] {
             [] => String::new(),
-            all => format!(" Not decided: {}.", listed(all)),
+            all => {
+                // Names say more than literals.
+                let (literals, names): (Vec<_>, Vec<_>) =
+                    all.iter().partition(|it| it.starts_with('`'));
+                format!(" Not decided: {}.", listed([names, literals].concat()))
+            }
         };
         match (self.verdict, self.repairs.len()) {
             (Verdict::Satisfiable, _) => {
@@ -68,7 +73,7 @@ impl NumberRepairs {
                 "Stopped before it was known whether there is a solution.".into()
             }
             (_, 0) if undecided.is_empty() => {
-                "No solution, and no change of the numbers that were tried gives one.".into()
+                "No solution, and no change of the numbers that were tried gives one. Data that is not negative was kept so.".into()
             }
             (_, 0) => {
                 format!("No solution, and no change that gives one was found in time.{undecided}")

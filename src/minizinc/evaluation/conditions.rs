@@ -138,7 +138,7 @@ impl<'a> Evaluator<'a> {
             Rule::Range(name, range, span) => format!(
                 "{text} must lie in {}, the range of {name}{}",
                 range.show().unwrap_or_default(),
-                span.map(|it| format!(" (line {})", it.start.line))
+                span.map(|it| format!(" ({})", self.definitions.line(it)))
                     .unwrap_or_default()
             ),
             Rule::Holds => format!("the let demands {text}"),

@@ -21,7 +21,17 @@ impl<'a> Evaluator<'a> {
             return self.member(name);
         };
         if !declared.is_data {
-            let known = self.declared.borrow().get(name).cloned();
+            // The fields of an array of records are noted as it is built.
+            let is_reusable = |it: &Value| {
+                let is_listed = matches!(&it.kind, Kind::Array(it) if matches!(it.elements, Elements::Listed(_)));
+                !is_listed || self.touched.borrow().is_none()
+            };
+            let known = self
+                .declared
+                .borrow()
+                .get(name)
+                .cloned()
+                .filter(is_reusable);
             return known.or_else(|| {
                 let (written, scope) = (
                     declared.item.declared_type.as_ref()?,

@@ -180,6 +180,18 @@ impl Definitions {
         crate::minizinc::rewriting::span_of(self.sources(), file, bytes)
     }
 
+    /// `line 4` in the model's own file, and `lib.mzn:4` in any other.
+    pub(super) fn line(&self, span: Span) -> String {
+        let (sources, line) = (self.sources(), span.start.line);
+        match sources.files().next().is_some_and(|it| it.0 == span.file) {
+            true => format!("line {line}"),
+            false => format!(
+                "{}:{line}",
+                crate::graph::label::file_name(&sources.file(span.file).printable_name())
+            ),
+        }
+    }
+
     /// The file and the bytes of a place, and the item that it lies in.
     pub(super) fn item_at(&self, span: Span) -> Option<(usize, Range<usize>, &Item)> {
         let is_it = |(id, _): (FileId, _)| id == span.file;

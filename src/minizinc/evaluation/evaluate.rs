@@ -14,7 +14,7 @@ use crate::int::{LIMIT, ranges};
 use crate::minizinc::syntax::{
     Comprehension, Expr, Generator, Item, ItemKind, Kind as Syntax, Literal, Operator,
 };
-use crate::model::Model;
+use crate::model::{Model, OCCURS};
 
 /// Expressions and calls nest this deeply at most.
 const DEEPEST: usize = 400;
@@ -157,17 +157,7 @@ impl<'a> Evaluator<'a> {
             Syntax::Comprehension(it) => self.comprehension(it, scope)?,
             Syntax::Call(name, arguments) => self.call(name, arguments, scope)?,
             Syntax::Access(array, indices) => self.access(array, indices, scope)?,
-            Syntax::Field(whole, name) => match self.value(whole, scope).kind {
-                Kind::Fields(fields) => match name.parse::<usize>() {
-                    Ok(number) => fields.get(number.checked_sub(1)?)?.1.clone(),
-                    Err(_) => fields
-                        .iter()
-                        .find(|it| it.0.as_ref() == Some(name))?
-                        .1
-                        .clone(),
-                },
-                _ => return None,
-            },
+            Syntax::Field(whole, name) => self.field(whole, name, scope)?,
             Syntax::Unary("not", inner) => {
                 let inner = self.boolean(inner, scope);
                 Value::new(Kind::Bool(operators::not(inner.truth())), inner.is_data)
@@ -399,6 +389,33 @@ impl<'a> Evaluator<'a> {
             }
         }
         Some((passes, is_fixed))
+    }
+
+    fn field(&self, whole: &'a Expr, name: &str, scope: &Scope<'a>) -> Option<Value> {
+        let start = self.touched.borrow().as_ref().map_or(0, Vec::len);
+        let Kind::Fields(fields) = self.value(whole, scope).kind else {
+            return None;
+        };
+        let field = match name.parse::<usize>() {
+            Ok(number) => fields.get(number.checked_sub(1)?)?,
+            Err(_) => fields.iter().find(|it| it.0.as_deref() == Some(name))?,
+        };
+        // Of all the fields that were looked up to make `whole`, only this one is meant.
+        if let (Some(touched), Some(var), Some((model, _))) = (
+            self.touched.borrow_mut().as_mut(),
+            field.1.var,
+            self.variables,
+        ) {
+            let mut own = touched.split_off(start.min(touched.len()));
+            own.retain(|&(array, at)| {
+                let array = &model.catalog.arrays()[array];
+                !array.name.contains('.')
+                    || array.elements[at] == var
+                    || array.name.starts_with(OCCURS)
+            });
+            touched.extend(own);
+        }
+        Some(field.1.clone())
     }
 
     fn comprehension(&self, it: &'a Comprehension, scope: &Scope<'a>) -> Option<Value> {

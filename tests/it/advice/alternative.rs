@@ -153,3 +153,35 @@ fn why_a_solution_is_allowed_shows_optional_variables_as_declared() {
     let ran = ask(model, &["check", "--why", "--values", "a = [<>, 2]"]);
     assert!(ran.output.contains("with a[1] = <>, a[2] = 2\n"), "{ran:?}");
 }
+
+#[test]
+fn floats_keep_their_values_where_they_can() {
+    let model = "var 0.0..9.0: a; var 0.0..9.0: b; var 0.0..9.0: c; constraint a + b <= 12.0; solve maximize a + b + c;";
+    let ask = |condition| {
+        let values = "a = 5.0; b = 5.0; c = 5.0";
+        data(model, &["why", "--not", condition, "--values", values])
+    };
+    let answer = ask("a >= 6.0");
+    assert_eq!(each(&answer["differences"], "variable"), json!(["a"]));
+    let shown = &answer["solution"]["values"];
+    assert_eq!(answer["differences"][0]["new"], shown["a"]);
+    assert!(shown["c"].as_str().unwrap().ends_with("5.0"), "{shown}");
+    assert_eq!(answer["best"]["cost"], -6.0);
+    assert_eq!(ask("a >= 4.0")["differences"], json!([]));
+}
+
+#[test]
+fn why_a_solution_is_allowed_keeps_to_the_field_that_is_asked_about() {
+    let model = "array[1..2] of record(var 0..9: s, var 1..2: m): job;
+constraint forall(i in 1..2)(job[i].s >= i /\\ job[i].m <= job[i].s + 1);";
+    let values = "job = [(s: 1, m: 1), (s: 2, m: 2)]";
+    let ran = ask(model, &["check", "--about", "job[2].m", "--values", values]);
+    if !crate::command::is_at_least(7) {
+        return assert!(ran.errors.contains("syntax error"), "{ran:?}");
+    }
+    let lines = ran.output.lines().filter(|it| it.contains("  with "));
+    assert_eq!(
+        Vec::from_iter(lines),
+        ["    with job[2].m = 2, job[2].s = 2"]
+    );
+}

@@ -20,6 +20,10 @@ fn each_kind_of_fault_is_found_at_its_line() {
             "constraint symmetry_breaking_constraint(x[1] < x[2]); solve maximize 2 * x[1] + x[2];",
             "fault not-symmetric",
         ),
+        (
+            "var 0.0..9.0: a; var 0.0..9.0: b; constraint a <= b; constraint redundant_constraint(a + b <= 15.0);",
+            "fault not-redundant",
+        ),
         ("constraint x[1] + x[2] <= 8;", "fault idle"),
         ("constraint x[1] > 4 -> x[2] = 1;", "fault idle"),
         (

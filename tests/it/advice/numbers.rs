@@ -209,3 +209,11 @@ fn literals_that_read_alike_are_told_apart() {
         assert!(found.contains(&title), "{found:?}");
     }
 }
+
+#[test]
+fn an_amount_stays_one_and_signed_data_can_change_its_sign() {
+    let model = "int: start = 2; array[1..2] of int: flow = [-1, 1]; var 0..9: x; constraint x + start + flow[2] <= -1;";
+    let ask = |name| titles(&data(model, &["repairs", "--numbers", "--vary", name]));
+    assert_eq!(ask("flow[2]"), ["flow[2] 1 -3"]);
+    assert_eq!(ask("start"), [""; 0]);
+}

@@ -47,6 +47,8 @@ pub(super) struct Collector<'a> {
     /// The names of the fields that the constraints mention.
     pub fields: FxHashSet<&'a str>,
     pub most_elements: usize,
+    /// The literals that are being added lie in an array, such as the rows of a table.
+    pub is_in_array: bool,
 }
 
 impl<'a> Collector<'a> {
@@ -113,7 +115,10 @@ impl<'a> Collector<'a> {
             file,
             expr,
             Role::Literal,
-            if is_side { 0 } else { 3 },
+            match is_side {
+                true => 0,
+                false => 3 + u8::from(self.is_in_array),
+            },
             |_| {
                 format!(
                     "`{}`",
@@ -153,9 +158,12 @@ impl<'a> Collector<'a> {
         };
         let is_whole = matches!(&expr.kind, Syntax::Operation(_, symbols) if is_comparison(symbols[0].symbol))
             || matches!(expr.kind, Syntax::Call(..)) && expr.bytes.len() <= 60;
+        let was_in_array = self.is_in_array;
+        self.is_in_array |= matches!(expr.kind, Syntax::Array { .. });
         children
             .into_iter()
             .for_each(|it| self.literals(file, it, if is_whole { expr } else { around }, depth));
+        self.is_in_array = was_in_array;
         if let Syntax::Call(name, _) = &expr.kind
             && depth < DEEPEST
             && self.expanded.insert((name, None))

@@ -110,6 +110,7 @@ impl Definitions {
             seen: FxHashSet::default(),
             expanded: FxHashSet::default(),
             fields: FxHashSet::default(),
+            is_in_array: false,
             most_elements,
         };
         gather(&mut collector);

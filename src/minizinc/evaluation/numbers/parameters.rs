@@ -1,7 +1,7 @@
 //! Gathers the numbers that the value of a parameter is made of.
 
 use super::collector::Collector;
-use super::{DEEPEST, Role};
+use super::{DEEPEST, MOST_NAMED_ELEMENTS, Role};
 use crate::minizinc::evaluation::data::{element_at, field_of};
 use crate::minizinc::evaluation::scope::Scope;
 use crate::minizinc::evaluation::value::{Kind, Value};
@@ -61,7 +61,7 @@ impl<'a> Collector<'a> {
             name,
             written,
         };
-        let mut is_computed = false;
+        let (known, mut is_computed) = (self.found.len(), false);
         match &value.kind {
             Kind::Array(array) => {
                 for at in
@@ -84,7 +84,19 @@ impl<'a> Collector<'a> {
             }
             _ => {
                 let role = Role::Parameter(name.into(), None);
-                is_computed = !self.data(part(body, value, name.into()), role, rank);
+                is_computed = !self.data(part(body, value.clone(), name.into()), role, rank);
+            }
+        }
+        // An array that has a negative number holds no amounts.
+        if let Kind::Array(array) = &value.kind {
+            let elements = (0..array.length().min(MOST_NAMED_ELEMENTS))
+                .filter_map(|at| self.evaluator.element(array, at));
+            let is_signed = { elements }.any(|it| it.as_float().is_some_and(|it| it.0 < 0.0));
+            let unlimited = self.found[known..]
+                .iter_mut()
+                .filter(|it| it.allowed == (0..=i64::MAX));
+            if is_signed {
+                unlimited.for_each(|it| it.allowed = i64::MIN..=i64::MAX);
             }
         }
         if is_computed && is_new {
