@@ -86,7 +86,7 @@ impl Source {
         let is_monotonic =
             matches!(number.role, NumberRole::Bound(_)) && self.project.reflection().is_none();
         let mut signs = match number.role {
-            NumberRole::Bound(is_upper) => vec![if is_upper { 1 } else { -1 }],
+            NumberRole::Bound(_) => Vec::from_iter(number.loosening),
             _ => vec![1, -1],
         };
         let mut tried = Vec::new();

@@ -7,6 +7,7 @@
 //! cites, the declarations and the steps before it.
 
 mod cases;
+mod facts;
 mod json;
 mod narrator;
 mod outline;
